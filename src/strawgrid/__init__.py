@@ -1,0 +1,73 @@
+"""Crop-residue burning emissions, from crop statistics to a fire-weighted grid.
+
+The names listed here are the public interface. Everything in submodules may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from strawgrid.errors import InputError, StrawgridWarning
+from strawgrid.version import __version__
+
+if TYPE_CHECKING:
+    from strawgrid.allocation.allocate import allocate
+    from strawgrid.allocation.emissions import Emissions
+    from strawgrid.allocation.filters import FireFilter
+    from strawgrid.allocation.weights import Weights, make_weights
+    from strawgrid.figures.emission_map import plot_emissions
+    from strawgrid.grid import Grid
+    from strawgrid.impacts.box_model import box_concentration
+    from strawgrid.inputs.provinces import china_provinces
+    from strawgrid.inputs.regions import read_regions
+    from strawgrid.inventory.build import build_inventory
+    from strawgrid.inventory.totals import read_emissions
+    from strawgrid.pipeline import run
+    from strawgrid.writers.cf import write_cf
+
+# Each is imported on first use, so that `strawgrid --help` does not wait for pandas.
+_MODULE_OF = {
+    "Emissions": "allocation.emissions",
+    "FireFilter": "allocation.filters",
+    "Grid": "grid",
+    "Weights": "allocation.weights",
+    "allocate": "allocation.allocate",
+    "box_concentration": "impacts.box_model",
+    "build_inventory": "inventory.build",
+    "china_provinces": "inputs.provinces",
+    "make_weights": "allocation.weights",
+    "plot_emissions": "figures.emission_map",
+    "read_emissions": "inventory.totals",
+    "read_regions": "inputs.regions",
+    "run": "pipeline",
+    "write_cf": "writers.cf",
+}
+
+__all__ = [
+    "Emissions",
+    "FireFilter",
+    "Grid",
+    "InputError",
+    "StrawgridWarning",
+    "Weights",
+    "__version__",
+    "allocate",
+    "box_concentration",
+    "build_inventory",
+    "china_provinces",
+    "make_weights",
+    "plot_emissions",
+    "read_emissions",
+    "read_regions",
+    "run",
+    "write_cf",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'strawgrid' has no attribute {name!r}")
+    return getattr(import_module(f"strawgrid.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

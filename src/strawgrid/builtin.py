@@ -1,0 +1,33 @@
+"""Where the built-in data files are."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_DATA = _PACKAGE / "data"
+
+
+def _top_level(relative: str) -> Path:
+    """A wheel holds these under `data/`; a checkout holds them beside `src/`."""
+    packaged = _DATA / relative
+    return packaged if packaged.exists() else _PACKAGE.parents[1] / relative
+
+
+PRODUCTION = _DATA / "production.csv"
+BURNING_RATES = _DATA / "burning_rates.csv"
+CROP_PARAMETERS = _DATA / "crop_parameters.csv"
+FACTORS_LI = _DATA / "factors_li2017.csv"
+FACTORS_FANG = _DATA / "factors_fang2017.csv"
+FACTORS_FINN = _DATA / "factors_finn25.csv"
+CROPLAND = _DATA / "china_cropland_2019.tif"
+PROVINCE_NAMES = _top_level("boundaries/china_provinces.csv")
+FIRE_COUNTS = _top_level("firecounts/china_2012_monthly.csv")
+
+FILES = (
+    *(PRODUCTION, BURNING_RATES, CROP_PARAMETERS, FACTORS_LI, FACTORS_FANG, FACTORS_FINN),
+    *(CROPLAND, PROVINCE_NAMES, FIRE_COUNTS),
+)
+
+# The year that the burning rates and the fire counts describe.
+YEAR = 2012
+# The value of `fires` and `land_cover` that asks for the built-in file.
+BUILT_IN = "built-in"

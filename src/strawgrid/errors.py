@@ -1,0 +1,46 @@
+"""The error and the warning that strawgrid raises, and helpers to word them."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Sequence
+
+
+class InputError(ValueError):
+    """A file or a setting is unusable. The message gives the value, the rule and the cure."""
+
+
+class StrawgridWarning(UserWarning):
+    """Something that a reader of the results should know, such as a fallback or an estimate."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, StrawgridWarning, stacklevel=3)
+
+
+def listing(items: Iterable[object], limit: int = 12) -> str:
+    """Join items for a message, cutting a long list short.
+
+    >>> listing("abcd", limit=2)
+    'a, b and 2 more'
+    """
+    names = [str(item) for item in items]
+    shown = ", ".join(names[:limit])
+    return shown if len(names) <= limit else f"{shown} and {len(names) - limit} more"
+
+
+def suggestion(value: str, known: Iterable[str]) -> str:
+    """Name the nearest known values, or return nothing when none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    near = difflib.get_close_matches(value.casefold(), by_folded, n=2, cutoff=0.7)
+    return f" (did you mean {' or '.join(by_folded[name] for name in near)}?)" if near else ""
+
+
+def choose(setting: str, value: str, choices: Sequence[str]) -> str:
+    """Return the choice that `value` names, in any case, or refuse it."""
+    for choice in choices:
+        if choice.casefold() == str(value).strip().casefold():
+            return choice
+    raise InputError(
+        f"{setting} cannot be {value!r}{suggestion(str(value), choices)}. "
+        f"Choose from {', '.join(choices)}."
+    )

@@ -1,0 +1,168 @@
+"""A grid: a shape, an affine transform and a CRS. Nothing is stored per cell."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from affine import Affine
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from strawgrid.errors import InputError, warn
+from strawgrid.sphere import Floats, box_areas
+
+LONLAT = CRS.from_epsg(4326)
+CHINA_BOUNDS = (73.0, 18.0, 136.0, 54.0)
+MAX_CELLS = 300_000_000
+
+# Edges and points are rounded to this many decimals, so that 116.3 is the same line on every grid.
+DECIMALS = 10
+# The part of a cell by which bounds may miss a line and still count as on it.
+_SNAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A regular longitude/latitude grid. Row 0 is the southernmost.
+
+    A cell holds its west and south edges. Cells are numbered row by row.
+
+    Attributes
+    ----------
+    shape
+        Rows and columns.
+    transform
+        From (column, row) to the coordinates of a cell's south-west corner.
+    crs
+        The coordinate system of `transform`.
+    """
+
+    shape: tuple[int, int]
+    transform: Affine
+    crs: CRS = field(default=LONLAT, repr=False)
+
+    def __post_init__(self) -> None:
+        step = self.transform
+        if not self.crs.is_geographic or step.b or step.d or step.a <= 0 or step.e <= 0:
+            raise InputError(
+                "A grid must be in longitude and latitude, unrotated, and start in the "
+                "south-west. Make one with Grid.from_bounds."
+            )
+
+    @classmethod
+    def from_bounds(
+        cls,
+        bounds: Sequence[float],
+        cell_size: float | tuple[float, float],
+        *,
+        snap: bool = False,
+    ) -> Self:
+        """The grid that covers a box.
+
+        Parameters
+        ----------
+        bounds
+            West, south, east and north, in degrees. To cross 180°, give an east above 180.
+        cell_size
+            Degrees, or a pair: degrees of latitude, then of longitude.
+        snap
+            Move the bounds outwards to multiples of the cell size. Otherwise the grid starts
+            at the given west and south.
+
+        Examples
+        --------
+        >>> Grid.from_bounds((73, 18, 136, 54), 0.25).shape
+        (144, 252)
+        >>> Grid.from_bounds((116.1, 32.1, 116.9, 32.4), 0.5, snap=True).bounds
+        (116.0, 32.0, 117.0, 32.5)
+        """
+        height, width = cell_size if isinstance(cell_size, tuple | list) else (cell_size, cell_size)
+        if not (1e-6 <= height <= 180 and 1e-6 <= width <= 360):
+            raise InputError(f"--grid cannot be {cell_size}. Give a cell size in degrees, as 0.25.")
+        west, south, east, north = _checked_bounds(bounds)
+        if snap:
+            west = round(math.floor(west / width + _SNAP) * width, DECIMALS)
+            south = round(math.floor(south / height + _SNAP) * height, DECIMALS)
+        rows = max(math.ceil((north - south) / height - _SNAP), 1)
+        columns = max(math.ceil((east - west) / width - _SNAP), 1)
+        if snap:
+            columns = min(columns, math.ceil(360 / width - _SNAP))
+        if columns * width > 360 + _SNAP * width:
+            raise InputError(
+                f"{columns} cells of {width:g}° go more than once round the Earth. "
+                "Use a cell size that divides 360, or narrower --bounds."
+            )
+        if rows * columns > MAX_CELLS:
+            raise InputError(
+                f"The grid would have {rows * columns:,} cells; the limit is {MAX_CELLS:,}. "
+                "Use a larger --grid or smaller --bounds."
+            )
+        grid = cls((rows, columns), Affine(width, 0, west, 0, height, south))
+        if not snap and not np.allclose(grid.bounds[2:], (east, north), rtol=0, atol=1e-6):
+            warn(
+                "The bounds are not a whole number of cells apart, so the grid reaches further "
+                f"east or north: {','.join(f'{edge:g}' for edge in grid.bounds)}."
+            )
+        return grid
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    @property
+    def x_edges(self) -> Floats:
+        edges = self.transform.c + np.arange(self.shape[1] + 1.0) * self.transform.a
+        return np.round(edges, DECIMALS)
+
+    @property
+    def y_edges(self) -> Floats:
+        """Edges of the rows. A row that would pass a pole ends at it."""
+        edges = self.transform.f + np.arange(self.shape[0] + 1.0) * self.transform.e
+        return np.round(edges, DECIMALS).clip(-90, 90)
+
+    @property
+    def x(self) -> Floats:
+        """Centres of the columns."""
+        return np.round(centres(self.x_edges), DECIMALS)
+
+    @property
+    def y(self) -> Floats:
+        """Centres of the rows."""
+        return np.round(centres(self.y_edges), DECIMALS)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north."""
+        x, y = self.x_edges, self.y_edges
+        return float(x[0]), float(y[0]), float(x[-1]), float(y[-1])
+
+    def cell_area(self) -> Floats:
+        """True area of each cell in m²."""
+        return box_areas(self.x_edges, self.y_edges)
+
+    def cell_at(self, lon: Floats, lat: Floats) -> NDArray[np.int64]:
+        """The number of the cell that holds each point, or -1. The arguments broadcast."""
+        x, y = self.x_edges, self.y_edges
+        turns = np.floor(np.round(lon - x[0], DECIMALS) / 360)
+        column = np.searchsorted(x, np.round(lon - 360 * turns, DECIMALS), side="right") - 1
+        row = np.searchsorted(y, np.round(lat, DECIMALS), side="right") - 1
+        inside = (column >= 0) & (column < self.shape[1]) & (row >= 0) & (row < self.shape[0])
+        return np.where(inside, row * self.shape[1] + column, -1)
+
+
+def centres(edges: Floats) -> Floats:
+    return (edges[:-1] + edges[1:]) / 2
+
+
+def _checked_bounds(bounds: Sequence[float]) -> tuple[float, float, float, float]:
+    if len(bounds) == 4:
+        west, south, east, north = (float(edge) for edge in bounds)
+        if -90 <= south < north <= 90 and -360 <= west < east <= min(west + 360, 540):
+            return west, south, east, north
+    raise InputError(
+        f"--bounds cannot be {','.join(f'{edge:g}' for edge in bounds)}. Give west,south,east,"
+        "north in degrees, with west below east, and south below north within ±90. "
+        "To cross 180°, give an east above 180."
+    )

@@ -1,0 +1,78 @@
+"""Species names and their aliases."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from strawgrid.errors import InputError, listing, suggestion
+
+DEFAULT_SPECIES = ("PM25", "PM1", "OC", "EC", "CO", "CO2", "NOx", "SO2", "NH3", "NMOC")
+
+LONG_NAMES = {
+    "PM25": "PM2.5",
+    "PM1": "PM1",
+    "PM10": "PM10",
+    "OC": "organic carbon",
+    "EC": "elemental carbon",
+    "CO": "carbon monoxide",
+    "CO2": "carbon dioxide",
+    "CH4": "methane",
+    "NOx": "nitrogen oxides",
+    "NO": "nitric oxide",
+    "NO2": "nitrogen dioxide",
+    "SO2": "sulfur dioxide",
+    "NH3": "ammonia",
+    "NMOC": "non-methane organic compounds",
+    "SO4": "sulfate",
+    "NO3": "nitrate",
+    "NH4": "ammonium",
+    "K_ion": "water-soluble potassium",
+    "NO2_ion": "nitrite",
+}
+_ALIASES = {
+    **{name.casefold(): name for name in LONG_NAMES},
+    "pm2_5": "PM25",
+    "pm2p5": "PM25",
+    "pm1_0": "PM1",
+    "bc": "EC",
+}
+
+
+def species_name(text: str) -> str | None:
+    """The standard name of a species, which is also a valid NetCDF variable name.
+
+    Other species keep their spelling, with underscores for punctuation. The result is None
+    for text that is not in Latin letters and digits.
+
+    >>> [species_name(name) for name in ("pm2.5", "PM1.0", "PM10", "BC", "K+", "1,3-butadiene")]
+    ['PM25', 'PM1', 'PM10', 'EC', 'K_ion', 'species_1_3_butadiene']
+    """
+    plain = unicodedata.normalize("NFKC", text).strip()
+    # Without their charge these two would be the element and the gas.
+    plain = re.sub(r"^(K\+|NO2[-−])$", lambda ion: ion[0][:-1] + "_ion", plain, flags=re.I)
+    name = re.sub(r"[\W_]+", "_", plain).strip("_")
+    if not name or not name.isascii():
+        return None
+    alias = _ALIASES.get(re.sub(r"^pm_", "pm", name.casefold()))
+    return alias or (name if name[0].isalpha() else f"species_{name}")
+
+
+def select_species(wanted: str | Iterable[str], available: Sequence[str], source: str) -> list[str]:
+    """Resolve `all`, a comma-separated string or a list against the species that `source` has."""
+    names = wanted.split(",") if isinstance(wanted, str) else list(wanted)
+    names = [name.strip() for name in names if name.strip()]
+    if not names:
+        raise InputError("--species is empty. Give a list such as PM25,CO, or all.")
+    if [name.casefold() for name in names] == ["all"]:
+        return list(available)
+    known = {name.casefold(): name for name in available}
+    chosen = []
+    for name in names:
+        match = known.get((species_name(name) or "").casefold())
+        if match is None:
+            raise InputError(
+                f"{source} has no species {name!r}{suggestion(name, available)}. "
+                f"Set --species to some of {listing(available, 70)}."
+            )
+        chosen.append(match)
+    return list(dict.fromkeys(chosen))
