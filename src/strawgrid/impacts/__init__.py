@@ -1,0 +1,1 @@
+"""What the emissions do to the air."""

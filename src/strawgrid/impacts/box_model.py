@@ -1,0 +1,68 @@
+"""The box model: one fire day's emission, mixed into a box over the region."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from strawgrid import builtin
+from strawgrid.errors import InputError, choose
+from strawgrid.inputs.regions import RegionSource, read_regions
+from strawgrid.inventory.checks import checked_inventory
+from strawgrid.seasons import MONTH_NAMES, MONTHS_OF_SEASON, WHOLE_YEAR, season_days
+from strawgrid.sphere import polygon_area
+
+MIXING_HEIGHT_M = 500.0
+# Li et al. 2017, for China.
+FIRE_DAYS = {"summer": 54, "autumn": 60, WHOLE_YEAR: 114}
+
+_UG_PER_KG = 1e9
+
+
+def box_concentration(
+    inventory: pd.DataFrame,
+    regions: RegionSource,
+    *,
+    mixing_height: float = MIXING_HEIGHT_M,
+    fire_days: Mapping[str, float] | None = None,
+) -> pd.DataFrame:
+    """Screening concentrations: mass / (region's area × mixing height × fire days).
+
+    The box empties every day, so this is the mean over fire days and not over the calendar.
+
+    Parameters
+    ----------
+    mixing_height
+        In metres.
+    fire_days
+        Days by season, in place of 54 for `summer`, 60 for `autumn`, 114 for `year`, and all
+        its days for a month.
+
+    Returns
+    -------
+    DataFrame
+        Columns `scenario`, `region`, `season`, `species`, `area_km2`, `fire_days` and
+        `concentration_ug_m3`.
+    """
+    regions = read_regions(regions)
+    rows = checked_inventory(inventory, regions["region"])
+    year = int(rows["year"].iloc[0]) if "year" in rows else builtin.YEAR
+    days: dict[str, float] = {month: int(season_days(month, year).sum()) for month in MONTH_NAMES}
+    days |= FIRE_DAYS
+    for season, number in (fire_days or {}).items():
+        days[choose("A season of fire_days", season, list(MONTHS_OF_SEASON))] = number
+    if not all(0 < number <= 366 for number in days.values()) or not mixing_height > 0:
+        raise InputError(
+            f"The box model cannot use mixing_height={mixing_height}, fire_days={fire_days}. "
+            "Give a height above 0 in metres, and days above 0 and up to 366."
+        )
+
+    keys = ["scenario", "region", "season", "species"]
+    result = rows.groupby(keys, sort=False, observed=True)["mass_kg"].sum().reset_index()
+    area_m2 = result["region"].map(
+        dict(zip(regions["region"], map(polygon_area, regions.geometry), strict=True))
+    )
+    result["area_km2"] = area_m2 / 1e6
+    result["fire_days"] = result["season"].map(days)
+    volume_days = area_m2 * mixing_height * result["fire_days"]
+    result["concentration_ug_m3"] = result.pop("mass_kg") * _UG_PER_KG / volume_days
+    return result

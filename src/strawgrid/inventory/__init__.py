@@ -1,0 +1,1 @@
+"""Emission totals by region: tables in, a table out."""

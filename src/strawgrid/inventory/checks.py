@@ -1,0 +1,66 @@
+"""Checking an inventory that a caller may have edited."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from strawgrid.errors import InputError, listing
+from strawgrid.inputs.region_names import match_regions
+from strawgrid.inventory.burning_rates import CUSTOM
+from strawgrid.seasons import MONTHS_OF_SEASON
+from strawgrid.species import species_name
+
+_REQUIRED = ["region", "season", "species", "mass_kg"]
+
+
+def checked_inventory(inventory: pd.DataFrame, regions: Iterable[str]) -> pd.DataFrame:
+    """A copy with standard species names, a scenario, and its regions spelt as in `regions`."""
+    cure = "Make it with build_inventory or read_emissions."
+    missing = [name for name in _REQUIRED if name not in inventory]
+    if missing or inventory.empty:
+        problem = f"has no column {listing(missing)}" if missing else "is empty"
+        raise InputError(f"The inventory {problem}. {cure}")
+    rows = inventory.reset_index(drop=True)
+    if "scenario" not in rows:
+        rows["scenario"] = CUSTOM
+    for column in ("scenario", "year"):
+        if column in rows and rows[column].nunique() > 1:
+            raise InputError(
+                f"The inventory has the {column}s {listing(rows[column].unique())}, which must "
+                "not be added up. Select one."
+            )
+
+    mass = pd.to_numeric(rows["mass_kg"], errors="coerce").astype(float)
+    species = rows["species"].map(
+        {s: species_name(str(s)) for s in rows["species"].dropna().unique()}
+    )
+    for column, wrong, rule in (
+        ("mass_kg", ~(np.isfinite(mass) & (mass >= 0)), "a number of 0 or more"),
+        (
+            "season",
+            ~rows["season"].isin(MONTHS_OF_SEASON),
+            "summer, autumn, year or a month's name",
+        ),
+        ("species", species.isna(), "a name such as PM25"),
+    ):
+        if wrong.any():
+            row = rows[wrong].iloc[0]
+            raise InputError(
+                f"The inventory has the {column} '{row[column]}' for {row['region']}. "
+                f"It must be {rule}. {cure}"
+            )
+    names = rows["region"].astype(object)
+    spelling = match_regions(
+        names,
+        regions,
+        source="The inventory",
+        target="the regions",
+        cure="Correct the names, or leave those rows out.",
+    )
+    return rows.assign(
+        region=names.map(spelling),
+        season=rows["season"].astype(object),
+        species=species.astype(object),
+        mass_kg=mass,
+    )

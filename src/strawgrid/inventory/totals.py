@@ -1,0 +1,126 @@
+"""Region totals that were worked out elsewhere."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from strawgrid import builtin
+from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.inputs.delimited import TableSource
+from strawgrid.inputs.region_names import REGION, read_region_table, region_column
+from strawgrid.inputs.table import REMARKS, UNIT, YEAR, Table, split_header
+from strawgrid.inventory.build import INVENTORY_COLUMNS
+from strawgrid.inventory.burning_rates import CUSTOM
+from strawgrid.inventory.crops import CROP, crop_name
+from strawgrid.inventory.factors import species_column
+from strawgrid.inventory.season_column import MONTH, SEASON, read_seasons, refuse_overlaps
+from strawgrid.names import fold
+from strawgrid.seasons import WHOLE_YEAR, check_year
+from strawgrid.species import select_species, species_name
+
+_ALL_CROPS = "all"
+_MASS = ("mass", "emissions", "emission", "value", "排放量")
+
+
+def read_emissions(
+    source: TableSource,
+    *,
+    year: int = builtin.YEAR,
+    scenario: str | None = None,
+    species: str | Iterable[str] | None = None,
+) -> pd.DataFrame:
+    """Read region totals into the table that `build_inventory` returns.
+
+    Parameters
+    ----------
+    source
+        A file or DataFrame. Long: `region`, `species`, `mass`, `unit`. Wide: `region` and a column
+        per species, with the unit in its header. Either may have `season` or `month`, `crop`,
+        `year` and `scenario`. With no season or month, a total is for the whole year.
+    year, scenario
+        Which rows to take, where the table has such a column.
+    species
+        Which species to take; by default, all.
+
+    Examples
+    --------
+    >>> totals = pd.DataFrame({"region": ["Anhui"], "PM2.5 (t)": [2.5]})
+    >>> read_emissions(totals).iloc[0, 2:].to_dict()
+    {'region': 'Anhui', 'season': 'year', 'crop': 'all', 'species': 'PM25', 'mass_kg': 2500.0}
+    """
+    check_year(year)
+    table, scenario = _of_scenario(read_region_table(source, "emissions").of_year(year), scenario)
+    keys = region_column(table).to_frame("region")
+    crop_column = table.find(*CROP)
+    if crop_column is not None:
+        keys["crop"] = table.text(crop_column).map(crop_name)
+        is_total = keys["crop"].isin([_ALL_CROPS, "total"])
+        mixed = is_total & ~is_total.groupby(keys["region"]).transform("all")
+        rule = (
+            "The region has rows for single crops too, so a mass would count twice. Keep one kind."
+        )
+        table.refuse(mixed, crop_column, rule)
+    if table.find("species"):
+        keys["species"] = species_column(table)
+    seasons = read_seasons(table)
+    if seasons is None:
+        table.refuse_repeats(keys, table.require(*REGION))
+    else:
+        refuse_overlaps(table, keys, seasons, table.require(*REGION))
+
+    rows = keys.assign(season=WHOLE_YEAR if seasons is None else seasons)
+    if "species" in rows:
+        rows["mass_kg"] = table.kilograms(table.require(*_MASS))
+    else:
+        rows = _from_wide(table, rows)
+    wanted = "all" if species is None else species
+    chosen = select_species(wanted, list(rows["species"].unique()), table.source)
+    _warn_of_gaps(rows, chosen, table.source)
+    rows = rows[rows["species"].isin(chosen)].assign(scenario=scenario, year=year)
+    if crop_column is None:
+        rows["crop"] = _ALL_CROPS
+    return rows[INVENTORY_COLUMNS].reset_index(drop=True)
+
+
+def _of_scenario(table: Table, scenario: str | None) -> tuple[Table, str]:
+    column = table.find("scenario")
+    if column is None:
+        if scenario is not None:
+            raise InputError(
+                f"{table.source} has no column 'scenario', so --scenario {scenario} would have no "
+                "effect. Leave it out."
+            )
+        return table, CUSTOM
+    labels = table.text(column)
+    names = list(labels.groupby(labels.map(fold), sort=False).first())
+    if scenario is None and len(names) > 1:
+        raise InputError(
+            f"{table.source} has the scenarios {listing(names)}. Set --scenario to one."
+        )
+    chosen = names[0] if scenario is None else choose("--scenario", scenario, names)
+    return table.rows(labels.map(fold) == fold(chosen)), chosen
+
+
+def _from_wide(table: Table, keys: pd.DataFrame) -> pd.DataFrame:
+    taken = [*REGION, *YEAR, *UNIT, *SEASON, *MONTH, *CROP, *REMARKS, "scenario"]
+    columns = table.other_columns(taken)
+    names = [species_name(split_header(column)[0]) or "" for column in columns]
+    folded = {name.casefold() for name in names}
+    if not names or "" in names or len(folded) < len(names) or folded & set(_MASS):
+        raise InputError(
+            f"{table.source} has the columns {listing(table.cells)}. It needs one column for each "
+            "species, such as 'PM25 (t)', or the columns species, mass and unit."
+        )
+    parts = [
+        keys.assign(species=name, mass_kg=table.kilograms(column))
+        for name, column in zip(names, columns, strict=True)
+    ]
+    return pd.concat(parts)
+
+
+def _warn_of_gaps(rows: pd.DataFrame, species: list[str], source: str) -> None:
+    present = set(zip(rows["region"], rows["species"], strict=True))
+    regions = rows["region"].unique()
+    gaps = [f"{s} in {region}" for region in regions for s in species if (region, s) not in present]
+    if gaps:
+        warn(f"{source} has no row for {listing(gaps)}. These are taken as zero.")
