@@ -1,0 +1,140 @@
+"""Joining an inventory to weights."""
+
+import numpy as np
+import pandas as pd
+
+from strawgrid.allocation.emissions import Emissions
+from strawgrid.allocation.pool import Pool
+from strawgrid.allocation.steps import DateLike, make_steps
+from strawgrid.allocation.weights import Weights
+from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.inventory.checks import checked_inventory
+from strawgrid.seasons import WHOLE_YEAR, dates_of, season_days
+
+TIMINGS = ("harvest", "year")
+
+
+def allocate(
+    inventory: pd.DataFrame,
+    weights: Weights,
+    *,
+    step: str = "month",
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    timing: str = "harvest",
+) -> Emissions:
+    """Share each region's mass among cells and time steps.
+
+    A region's mass is shared over the whole region and the whole season. What falls beyond the
+    grid or the dates is entered in the mass balance, and is not moved inside.
+
+    Parameters
+    ----------
+    inventory
+        From `build_inventory` or `read_emissions`: one scenario of one year.
+    step
+        `month`, `year`, `season` or `day`. Steps follow local solar dates.
+    start, end
+        The first and last date, within the inventory's year.
+    timing
+        `harvest` keeps each mass in its season. `year` spreads each region's annual total over
+        all twelve months, by its fires.
+    """
+    timing = choose("--timing", timing, TIMINGS)
+    steps = make_steps(step, weights.year, start, end)
+    rows = checked_inventory(inventory, weights.regions["region"])
+    if "year" in rows and rows["year"].iloc[0] != weights.year:
+        year = rows["year"].iloc[0]
+        raise InputError(
+            f"The inventory is of {year} but the weights are of {weights.year}. "
+            f"Give make_weights year={year}."
+        )
+    if timing == "year":
+        rows["season"] = WHOLE_YEAR
+    masses = _by_pool(rows)
+    pools = [
+        Pool(weights._by_region[region], season_days(season, weights.year), weights.method)
+        for region, season in masses.index
+    ]
+    attributes: dict[str, str | int] = {
+        "scenario": str(rows["scenario"].iloc[0]),
+        "year": weights.year,
+        "weights": weights.method,
+        "timing": timing,
+    }
+    tally = _fire_tally(weights, masses.index)
+    emissions = Emissions(weights.grid, weights.regions, masses, pools, steps, tally, attributes)
+    _report_fallbacks(emissions.mass_balance, weights.method)
+    _report_losses(emissions.mass_balance, whole_year=start is None and end is None)
+    return emissions
+
+
+def _by_pool(rows: pd.DataFrame) -> pd.DataFrame:
+    sums = rows.groupby(["region", "season", "species"], sort=False)["mass_kg"].sum()
+    pools = pd.MultiIndex.from_frame(rows[["region", "season"]].drop_duplicates())
+    return sums.unstack("species", fill_value=0.0).loc[pools, rows["species"].unique()]
+
+
+def _fire_tally(weights: Weights, pools: pd.MultiIndex) -> dict:
+    in_season: dict[str, np.ndarray] = {}
+    for region, season in pools:
+        in_season[region] = in_season.get(region, False) | season_days(season, weights.year)
+    dropped, used = dict(weights._dropped), 0.0
+    all_days = np.ones(len(dates_of(weights.year)), dtype=bool)
+    for name, region in weights._by_region.items():
+        fires, days = region.fires, in_season.get(name, ~all_days)
+        used += float(fires.count @ fires.share_in(days))
+        reason = "outside_season" if name in in_season else "outside_regions"
+        dropped[reason] += float(fires.count @ fires.share_in(~days))
+    if dropped["outside_season"] > 0.1 * (used + dropped["outside_season"]):
+        warn(
+            f"{dropped['outside_season'] / (used + dropped['outside_season']):.0%} of the cropland "
+            "fires lie outside the inventory's seasons and get no emissions. --timing year "
+            "spreads each region's total over all months."
+        )
+    return {
+        "read": _tidy(weights._fires_read),
+        "dropped": {reason: _tidy(number) for reason, number in dropped.items()},
+        "used": _tidy(used),
+    }
+
+
+def _tidy(number: float) -> float:
+    """Counts are whole, except where a border divides a count table's cell."""
+    rounded = round(float(number), 6)
+    return int(rounded) if rounded.is_integer() else rounded
+
+
+def _report_fallbacks(ledger: pd.DataFrame, asked: str) -> None:
+    fell_back = ledger[(ledger["method"] != asked) & (ledger["input_kg"] > 0)]
+    lacking = {
+        "counts": "no radiative power",
+        "cropland": "no fires",
+        "area": "no cropland" if asked == "cropland" else "neither fires nor cropland",
+    }
+    for method, rows in fell_back.groupby("method"):
+        seasons = rows.groupby("region", sort=False)["season"].unique()
+        places = listing(f"{region} ({', '.join(names)})" for region, names in seasons.items())
+        warn(f"Weighted by {method}, having {lacking[method]}: {places}.")
+
+
+def _report_losses(ledger: pd.DataFrame, whole_year: bool) -> None:
+    totals = ledger.groupby("species", sort=False).sum(numeric_only=True)
+    totals = totals[totals["input_kg"] > 0]
+    if totals.empty:
+        warn("The inventory holds no mass, so every field is zero.")
+        return
+    name, total = totals.index[0], totals.iloc[0]
+    if total["outside_grid_kg"] > 1e-4 * total["input_kg"]:
+        share = total["outside_grid_kg"] / total["input_kg"]
+        warn(
+            f"{share:.2%} of the {name} falls outside the grid; the mass balance has it by region."
+        )
+    if whole_year and total["outside_period_kg"] > 0:
+        share = total["outside_period_kg"] / total["input_kg"]
+        warn(
+            f"{share:.1%} of the {name} falls outside summer and autumn, and --step season leaves "
+            "it out. Use --step month to keep it."
+        )
+    if not totals["gridded_kg"].any():
+        warn("No mass falls within the grid and the dates, so every field is zero.")

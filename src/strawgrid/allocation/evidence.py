@@ -1,0 +1,129 @@
+"""Choosing and reading the land cover and the fires that each region is weighted by."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from strawgrid import builtin
+from strawgrid.allocation.filters import FILTERS, FireFilter, filter_detections, warn_of_borrowing
+from strawgrid.allocation.reach import reached_shares, served_regions
+from strawgrid.errors import InputError, warn
+from strawgrid.inputs.count_table import CountTable
+from strawgrid.inputs.crop_classes import CropClasses
+from strawgrid.inputs.fires import FireSource, read_fires
+from strawgrid.inputs.land_cover import Cropland, built_in_cropland, read_cropland
+
+LandCoverSource = str | os.PathLike[str]
+Fires: TypeAlias = pd.DataFrame | CountTable | None
+
+_GET_DETECTIONS = (
+    "give --fires the year's FIRMS file, such as modis_{year}_China.csv from "
+    "https://firms.modaps.eosdis.nasa.gov/country/"
+)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The land cover and the fires of one year. The boolean arrays have an entry per region."""
+
+    cropland: Cropland | None
+    has_land_cover: np.ndarray
+    fires: Fires
+    has_fires: np.ndarray
+    fires_read: float
+    dropped: dict[str, float]
+
+
+def load_fires(source: FireSource | None, year: int) -> Fires:
+    """Read the fires, unless they are `none`, or the built-in counts in another year."""
+    if source is None or is_word(source, "none"):
+        return None
+    if not is_word(source, builtin.BUILT_IN):
+        return read_fires(source, year)
+    if year != builtin.YEAR:
+        warn(
+            f"The built-in fire counts are of {builtin.YEAR}, so no fires are used for {year} and "
+            "emissions are even through each season. To weight by fires, "
+            f"{_GET_DETECTIONS.format(year=year)}"
+        )
+        return None
+    counts = read_fires(builtin.FIRE_COUNTS, year)
+    assert isinstance(counts, CountTable)
+    return replace(counts, built_in=True)
+
+
+def gather_evidence(
+    regions: gpd.GeoDataFrame,
+    table: Fires,
+    land_cover: LandCoverSource | None,
+    crop_classes: CropClasses | None,
+    year: int,
+    limits: FireFilter,
+) -> Evidence:
+    names = regions["region"].to_numpy()
+    cropland, reached = None, np.zeros(len(names))
+    has_land_cover = np.zeros(len(names), dtype=bool)
+    if land_cover is not None and not is_word(land_cover, "none"):
+        # A count cell's cropland is needed whole, even where it passes the regions' bounds.
+        margin = table.grid.transform.a if isinstance(table, CountTable) else 0.0
+        bounds = regions.total_bounds + margin * np.array([-1, -1, 1, 1])
+        cropland = read_cropland(land_cover, tuple(bounds), crop_classes)
+        reached = reached_shares(regions, cropland)
+        instead = (
+            "There, all land stands in for cropland and fires of every kind count. "
+            "Give a --land-cover that covers it."
+        )
+        has_land_cover = served_regions(names, reached, cropland.label, instead)
+    elif crop_classes is not None:
+        raise InputError("--crop-classes has no effect with --land-cover none. Leave one out.")
+
+    has_fires = np.full(len(names), table is not None)
+    if isinstance(table, CountTable) and table.built_in:
+        if not is_word(land_cover, builtin.BUILT_IN):
+            # The counts cover what the built-in mask covers.
+            reached = reached_shares(regions, built_in_cropland())
+        instead = "It is weighted by cropland or area instead. Give --fires to weight it by fires."
+        has_fires = served_regions(names, reached, "the built-in fire counts", instead)
+        if has_fires.any():
+            warn(
+                "The built-in fire counts are monthly and at 0.25°, so emissions are even within "
+                f"a month. For daily and finer detail, {_GET_DETECTIONS.format(year=year)}"
+            )
+        else:
+            table = None
+
+    dropped: dict[str, float] = dict.fromkeys(FILTERS, 0)
+    if not isinstance(table, pd.DataFrame) and limits != FireFilter():
+        warn("The fire filters have no effect, since they apply to detections and there are none.")
+    if table is None:
+        return Evidence(cropland, has_land_cover, None, has_fires, 0, dropped)
+    if isinstance(table, CountTable):
+        read = float(table.rows["count"].sum())
+        table = _counts_of_year(table, year)
+        dropped["other_year"] = read - float(table.rows["count"].sum())
+    else:
+        read = len(table)
+        table, dropped = filter_detections(table, regions, cropland, has_land_cover, year, limits)
+    if dropped["other_year"] > 0.01 * read:
+        warn(f"{dropped['other_year']:,.0f} fires are not of {year} and are left out.")
+    return Evidence(cropland, has_land_cover, table, has_fires, read, dropped)
+
+
+def is_word(source: object, word: str) -> bool:
+    """Whether an input is given as `none` or `built-in`, in place of a path."""
+    if isinstance(source, list | tuple) and len(source) == 1:
+        source = source[0]
+    return isinstance(source, str) and source == word
+
+
+def _counts_of_year(table: CountTable, year: int) -> CountTable:
+    years = table.rows["year"].to_numpy()
+    if year in years:
+        return replace(table, rows=table.rows[years == year])
+    if len(years):
+        warn_of_borrowing(years, year)
+    return table

@@ -1,0 +1,92 @@
+"""One region's fires, in the one form that detections and count tables share."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from strawgrid.allocation.lattice import Indices, Lattice
+from strawgrid.allocation.surface import Surface
+from strawgrid.grid import Grid
+from strawgrid.inputs.count_table import CountTable
+from strawgrid.inputs.land_cover import Cropland
+from strawgrid.seasons import dates_of, month_numbers
+from strawgrid.sphere import Floats
+
+
+@dataclass(frozen=True)
+class RegionFires:
+    """Arrays with one entry per fire.
+
+    A detection is one fire, at a point and on one day. A row of a count table becomes a
+    fractional fire on each patch of its cell, lasting its whole month.
+
+    Attributes
+    ----------
+    cell
+        The grid cell of each point; None for counts, which lie evenly on their patch's cropland.
+    first_day, end_day
+        Days of the year from 0; the end is not included.
+    """
+
+    count: Floats
+    frp: Floats
+    patch: Indices
+    cell: Indices | None
+    first_day: Indices
+    end_day: Indices
+
+    @classmethod
+    def none(cls) -> Self:
+        no_indices = np.zeros(0, dtype=np.int64)
+        return cls(np.zeros(0), np.zeros(0), no_indices, None, no_indices, no_indices)
+
+    @classmethod
+    def from_detections(cls, fires: pd.DataFrame, patches: Lattice, grid: Grid) -> Self:
+        lon, lat = fires["lon"].to_numpy(), fires["lat"].to_numpy()
+        day = fires["date"].dt.dayofyear.to_numpy(dtype=np.int64) - 1
+        patch, cell = patches.box_at(lon, lat), grid.cell_at(lon, lat)
+        return cls(np.ones(len(day)), fires["frp"].to_numpy(), patch, cell, day, day + 1)
+
+    @classmethod
+    def from_counts(cls, table: CountTable, density: Floats, surface: Surface, year: int) -> Self:
+        """`density` is each row's fires per m² of cropland in its cell."""
+        patch = np.flatnonzero(surface.patch_area)
+        cell = table.grid.cell_at(*surface.patches.centres()).ravel()[patch]
+        rows = table.rows.assign(density=density)[density > 0]
+        pairs = pd.DataFrame({"patch": patch, "cell": cell}).merge(rows, on="cell")
+        patch, month = pairs["patch"].to_numpy(), pairs["month"].to_numpy()
+        month_starts = np.searchsorted(month_numbers(dates_of(year)), np.arange(1, 14))
+        count = pairs["density"].to_numpy() * surface.patch_area[patch]
+        frp = np.zeros(len(count))
+        return cls(count, frp, patch, None, month_starts[month - 1], month_starts[month])
+
+    def share_in(self, days: np.ndarray) -> Floats:
+        """The part of each fire that falls on the days marked true."""
+        so_far = np.concatenate([[0], np.cumsum(days)])
+        return (so_far[self.end_day] - so_far[self.first_day]) / (self.end_day - self.first_day)
+
+
+def count_densities(table: CountTable, cropland: Cropland | None) -> Floats:
+    """Each row's fires per m² of its cell's cropland, or of its cell; 0 with no cropland.
+
+    The whole cell is the measure, in or out of the regions, so that a region gets the same fires
+    whichever neighbours are in the run.
+    """
+    cells, row = np.unique(table.rows["cell"].to_numpy(), return_inverse=True)
+    if cropland is None:
+        x, y = table.grid.x_edges[:2], table.grid.y_edges
+        areas = Lattice(x, y).areas()[cells // table.grid.shape[1], 0]
+    else:
+        areas = np.zeros(len(cells))
+        extent = shapely.box(*cropland.grid.bounds)
+        for strip in Lattice.around(extent).cut_by([cropland.grid, table.grid]).strips():
+            lon, lat = strip.centres()
+            cell = table.grid.cell_at(lon, lat)
+            wanted = np.isin(cell, cells)
+            area = (strip.areas() * np.nan_to_num(cropland.share_at(lon, lat)))[wanted]
+            areas += np.bincount(np.searchsorted(cells, cell[wanted]), area, len(cells))
+    counts = table.rows["count"].to_numpy()
+    return np.divide(counts, areas[row], out=np.zeros(len(counts)), where=areas[row] > 0)
