@@ -1,0 +1,120 @@
+"""The command line: arguments in, an exit status out."""
+
+import argparse
+import io
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from strawgrid.errors import InputError, suggestion
+from strawgrid.options import FIRES, GROUPS, INVENTORY, OPTIONS, REGIONS
+from strawgrid.version import __version__
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        unknown = re.match(r"unrecognized arguments: (--[\w-]+)", message)
+        hint = suggestion(unknown[1], [o.flag for o in OPTIONS.values()]) if unknown else ""
+        raise InputError(f"{message}{hint}. See {self.prog} --help.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack Chinese
+    # A scheduler's polite kill then cleans up as Ctrl-C does.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        arguments = vars(_parser().parse_args(_joined(sys.argv[1:] if argv is None else argv)))
+        from strawgrid import commands  # loaded late, so that --help is quick
+
+        getattr(commands, arguments.pop("command"))(**arguments)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        return 0
+    except OSError as error:
+        print(
+            f"error: {error}. Check the path, its permissions and the free space.", file=sys.stderr
+        )
+        return BAD_INPUT
+    except MemoryError:
+        print("error: out of memory. Use a larger --grid or smaller --bounds.", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0
+
+
+def _joined(argv: Sequence[str]) -> list[str]:
+    """Join `--bounds -60,…` with `=`, or argparse would take the value for an option."""
+    words: list[str] = []
+    for word in argv:
+        if words and words[-1] == "--bounds" and re.match(r"-[\d.]", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="strawgrid", description="Put emissions from crop-residue burning on a grid."
+    )
+    parser.add_argument("--version", action="version", version=f"strawgrid {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(group: argparse._SubParsersAction, name: str, job: str, command: str) -> _Parser:
+        added = group.add_parser(name, help=job, description=job, allow_abbrev=False)
+        added.set_defaults(command=command)
+        return added
+
+    run = add(commands, "run", "The whole job. With no argument: China in 2012.", "run")
+    inventory = add(commands, "inventory", "Region totals and concentrations only.", "inventory")
+    for command in (run, inventory):
+        command.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
+    _add_options(run, list(OPTIONS))
+    _add_options(inventory, [*_names_in(INVENTORY, REGIONS), "out"])
+
+    init = add(commands, "init", "Write a commented configuration file.", "init")
+    init.add_argument("file", nargs="?", default="strawgrid.toml", help="Default: strawgrid.toml.")
+    init.add_argument("--tables", metavar="DIR", help="Also copy the built-in tables here to edit.")
+
+    fires = commands.add_parser("fires", help="Work with fire files.")
+    job = "Count the cropland fires in FIRMS files, by cell and month."
+    counts = add(
+        fires.add_subparsers(required=True, metavar="COMMAND"), "counts", job, "fire_counts"
+    )
+    counts.add_argument("files", nargs="+", metavar="PATH", help="FIRMS files, folders or globs.")
+    counts.add_argument("--out", default="fire_counts.csv", help="Default: fire_counts.csv.")
+    counts.add_argument("--grid", metavar="SIZE", help="Cell size in degrees. Default: 0.25.")
+    counts.add_argument("--year", help="The year to count, if the files have several.")
+    _add_options(counts, [name for name in _names_in(REGIONS, FIRES) if name != "fires"])
+    return parser
+
+
+def _names_in(*groups: str) -> list[str]:
+    return [name for name, option in OPTIONS.items() if option.group in groups]
+
+
+def _add_options(parser: argparse.ArgumentParser, names: list[str]) -> None:
+    """No defaults are set here, so that only what was typed overrides the TOML file."""
+    for title in GROUPS:
+        group = parser.add_argument_group(title)
+        for option in (OPTIONS[name] for name in names if OPTIONS[name].group == title):
+            default = option.default
+            shown = ",".join(default) if isinstance(default, list) else default
+            text = option.help if default is None else f"{option.help} Default: {shown}."
+            if option.kind == "paths":
+                text += " May be repeated."
+            action = "append" if option.kind in ("paths", "list") else "store"
+            group.add_argument(option.flag, metavar=option.metavar, help=text, action=action)

@@ -1,0 +1,138 @@
+"""Settings: the defaults, then a TOML file, then the caller's own values."""
+
+import glob
+import json
+import os
+import textwrap
+import tomllib
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from strawgrid.errors import InputError, suggestion
+from strawgrid.inputs.text import read_text
+from strawgrid.options import GROUPS, KEYWORDS, OPTIONS, Option
+
+CONFIG_FORMAT = 1
+_STAMP = "strawgrid_format"
+_EXPECTED = {
+    "text": "text",
+    "integer": "a whole number",
+    "number": "a number",
+    "path": "a path",
+    "paths": "a path or a list of paths",
+    "list": "a list of names",
+    "bounds": "four numbers: west, south, east and north",
+}
+
+Settings = dict[str, Any]
+
+
+def load_settings(config: str | os.PathLike[str] | None, given: Mapping[str, object]) -> Settings:
+    """Every option's value. Options that are None in `given` keep the file's or the default."""
+    settings: Settings = {name: option.default for name, option in OPTIONS.items()}
+    if config is not None:
+        path = Path(config)
+        settings["out"] = str(path.parent / settings["out"])
+        settings |= _checked(_read_toml(path), f"{path}: ", path.parent)
+    return settings | _checked({k: v for k, v in given.items() if v is not None}, "", None)
+
+
+def config_template() -> str:
+    """A configuration file that explains every option and changes none."""
+    lines = [
+        "# Settings for `strawgrid run THIS_FILE`. Remove a line's # to use it.",
+        "# Paths are relative to this file. Options on the command line win.",
+        f"{_STAMP} = {CONFIG_FORMAT}",
+    ]
+    for group in GROUPS:
+        lines += ["", f"## {group}"]
+        for option in OPTIONS.values():
+            if option.group == group:
+                lines += ["", *(f"# {line}" for line in textwrap.wrap(option.help, 90))]
+                lines.append(f"# {option.name} = {option.example or json.dumps(option.default)}")
+    return "\n".join(lines) + "\n"
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        values = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs straight quotes, and a path with "
+            "backslashes needs single ones."
+        ) from error
+    stamp = values.pop(_STAMP, CONFIG_FORMAT)
+    if stamp != CONFIG_FORMAT:
+        raise InputError(
+            f"{path} has {_STAMP} = {stamp!r}, and this strawgrid reads format {CONFIG_FORMAT}. "
+            "Upgrade strawgrid."
+        )
+    return values
+
+
+def _checked(values: Mapping[str, object], where: str, folder: Path | None) -> Settings:
+    settings = {}
+    for key, value in values.items():
+        name = key.replace("-", "_")
+        if isinstance(value, dict) and (name != "crop_classes" or not value):
+            raise InputError(
+                f"{where}[{key}] is a section, and settings have none. Remove that line."
+            )
+        if name not in OPTIONS:
+            raise InputError(
+                f"{where}{key!r} is not a setting{suggestion(name, OPTIONS)}. "
+                "`strawgrid init` writes a file that lists them all."
+            )
+        if name in settings:
+            raise InputError(f"{where}{name} is set twice. Keep one.")
+        option = OPTIONS[name]
+        try:
+            settings[name] = _converted(option, value, folder)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{where}{key if where else option.flag} cannot be {value!r}. "
+                f"Give {_EXPECTED[option.kind]}."
+            ) from None
+    return settings
+
+
+def _converted(option: Option, value: Any, folder: Path | None) -> object:
+    """Raises TypeError or ValueError for a value of the wrong kind."""
+    if isinstance(value, bool) or (isinstance(value, str) and not value.strip()):
+        raise TypeError
+    is_sequence = isinstance(value, list | tuple)
+    match option.kind:
+        case "integer":
+            return int(str(value))
+        case "number":
+            return float(value)
+        case "path":
+            return _path(option, value, folder)
+        case "paths":
+            return [_path(option, item, folder) for item in (value if is_sequence else [value])]
+        case "list":
+            items = ",".join(value) if is_sequence else value
+            return [item.strip() for item in str.split(items, ",") if item.strip()]
+        case "bounds":
+            west, south, east, north = value.split(",") if isinstance(value, str) else value
+            return [float(edge) for edge in (west, south, east, north)]
+    if option.name == "crop_classes" and isinstance(value, dict):
+        return ",".join(f"{item}:{weight}" for item, weight in value.items())
+    if option.name == "crop_classes" and is_sequence:
+        return ",".join(str(item) for item in value)
+    if not isinstance(value, str | int | float | date):
+        raise TypeError
+    return str(value).strip()
+
+
+def _path(option: Option, value: Any, folder: Path | None) -> str:
+    if isinstance(value, str) and value.casefold() in KEYWORDS.get(option.name, ()):
+        return value.casefold()
+    path = Path(value).expanduser()
+    if folder is not None and not path.is_absolute():
+        is_pattern = option.kind == "paths" and not (folder / path).exists()
+        # The folder's own name must not be read as part of a pattern.
+        path = Path(glob.escape(str(folder)) if is_pattern else folder) / path
+    return str(path)

@@ -1,0 +1,101 @@
+"""run.json: what a run was given, and what it had to say."""
+
+import hashlib
+import json
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from strawgrid import builtin
+from strawgrid.allocation.emissions import Emissions
+from strawgrid.config import Settings
+from strawgrid.errors import StrawgridWarning
+from strawgrid.inputs.fires import fire_files
+from strawgrid.inventory.factors import DEFAULT_SET
+from strawgrid.version import __version__
+from strawgrid.writers.folder import RECORD, RECORD_FORMAT, files_in
+
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather strawgrid's own warnings, each once, and let others through."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", StrawgridWarning)
+        show = warnings.showwarning
+
+        def collect(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+            if not issubclass(category, StrawgridWarning):
+                show(message, category, *rest)
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.showwarning = collect  # type: ignore[assignment]
+        yield messages
+
+
+def input_files(settings: Settings, gridded: bool) -> list[tuple[str, Path]]:
+    """Each file that the run reads, built-in ones included, with the option that it serves."""
+    files: dict[str, list[Any]] = {"emissions": [settings["emissions"]]}
+    if settings["emissions"] is None:
+        factors = [builtin.FACTORS_LI, builtin.FACTORS_FANG, builtin.FACTORS_FINN]
+        files = {
+            "production": [settings["production"] or builtin.PRODUCTION],
+            "burning_rates": [settings["burning_rates"] or builtin.BURNING_RATES],
+            "crop_parameters": [settings["crop_parameters"] or builtin.CROP_PARAMETERS],
+            "factors": factors if settings["factors"] == DEFAULT_SET else [settings["factors"]],
+        }
+    regions = Path(settings["regions"] or builtin.PROVINCE_NAMES)
+    files["regions"] = sorted(regions.glob("*.*")) if regions.is_dir() else [regions]
+    if regions.suffix == ".shp":
+        files["regions"] += [p for s in _SHAPEFILE_PARTS if (p := regions.with_suffix(s)).exists()]
+    if gridded:
+        cover, fires = settings["land_cover"], settings["fires"]
+        files["land_cover"] = {"none": [], builtin.BUILT_IN: [builtin.CROPLAND]}.get(cover, [cover])
+        if fires == [builtin.BUILT_IN]:
+            files["fires"] = [builtin.FIRE_COUNTS] * (settings["year"] == builtin.YEAR)
+        elif fires != ["none"]:
+            files["fires"] = [file for item in fires for file in fire_files(item)]
+    return [(option, Path(path)) for option, paths in files.items() for path in paths]
+
+
+def write_record(
+    folder: Path,
+    settings: Settings,
+    inputs: list[tuple[str, Path]],
+    emissions: Emissions | None,
+    messages: list[str],
+) -> dict[str, Any]:
+    """Write run.json for the files now in `folder`, and return it."""
+    record: dict[str, Any] = {
+        "strawgrid_format": RECORD_FORMAT,
+        "version": __version__,
+        "created": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
+        "settings": settings,
+        "inputs": [_described(option, path) for option, path in inputs],
+    }
+    if emissions is not None:
+        grid = emissions.grid
+        record["grid"] = {
+            "shape": list(grid.shape),
+            "transform": list(grid.transform[:6]),
+            "crs": grid.crs.to_string(),
+        }
+        record["fires"] = emissions.fire_tally
+    record |= {"warnings": messages, "files": [*files_in(folder), RECORD]}
+    text = json.dumps(record, indent=2, ensure_ascii=False)
+    (folder / RECORD).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
+    return record
+
+
+def _described(option: str, path: Path) -> dict[str, Any]:
+    built_in = path in builtin.FILES
+    with path.open("rb") as file:
+        checksum = hashlib.file_digest(file, "sha256").hexdigest()
+    name = path.name if built_in else str(path.resolve())
+    return {"option": option, "path": name, "built_in": built_in, "sha256": checksum}

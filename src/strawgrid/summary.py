@@ -1,0 +1,83 @@
+"""The text that closes a command."""
+
+import textwrap
+from collections.abc import Iterable
+
+import pandas as pd
+
+from strawgrid.allocation.filters import FILTERS
+from strawgrid.pipeline import Results
+
+_MOST_SPECIES = 12
+_LEDGER_PARTS = {
+    "input_kg": "input",
+    "gridded_kg": "gridded",
+    "outside_grid_kg": "outside grid",
+    "outside_period_kg": "outside period",
+}
+
+
+def run_summary(results: Results) -> str:
+    inventory, emissions = results.inventory, results.emissions
+    regions = inventory["region"].nunique()
+    lines = [
+        f"Inventory of {inventory['year'].iloc[0]}, scenario {inventory['scenario'].iloc[0]}, "
+        f"{regions} region{'s' * (regions > 1)}"
+    ]
+    if emissions is None:
+        totals = inventory.groupby("species", sort=False)[["mass_kg"]].sum()
+        lines += ["", *_mass_table("Totals", totals.set_axis(["total"], axis=1))]
+    else:
+        grid, ledger, steps = emissions.grid, emissions.mass_balance, len(emissions.time_bounds)
+        lines.append(
+            f"Grid of {grid.shape[1]} x {grid.shape[0]} cells over "
+            f"{','.join(f'{edge:g}' for edge in grid.bounds)}; {steps} step{'s' * (steps > 1)}"
+        )
+        totals = ledger.groupby("species", sort=False)[list(_LEDGER_PARTS)].sum()
+        lines += ["", *_mass_table("Mass balance", totals.rename(columns=_LEDGER_PARTS))]
+        pools = ledger[ledger["input_kg"] > 0].drop_duplicates(["region", "season"])
+        methods = ", ".join(f"{name} {n}" for name, n in pools["method"].value_counts().items())
+        lines += ["", f"Region-seasons by weighting: {methods or 'none'}"]
+        lines += fire_summary(emissions.fire_tally)
+    lines += ["", *_peak_concentration(results.concentration)]
+    lines += ["", f"Written to {results.out}", *(f"  {name}" for name in results.record["files"])]
+    return "\n".join(lines)
+
+
+def fire_summary(tally: dict) -> list[str]:
+    lines = [f"Fires: {tally['used']:,.0f} used of {tally['read']:,.0f} read"]
+    dropped = [(round(tally["dropped"][key]), words) for key, words in FILTERS.items()]
+    return lines + [f"  {number:>9,} {words}" for number, words in dropped if number]
+
+
+def warning_lines(messages: Iterable[str]) -> str:
+    wrapper = textwrap.TextWrapper(
+        96, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(wrapper.fill(f"warning: {message}") for message in messages)
+
+
+def _mass_table(title: str, totals_kg: pd.DataFrame) -> list[str]:
+    largest = totals_kg.iloc[:, 0].median()
+    size, unit = (1e6, "Gg") if largest >= 1e6 else (1e3, "t") if largest >= 1e3 else (1, "kg")
+    width = max(len(title) + 4, *(len(name) + 2 for name in totals_kg.index[:_MOST_SPECIES]))
+    lines = [f"{title}, {unit}".ljust(width) + "".join(f"{name:>16}" for name in totals_kg)]
+    for name, row in totals_kg.head(_MOST_SPECIES).iterrows():
+        lines.append(f"  {name}".ljust(width) + "".join(f"{_number(kg / size):>16}" for kg in row))
+    if len(totals_kg) > _MOST_SPECIES:
+        lines.append(f"  and {len(totals_kg) - _MOST_SPECIES} more species")
+    return lines
+
+
+def _number(value: float) -> str:
+    return f"{value:,.1f}" if value >= 10 else f"{value:.3g}"
+
+
+def _peak_concentration(concentration: pd.DataFrame) -> list[str]:
+    names = concentration["species"]
+    rows = concentration[names == ("PM25" if (names == "PM25").any() else names.iloc[0])]
+    peak = rows.loc[rows["concentration_ug_m3"].idxmax()]
+    return [
+        f"Highest box-model {peak['species']}, a screening figure: "
+        f"{_number(peak['concentration_ug_m3'])} ug/m3 in {peak['region']} ({peak['season']})"
+    ]

@@ -1,0 +1,1 @@
+"""Result files. Mass becomes flux here and nowhere else."""

@@ -1,0 +1,157 @@
+"""CF NetCDF."""
+
+import os
+from datetime import UTC, datetime
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from strawgrid.allocation.emissions import Emissions
+from strawgrid.errors import InputError
+from strawgrid.grid import Grid
+from strawgrid.progress import progress
+from strawgrid.species import LONG_NAMES
+from strawgrid.sphere import EARTH_RADIUS_M
+from strawgrid.version import __version__
+from strawgrid.writers.atomic import whole_file
+
+CF_FORMAT = 1
+
+_FROM_STRAW = (
+    "tendency_of_atmosphere_mass_content_of_{}_due_to_emission_from_agricultural_waste_burning"
+)
+_FROM_ANY_SOURCE = "tendency_of_atmosphere_mass_content_of_{}_due_to_emission"
+# NOx has none: CF's name is for NOx weighed as NO, and ours need not be.
+_STANDARD_NAMES = {
+    "CO": _FROM_STRAW.format("carbon_monoxide"),
+    "CH4": _FROM_STRAW.format("methane"),
+    "NH3": _FROM_STRAW.format("ammonia"),
+    "SO2": _FROM_STRAW.format("sulfur_dioxide"),
+    "NMOC": _FROM_STRAW.format("nmvoc"),
+    "NO": _FROM_STRAW.format("nitrogen_monoxide"),
+    "EC": _FROM_STRAW.format("elemental_carbon_dry_aerosol_particles"),
+    "OC": _FROM_STRAW.format(
+        "particulate_organic_matter_dry_aerosol_particles_expressed_as_carbon"
+    ),
+    "CO2": _FROM_ANY_SOURCE.format("carbon_dioxide"),
+    "NO2": _FROM_ANY_SOURCE.format("nitrogen_dioxide"),
+    "PM25": _FROM_ANY_SOURCE.format("pm2p5_dry_aerosol_particles"),
+    "PM10": _FROM_ANY_SOURCE.format("pm10_dry_aerosol_particles"),
+}
+_OWN_NAMES = {"time", "lat", "lon", "time_bnds", "lat_bnds", "lon_bnds", "bnds", "crs", "cell_area"}
+_CHUNK_SIDE = 1_024
+
+
+def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
+    """Write CF-1.8 NetCDF, with a variable per species in kg m-2 s-1.
+
+    Flux × `cell_area` × the length of the step in `time_bnds` is the mass in kg.
+    """
+    for name in emissions.species:
+        if name.casefold() in _OWN_NAMES:
+            raise InputError(f"A species cannot be called {name!r} in NetCDF. Rename it.")
+    path = Path(path)
+    area = emissions.grid.cell_area()
+    seconds = np.diff(emissions.time_bounds)[:, 0] / np.timedelta64(1, "s")
+    with whole_file(path) as scratch:
+        try:
+            with netCDF4.Dataset(scratch, "w", format="NETCDF4_CLASSIC") as file:
+                _describe(file, emissions)
+                _add_time(file, emissions.time_bounds)
+                _add_grid(file, emissions.grid, area)
+                variables = {name: _add_species(file, name) for name in emissions.species}
+                count = len(seconds) * len(variables)
+                for step, name, mass in progress(emissions.fields(), path.name, "field", count):
+                    mass /= area
+                    mass /= seconds[step]
+                    variables[name][step] = mass
+        except RuntimeError as error:  # how netCDF4 reports a full disk
+            raise OSError(f"{path.name} could not be written: {error}") from error
+    return path
+
+
+def _describe(file: netCDF4.Dataset, emissions: Emissions) -> None:
+    file.setncatts(
+        {
+            "Conventions": "CF-1.8",
+            "title": "Emissions from crop-residue burning",
+            "source": f"strawgrid {__version__}",
+            "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by strawgrid",
+            "comment": "Flux x cell_area x the length of the step in time_bnds is the mass in kg.",
+            "time_basis": "local solar dates",
+            "strawgrid_format": np.int32(CF_FORMAT),
+            **emissions._attributes,
+        }
+    )
+    file.createDimension("bnds", 2)
+
+
+def _add_axis(
+    file: netCDF4.Dataset, name: str, values: np.ndarray, bounds: np.ndarray, **attributes: str
+) -> None:
+    file.createDimension(name, len(values))
+    variable = file.createVariable(name, "f8", (name,))
+    variable.setncatts({**attributes, "bounds": f"{name}_bnds"})
+    variable[:] = values
+    file.createVariable(f"{name}_bnds", "f8", (name, "bnds"))[:] = bounds
+
+
+def _add_time(file: netCDF4.Dataset, time_bounds: np.ndarray) -> None:
+    origin = time_bounds[0, 0].astype("datetime64[Y]")
+    hours = (time_bounds - origin) / np.timedelta64(1, "h")
+    _add_axis(
+        file,
+        "time",
+        hours[:, 0],
+        hours,
+        standard_name="time",
+        long_name="start of the step",
+        units=f"hours since {origin}-01-01 00:00:00",
+        calendar="standard",
+        axis="T",
+    )
+
+
+def _add_grid(file: netCDF4.Dataset, grid: Grid, area: np.ndarray) -> None:
+    for name, standard_name, units, axis, values, edges in (
+        ("lat", "latitude", "degrees_north", "Y", grid.y, grid.y_edges),
+        ("lon", "longitude", "degrees_east", "X", grid.x, grid.x_edges),
+    ):
+        bounds = np.column_stack([edges[:-1], edges[1:]])
+        names = {"standard_name": standard_name, "long_name": standard_name}
+        _add_axis(file, name, values, bounds, **names, units=units, axis=axis)
+    crs = file.createVariable("crs", "i4")
+    crs.setncatts(grid.crs.to_cf())
+    crs.assignValue(0)
+    variable = file.createVariable("cell_area", "f8", ("lat", "lon"), zlib=True, complevel=1)
+    variable.setncatts(
+        {
+            "standard_name": "cell_area",
+            "long_name": f"true area of the cell on a sphere of radius {EARTH_RADIUS_M} m",
+            "units": "m2",
+            "grid_mapping": "crs",
+        }
+    )
+    variable[:] = area
+
+
+def _add_species(file: netCDF4.Dataset, name: str) -> netCDF4.Variable:
+    chunk = [1, *(min(len(file.dimensions[axis]), _CHUNK_SIDE) for axis in ("lat", "lon"))]
+    variable = file.createVariable(
+        name, "f4", ("time", "lat", "lon"), zlib=True, complevel=1, shuffle=False, chunksizes=chunk
+    )
+    # Each chunk is written once, and the default cache would hold many MB for every species.
+    variable.set_var_chunk_cache(size=1)
+    variable.setncatts(
+        {
+            "long_name": f"emission of {LONG_NAMES.get(name, name)} from crop-residue burning",
+            "units": "kg m-2 s-1",
+            "cell_methods": "time: mean area: mean",
+            "cell_measures": "area: cell_area",
+            "grid_mapping": "crs",
+        }
+    )
+    if name in _STANDARD_NAMES:
+        variable.standard_name = _STANDARD_NAMES[name]
+    return variable
