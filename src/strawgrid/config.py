@@ -21,7 +21,7 @@ _EXPECTED = {
     "integer": "a whole number",
     "number": "a number",
     "path": "a path",
-    "paths": "a path or a list of paths",
+    "paths": "a path or a list of paths; none and built-in stand alone",
     "list": "a list of names",
     "bounds": "four numbers: west, south, east and north",
 }
@@ -111,7 +111,10 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
         case "path":
             return _path(option, value, folder)
         case "paths":
-            return [_path(option, item, folder) for item in (value if is_sequence else [value])]
+            paths = [_path(option, item, folder) for item in (value if is_sequence else [value])]
+            if len(paths) > 1 and set(paths) & set(KEYWORDS.get(option.name, ())):
+                raise ValueError
+            return paths
         case "list":
             items = ",".join(value) if is_sequence else value
             return [item.strip() for item in str.split(items, ",") if item.strip()]

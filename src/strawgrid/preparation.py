@@ -13,7 +13,7 @@ from strawgrid.grid import CHINA_BOUNDS, Grid
 from strawgrid.inputs.delimited import source_label
 from strawgrid.inputs.provinces import china_divisions, province_name
 from strawgrid.inputs.region_names import find_regions, match_regions
-from strawgrid.inputs.regions import read_regions
+from strawgrid.inputs.regions import narrowest_bounds, read_regions
 from strawgrid.inventory.build import build_inventory
 from strawgrid.inventory.burning_rates import MEAN
 from strawgrid.inventory.totals import read_emissions
@@ -86,7 +86,7 @@ def grid_of(settings: Settings, regions: gpd.GeoDataFrame) -> Grid:
     if settings["bounds"] is not None:
         grid = Grid.from_bounds(settings["bounds"], size)
     else:
-        bounds = CHINA_BOUNDS if settings["regions"] is None else regions.total_bounds
+        bounds = CHINA_BOUNDS if settings["regions"] is None else narrowest_bounds(regions)
         grid = Grid.from_bounds(bounds, size, snap=True)
     west, south, east, north = grid.bounds
     windows = [shapely.box(west + turn, south, east + turn, north) for turn in (-360, 0, 360)]

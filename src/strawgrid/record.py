@@ -14,11 +14,10 @@ from strawgrid.allocation.emissions import Emissions
 from strawgrid.config import Settings
 from strawgrid.errors import StrawgridWarning
 from strawgrid.inputs.fires import fire_files
+from strawgrid.inputs.regions import boundary_files
 from strawgrid.inventory.factors import DEFAULT_SET
 from strawgrid.version import __version__
 from strawgrid.writers.folder import RECORD, RECORD_FORMAT, files_in
-
-_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
 @contextmanager
@@ -50,10 +49,7 @@ def input_files(settings: Settings, gridded: bool) -> list[tuple[str, Path]]:
             "crop_parameters": [settings["crop_parameters"] or builtin.CROP_PARAMETERS],
             "factors": factors if settings["factors"] == DEFAULT_SET else [settings["factors"]],
         }
-    regions = Path(settings["regions"] or builtin.PROVINCE_NAMES)
-    files["regions"] = sorted(regions.glob("*.*")) if regions.is_dir() else [regions]
-    if regions.suffix == ".shp":
-        files["regions"] += [p for s in _SHAPEFILE_PARTS if (p := regions.with_suffix(s)).exists()]
+    files["regions"] = boundary_files(Path(settings["regions"] or builtin.PROVINCE_NAMES))
     if gridded:
         cover, fires = settings["land_cover"], settings["fires"]
         files["land_cover"] = {"none": [], builtin.BUILT_IN: [builtin.CROPLAND]}.get(cover, [cover])

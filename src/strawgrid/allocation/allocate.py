@@ -115,6 +115,8 @@ def _report_fallbacks(ledger: pd.DataFrame, asked: str) -> None:
     for method, rows in fell_back.groupby("method"):
         seasons = rows.groupby("region", sort=False)["season"].unique()
         places = listing(f"{region} ({', '.join(names)})" for region, names in seasons.items())
+        if len(seasons) > 3 and len(rows) == (ledger["input_kg"] > 0).sum():
+            places = "every region"
         warn(f"Weighted by {method}, having {lacking[method]}: {places}.")
 
 

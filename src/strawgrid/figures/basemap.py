@@ -20,7 +20,7 @@ NO_DATA_STYLE: dict[str, Any] = {
     "linewidth": 0,
 }
 
-_SEA, _NEIGHBOUR, _BORDER = "#f2f7fb", "#e6e6e6", "#4d4d4d"
+_SEA, _NEIGHBOUR, _BORDER = "#f2f7fb", "#e6e6e6", "#262626"
 
 
 def draw_land(axes: Axes, frame: Frame, regions: gpd.GeoDataFrame, in_china: bool) -> None:
@@ -81,7 +81,9 @@ def draw_graticule(axes: Axes, frame: Frame) -> None:
 
 def draw_scale_bar(axes: Axes, frame: Frame) -> None:
     left, bottom, right, top = frame.extent
-    metres = MaxNLocator(nbins=1, steps=[1, 2, 5, 10]).tick_values(0, (right - left) / 12)[1]
+    longest = (right - left) / 5
+    lengths = np.array([1, 2, 5]) * 10 ** np.floor(np.log10(longest))
+    metres = lengths[lengths <= longest].max()
     x, y = left + 0.04 * (right - left), bottom + 0.04 * (top - bottom)
     axes.plot(
         [x, x + metres], [y, y], color="black", linewidth=1.2, solid_capstyle="butt", zorder=6

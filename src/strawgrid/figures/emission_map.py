@@ -31,7 +31,7 @@ MAP_FORMATS = ("png", "pdf")
 
 _WIDTH_INCHES = 175 / 25.4
 _MOST_CELLS_ACROSS = 1_000
-_CLASSES = 9
+_CLASSES = 8
 
 
 def plot_emissions(emissions: Emissions, species: str = "PM25", *, ax: Axes | None = None) -> Axes:
@@ -48,8 +48,7 @@ def plot_emissions(emissions: Emissions, species: str = "PM25", *, ax: Axes | No
     in_china = _are_provinces(with_data)
     frame = _frame(emissions.grid, with_data, in_china)
     if ax is None:
-        height = min(_WIDTH_INCHES * 0.84 * frame.aspect, 7.0) + 0.55
-        ax = Figure(figsize=(_WIDTH_INCHES, height), layout="constrained").add_subplot()
+        ax = _new_axes(frame)
 
     mass = emissions.total(name)
     lon, lat, intensity = _intensity(emissions.grid, mass)
@@ -86,6 +85,16 @@ def save_emission_map(emissions: Emissions, species: str, stem: Path) -> None:
         assert isinstance(figure, Figure)
         for suffix in MAP_FORMATS:
             figure.savefig(stem.with_suffix(f".{suffix}"), dpi=300)
+
+
+def _new_axes(frame: Frame) -> Axes:
+    """Margins are fixed: matplotlib's own layouts clip the labels of axes with a set aspect."""
+    left, right, bottom, top = 0.5, 0.95, 0.25, 0.3
+    width = _WIDTH_INCHES - left - right
+    height = min(width * frame.aspect, 7.0)
+    size = np.array([_WIDTH_INCHES, height + bottom + top])
+    box = np.array([left, bottom, width, height]) / np.tile(size, 2)
+    return Figure(figsize=tuple(size)).add_axes(tuple(box))
 
 
 def _are_provinces(regions: gpd.GeoDataFrame) -> bool:
@@ -139,7 +148,7 @@ def _colour_scale(intensity: np.ma.MaskedArray) -> ScalarMappable:
     decade = int(np.floor(np.log10(top)))
     limits = np.outer(10.0 ** np.arange(decade - 4, decade + 1), [1, 2, 5]).ravel()
     limits = limits[limits <= top][-_CLASSES:]
-    colours = ListedColormap(mpl.colormaps["magma_r"](np.linspace(0.01, 0.95, _CLASSES + 1)))
+    colours = ListedColormap(mpl.colormaps["YlOrRd"](np.linspace(0, 1, _CLASSES + 1)))
     return ScalarMappable(BoundaryNorm(limits, colours.N, extend="both"), colours)
 
 

@@ -22,6 +22,7 @@ from strawgrid.names import fold
 
 RegionSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
+_SHAPEFILE_PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
 _CODE_FIELDS = {"adcode", "code", "pac"}
 # Straight edges of a projected polygon curve in lon/lat, so they are cut into pieces this long.
 _EDGE_LENGTH_M = 2_000
@@ -66,6 +67,26 @@ def read_regions(source: RegionSource, *, region_field: str | None = None) -> gp
     return gpd.GeoDataFrame({"region": list(regions)}, geometry=list(regions.values()), crs=LONLAT)
 
 
+def boundary_files(path: Path) -> list[Path]:
+    """The files behind a path: those in a folder, or a shapefile's parts, or itself."""
+    if path.is_dir():
+        return sorted(file for file in path.iterdir() if file.is_file())
+    if path.suffix.lower() not in _SHAPEFILE_PARTS:
+        return [path]
+    beside = (file for file in sorted(path.parent.iterdir()) if file.stem == path.stem)
+    return [file for file in beside if file.suffix.lower() in _SHAPEFILE_PARTS]
+
+
+def narrowest_bounds(regions: gpd.GeoDataFrame) -> tuple[float, float, float, float]:
+    """The regions' bounds. East is above 180 where going across 180° is the shorter way."""
+    boxes = shapely.bounds(shapely.get_parts(regions.geometry.to_numpy()))
+    west, east = boxes[np.argsort(boxes[:, 0])][:, [0, 2]].T
+    east = np.maximum.accumulate(east)
+    widest_gap = np.argmax(np.append(west[0] + 360 - east[-1], west[1:] - east[:-1]))
+    last = east[-1] if widest_gap == 0 else east[widest_gap - 1] + 360
+    return west[widest_gap], boxes[:, 1].min(), last, boxes[:, 3].max()
+
+
 def _read_file(path: Path) -> gpd.GeoDataFrame:
     require_file(path)
     try:
@@ -87,10 +108,10 @@ def _read_file(path: Path) -> gpd.GeoDataFrame:
 
 def _unmarked_encoding(path: Path) -> str | None:
     """GDAL reads a shapefile that has no .cpg as Latin-1, which garbles Chinese names."""
-    table = path.with_suffix(".dbf")
-    if path.suffix != ".shp" or path.with_suffix(".cpg").exists() or not table.exists():
+    parts = {file.suffix.lower(): file for file in boundary_files(path)}
+    if ".cpg" in parts or ".dbf" not in parts:
         return None
-    raw = table.read_bytes()
+    raw = parts[".dbf"].read_bytes()
     header_length = int.from_bytes(raw[8:10], "little")
     return guess_encoding(raw[header_length:].replace(b"\0", b" "))
 
