@@ -46,7 +46,7 @@ class RegionFires:
     @classmethod
     def from_detections(cls, fires: pd.DataFrame, patches: Lattice, grid: Grid) -> Self:
         lon, lat = fires["lon"].to_numpy(), fires["lat"].to_numpy()
-        day = fires["date"].dt.dayofyear.to_numpy(dtype=np.int64) - 1
+        day = fires["date"].dt.day_of_year.to_numpy(dtype=np.int64) - 1
         patch, cell = patches.box_at(lon, lat), grid.cell_at(lon, lat)
         return cls(np.ones(len(day)), fires["frp"].to_numpy(), patch, cell, day, day + 1)
 

@@ -1,0 +1,48 @@
+from pathlib import Path
+
+import pytest
+
+import strawgrid as sg
+from strawgrid.cli import main
+
+SAMPLES = Path(__file__).resolve().parents[2] / "shared" / "samples"
+
+
+@pytest.fixture(scope="session")
+def sample():
+    """Real third-party files, which may not be redistributed and so lie outside the repository."""
+
+    def find(relative):
+        if not (SAMPLES / relative).exists():
+            pytest.skip(f"the third-party sample {relative} is not here")
+        return SAMPLES / relative
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def provinces():
+    return sg.china_provinces()
+
+
+@pytest.fixture(scope="session")
+def china_inventory():
+    return sg.build_inventory()
+
+
+@pytest.fixture(scope="session")
+def default_run(tmp_path_factory):
+    return sg.run(out=tmp_path_factory.mktemp("default"))
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run the command line in an empty folder; give the status, the output and the messages."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*words):
+        status = main([str(word) for word in words])
+        printed = capsys.readouterr()
+        return status, printed.out, " ".join(printed.err.split())
+
+    return call
