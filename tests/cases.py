@@ -1,5 +1,9 @@
 """Small made-up inputs, and answers worked without strawgrid."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -11,6 +15,65 @@ import strawgrid as sg
 
 RADIUS = 6_371_007.2
 PARTS = ["gridded_kg", "outside_grid_kg", "outside_period_kg"]
+
+
+NAMELIST = """\
+&share
+ max_dom = 2,
+/
+&geogrid
+ parent_id = 0, 1, 2,  ! one column too many
+ parent_grid_ratio = 1, 3, 3
+ i_parent_start = 1, 5, 1
+ j_parent_start = 1, 4, 1
+ e_we = 17, 31, 10
+ e_sn = 15, 25, 10
+ dx = 30000, dy = 30000,
+ map_proj = 'lambert', ref_lat = 32, ref_lon = 112,
+ truelat1 = 40, truelat2 = 25, stand_lon = 105,
+/
+"""
+GRIDDESC = """\
+' '
+'LAM'
+ 2, 25.0D0, 40.0, 110.0, 110.0, 34.0  trailing words
+'POLE'
+ 6 1 45 -98 -98 90
+'MERC'
+ 7 0 0 110 110 0
+' '
+'HARBIN'
+'LAM' 1.26D6 1380000 10000 10000 8 6 1
+'PLAIN'
+'LAM' -30000 -450000 30000 30000
+ 16 15 1
+'NORTH'
+'POLE' -540000 -540000 108000 108000 10 10 1
+'TROPIC'
+'MERC' 0 3500000 25000 25000 18 20 1
+' '
+"""
+
+
+def model_grid(folder, domain):
+    """A nest of the namelist above by its number, or a grid of the GRIDDESC by its name."""
+    path = folder / ("namelist.wps" if isinstance(domain, int) else "GRIDDESC")
+    path.write_text(NAMELIST if isinstance(domain, int) else GRIDDESC)
+    return sg.read_grid(path, domain=domain)
+
+
+def species(season="year", **masses):
+    """Several species of the one region A."""
+    return pd.concat(totals(season, name, A=mass) for name, mass in masses.items())
+
+
+def one_fire(inventory, grid, lon, lat, date, hours=(14,), **options):
+    """All of region A's mass in one fire, evenly over some local solar hours of one day."""
+    around = regions(A=(lon - 0.2, lat - 0.2, lon + 0.2, lat + 0.2))
+    seen = fires((lon, lat, date), acq_time=int(12 - lon / 15) % 24 * 100)
+    diurnal = [float(hour in hours) for hour in range(24)]
+    options = {"start": date, "end": date, "year": int(date[:4]), "diurnal": diurnal} | options
+    return gridded(inventory, around, grid, fires=seen, method="counts", **options)
 
 
 def box_area(west, south, east, north, radius=RADIUS):
@@ -92,3 +155,9 @@ def write_small_case(folder):
         *("--regions", folder / "plain.geojson", "--emissions", folder / "totals.csv"),
         *("--fires", "none", "--land-cover", "none", "--grid", "1", "--write", "cf"),
     ]
+
+
+def cf_report(path):
+    checker = Path(sys.executable).with_name("compliance-checker")
+    words = [checker, "--test", "cf:1.8", "--criteria", "strict", path]
+    return subprocess.run(words, capture_output=True, text=True).stdout

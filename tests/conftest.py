@@ -1,3 +1,6 @@
+import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -16,6 +19,24 @@ def sample():
         if not (SAMPLES / relative).exists():
             pytest.skip(f"the third-party sample {relative} is not here")
         return SAMPLES / relative
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Find an outside reader. CI sets STRAWGRID_ALL_READERS, so that none is skipped there."""
+
+    def find(name):
+        path = shutil.which(os.environ.get(f"STRAWGRID_{name.upper()}", name))
+        if path is None:
+            missing = pytest.fail if os.environ.get("STRAWGRID_ALL_READERS") else pytest.skip
+            missing(f"{name} is not installed; see .ci/run")
+        return lambda *words, **options: (
+            subprocess.run(
+                [path, *map(str, words)], capture_output=True, text=True, check=True, **options
+            ).stdout
+        )
 
     return find
 

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +9,7 @@ import pandas as pd
 import pytest
 import rasterio
 import xarray as xr
-from cases import PARTS, box_area, cube, regions, totals
+from cases import PARTS, box_area, cf_report, cube, regions, totals
 
 import strawgrid as sg
 from strawgrid import builtin
@@ -49,11 +47,7 @@ def test_the_tables_have_their_columns(default_run):
 
 
 def test_the_file_passes_the_cf_checker(default_run):
-    checker = Path(sys.executable).with_name("compliance-checker")
-    words = [checker, "--test", "cf:1.8", "--criteria", "strict", default_run.out / "emissions.nc"]
-    report = subprocess.run(words, capture_output=True, text=True)
-    assert report.returncode == 0, report.stdout
-    assert "All tests passed" in report.stdout
+    assert "All tests passed" in cf_report(default_run.out / "emissions.nc")
 
 
 def test_the_record_tells_what_was_used(default_run):

@@ -14,13 +14,18 @@ if TYPE_CHECKING:
     from strawgrid.allocation.emissions import Emissions
     from strawgrid.allocation.filters import FireFilter
     from strawgrid.allocation.weights import Weights, make_weights
+    from strawgrid.checks.folder import check
     from strawgrid.figures.emission_map import plot_emissions
     from strawgrid.grid import Grid
+    from strawgrid.grids.read import read_grid
     from strawgrid.impacts.box_model import box_concentration
     from strawgrid.inputs.provinces import china_provinces
     from strawgrid.inputs.regions import read_regions
     from strawgrid.inventory.build import build_inventory
     from strawgrid.inventory.totals import read_emissions
+    from strawgrid.models.cmaq import write_cmaq
+    from strawgrid.models.hemco import write_hemco
+    from strawgrid.models.wrfchem import write_wrfchem
     from strawgrid.pipeline import run
     from strawgrid.writers.cf import write_cf
 
@@ -38,6 +43,11 @@ _MODULE_OF = {
     "plot_emissions": "figures.emission_map",
     "read_emissions": "inventory.totals",
     "read_regions": "inputs.regions",
+    "check": "checks.folder",
+    "read_grid": "grids.read",
+    "write_cmaq": "models.cmaq",
+    "write_hemco": "models.hemco",
+    "write_wrfchem": "models.wrfchem",
     "run": "pipeline",
     "write_cf": "writers.cf",
 }
@@ -53,13 +63,18 @@ __all__ = [
     "allocate",
     "box_concentration",
     "build_inventory",
+    "check",
     "china_provinces",
     "make_weights",
     "plot_emissions",
     "read_emissions",
+    "read_grid",
     "read_regions",
     "run",
     "write_cf",
+    "write_cmaq",
+    "write_hemco",
+    "write_wrfchem",
 ]
 
 

@@ -18,16 +18,18 @@ CROP_PARAMETERS = _DATA / "crop_parameters.csv"
 FACTORS_LI = _DATA / "factors_li2017.csv"
 FACTORS_FANG = _DATA / "factors_fang2017.csv"
 FACTORS_FINN = _DATA / "factors_finn25.csv"
+DIURNAL = _DATA / "diurnal_profiles.csv"
+MECHANISMS = _DATA / "mechanisms"
+WRFCHEM_VARIABLES = _DATA / "wrfchem_variables.csv"
 CROPLAND = _DATA / "china_cropland_2019.tif"
 PROVINCE_NAMES = _top_level("boundaries/china_provinces.csv")
 FIRE_COUNTS = _top_level("firecounts/china_2012_monthly.csv")
-
-FILES = (
-    *(PRODUCTION, BURNING_RATES, CROP_PARAMETERS, FACTORS_LI, FACTORS_FANG, FACTORS_FINN),
-    *(CROPLAND, PROVINCE_NAMES, FIRE_COUNTS),
-)
 
 # The year that the burning rates and the fire counts describe.
 YEAR = 2012
 # The value of `fires` and `land_cover` that asks for the built-in file.
 BUILT_IN = "built-in"
+
+
+def is_built_in(path: Path) -> bool:
+    return path.is_relative_to(_DATA) or path in (PROVINCE_NAMES, FIRE_COUNTS)

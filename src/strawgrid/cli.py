@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = vars(_parser().parse_args(_joined(sys.argv[1:] if argv is None else argv)))
         from strawgrid import commands  # loaded late, so that --help is quick
 
-        getattr(commands, arguments.pop("command"))(**arguments)
+        return getattr(commands, arguments.pop("command"))(**arguments) or 0
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -52,7 +52,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     finally:
         signal.signal(signal.SIGTERM, previous)
-    return 0
 
 
 def _joined(argv: Sequence[str]) -> list[str]:
@@ -85,6 +84,9 @@ def _parser() -> argparse.ArgumentParser:
     _add_options(run, list(OPTIONS))
     _add_options(inventory, [*_names_in(INVENTORY, REGIONS), "out"])
 
+    job = "Reopen a run's files as their models would, and compare them with its mass balance."
+    add(commands, "check", job, "check").add_argument("folder", metavar="DIR")
+
     init = add(commands, "init", "Write a commented configuration file.", "init")
     init.add_argument("file", nargs="?", default="strawgrid.toml", help="Default: strawgrid.toml.")
     init.add_argument("--tables", metavar="DIR", help="Also copy the built-in tables here to edit.")
@@ -111,6 +113,9 @@ def _add_options(parser: argparse.ArgumentParser, names: list[str]) -> None:
     for title in GROUPS:
         group = parser.add_argument_group(title)
         for option in (OPTIONS[name] for name in names if OPTIONS[name].group == title):
+            if option.kind == "switch":
+                group.add_argument(option.flag, help=option.help, action="store_const", const=True)
+                continue
             default = option.default
             shown = ",".join(default) if isinstance(default, list) else default
             text = option.help if default is None else f"{option.help} Default: {shown}."

@@ -6,6 +6,7 @@ from typing import Any
 
 from strawgrid import builtin
 from strawgrid.allocation.counting import count_fires
+from strawgrid.checks.folder import check as check_results
 from strawgrid.config import config_template, load_settings
 from strawgrid.errors import InputError, listing
 from strawgrid.inputs.fires import fire_files
@@ -29,12 +30,24 @@ def inventory(config: str | None, **options: Any) -> None:
     _report(run_summary(results), results.record["warnings"])
 
 
+def check(folder: str) -> int:
+    findings = check_results(folder)
+    width = findings["subject"].str.len().max()
+    for subject, passed, finding in findings.itertuples(index=False):
+        print(f"{'ok    ' if passed else 'FAILED'}  {subject:<{width}}  {finding}")
+    return int(not findings["passed"].all())
+
+
 def init(file: str, tables: str | None) -> None:
     contents = {Path(file): config_template().encode()}
     factors = None if tables is None else Path(tables) / "factors.csv"
     if factors is not None:
         originals = (builtin.PRODUCTION, builtin.BURNING_RATES, builtin.CROP_PARAMETERS)
         contents |= {factors.with_name(path.name): path.read_bytes() for path in originals}
+        for path in sorted(builtin.MECHANISMS.rglob("*.csv")):
+            contents[factors.parent / path.relative_to(builtin.MECHANISMS.parent)] = (
+                path.read_bytes()
+            )
     paths = [*contents, *filter(None, [factors])]
     existing = [path for path in paths if path.exists()]
     if existing:
@@ -47,7 +60,7 @@ def init(file: str, tables: str | None) -> None:
         write_table(
             rows, factors, ["Grams per kg of dry matter burnt. NOx is NO plus NO2 by mass."]
         )
-    print(f"Wrote {listing(paths)}\nEdit, then: strawgrid run {file}")
+    print(f"Wrote {listing(paths, 4)}\nEdit, then: strawgrid run {file}")
 
 
 def fire_counts(files: list[str], out: str, year: str | None, **options: Any) -> None:

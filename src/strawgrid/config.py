@@ -3,6 +3,7 @@
 import glob
 import json
 import os
+import re
 import textwrap
 import tomllib
 from collections.abc import Mapping
@@ -24,6 +25,8 @@ _EXPECTED = {
     "paths": "a path or a list of paths; none and built-in stand alone",
     "list": "a list of names",
     "bounds": "four numbers: west, south, east and north",
+    "grid": "a cell size, a GEOS-Chem grid or a path",
+    "switch": "true or false",
 }
 
 Settings = dict[str, Any]
@@ -100,10 +103,15 @@ def _checked(values: Mapping[str, object], where: str, folder: Path | None) -> S
 
 def _converted(option: Option, value: Any, folder: Path | None) -> object:
     """Raises TypeError or ValueError for a value of the wrong kind."""
-    if isinstance(value, bool) or (isinstance(value, str) and not value.strip()):
+    if isinstance(value, bool) != (option.kind == "switch") or not str(value).strip():
         raise TypeError
     is_sequence = isinstance(value, list | tuple)
     match option.kind:
+        case "switch":
+            return value
+        case "grid":
+            is_size = re.fullmatch(r"[-+\d.,eExX× ]+|geos-chem.*", str(value), flags=re.I)
+            return str(value).strip() if is_size else _path(option, value, folder)
         case "integer":
             return int(str(value))
         case "number":
@@ -111,19 +119,22 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
         case "path":
             return _path(option, value, folder)
         case "paths":
-            paths = [_path(option, item, folder) for item in (value if is_sequence else [value])]
-            if len(paths) > 1 and set(paths) & set(KEYWORDS.get(option.name, ())):
+            items = list(value) if is_sequence else [value]
+            if option.name == "mechanism":
+                items = [name.strip() for item in items for name in str(item).split(",")]
+            paths = [_path(option, item, folder) for item in items]
+            if option.name == "fires" and len(paths) > 1 and set(paths) & set(KEYWORDS["fires"]):
                 raise ValueError
             return paths
         case "list":
-            items = ",".join(value) if is_sequence else value
-            return [item.strip() for item in str.split(items, ",") if item.strip()]
+            text = ",".join(value) if is_sequence else value
+            return [item.strip() for item in str.split(text, ",") if item.strip()]
         case "bounds":
             west, south, east, north = value.split(",") if isinstance(value, str) else value
             return [float(edge) for edge in (west, south, east, north)]
     if option.name == "crop_classes" and isinstance(value, dict):
         return ",".join(f"{item}:{weight}" for item, weight in value.items())
-    if option.name == "crop_classes" and is_sequence:
+    if option.name in ("crop_classes", "layers") and is_sequence:
         return ",".join(str(item) for item in value)
     if not isinstance(value, str | int | float | date):
         raise TypeError
@@ -135,7 +146,7 @@ def _path(option: Option, value: Any, folder: Path | None) -> str:
         return value.casefold()
     path = Path(value).expanduser()
     if folder is not None and not path.is_absolute():
-        is_pattern = option.kind == "paths" and not (folder / path).exists()
+        is_pattern = option.name in ("fires", "wrfchemi") and not (folder / path).exists()
         # The folder's own name must not be read as part of a pattern.
         path = Path(glob.escape(str(folder)) if is_pattern else folder) / path
     return str(path)

@@ -6,7 +6,7 @@ This module imports nothing heavy, so that `strawgrid --help` is quick.
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["text", "integer", "number", "path", "paths", "list", "bounds"]
+Kind = Literal["text", "integer", "number", "path", "paths", "list", "bounds", "grid", "switch"]
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,27 @@ class Option:
         return "--" + self.name.replace("_", "-")
 
 
-INVENTORY, REGIONS, FIRES, WEIGHTS, GRID, RESULTS = GROUPS = (
+DIURNAL_PROFILES = (
+    "epa_500_agricultural",
+    "epa_210_finn",
+    "ncar_fire_emis",
+    "geoschem_scale75",
+    "flat",
+)
+MECHANISMS = {
+    "hemco": ("geos-chem",),
+    "wrfchem": ("mozcart", "t1-mozcart", "mozart", "mozart-mosaic", "ghg", "saprc99"),
+    "cmaq": ("cb6r5_ae7", "saprc07tc_ae7"),
+}
+
+INVENTORY, REGIONS, FIRES, WEIGHTS, GRID, EXPERIMENTS, MODELS, RESULTS = GROUPS = (
     "Inventory",
     "Regions",
     "Fires and land cover",
     "Weighting",
     "Grid and time",
+    "Experiments",
+    "Model files",
     "Results",
 )
 
@@ -83,18 +98,45 @@ OPTIONS = {option.name: option for option in (
     Option("timing", WEIGHTS, "text", "MODE", "harvest",
            "harvest keeps mass in its season; year spreads it over all months by the fires."),
 
-    Option("grid", GRID, "text", "SIZE", "0.25",
-           "Cell size in degrees, or latitude by longitude, as 0.5x0.625."),
+    Option("grid", GRID, "grid", "SPEC", "0.25",
+           "A cell size in degrees, as 0.25 or 0.5x0.625; geos-chem:0.5x0.625; or a namelist.wps, "
+           "geo_em, wrfinput, GRIDDESC, GRIDCRO2D, GeoTIFF or CF file."),
+    Option("domain", GRID, "text", "NAME", None,
+           "A WRF nest's number, a grid's name in GRIDDESC, or asia for GEOS-Chem's nest.", "2"),
     Option("bounds", GRID, "bounds", "W,S,E,N", None,
            "The grid's edges. By default 73,18,136,54 for China, else those of the regions.",
            "[110, 30, 122, 38]"),
-    Option("step", GRID, "text", "STEP", "month", "Time step: year, season, month or day."),
+    Option("step", GRID, "text", "STEP", "month", "Time step: year, season, month, day or hour."),
     Option("start", GRID, "text", "DATE", None, "The first date to write.", "2012-06-01"),
     Option("end", GRID, "text", "DATE", None, "The last date to write.", "2012-06-30"),
+    Option("diurnal", GRID, "path", "PROFILE", DIURNAL_PROFILES[0],
+           f"The day's shape in local solar time: a file, or {', '.join(DIURNAL_PROFILES)}."),
+
+    Option("scale", EXPERIMENTS, "path", "FILE", None,
+           "Rules that scale or switch off emissions by region, zone, crop and dates.",
+           '"ban.csv"'),
+    Option("split", EXPERIMENTS, "text", "KEY", None,
+           "Also write the emissions of each region, zone or crop on their own.", '"crop"'),
+
+    Option("mechanism", MODELS, "paths", "NAME", None,
+           "A speciation table of your own, or a name; the first is the default. "
+           + " ".join(f"{model}: {', '.join(names)}." for model, names in MECHANISMS.items()),
+           '["t1-mozcart"]'),
+    Option("layers", MODELS, "text", "LAYERS", "surface",
+           "Emission height: surface; fractions from the ground up, as 0.6,0.4; pbl for HEMCO; "
+           "or plume for WRF-Chem's plume rise."),
+    Option("wrfchemi", MODELS, "paths", "PATH", None,
+           "Your own wrfchemi files, to whose copies the emissions are added.",
+           '["anthropogenic/wrfchemi_d01_*"]'),
+    Option("wrf_land_use", MODELS, "text", "NAME", None,
+           "modis or usgs, where the grid is not from a WRF file that says. By default modis.",
+           '"usgs"'),
+    Option("no_colons", MODELS, "switch", "", False,
+           "Name WRF's files with underscores for colons, as is always done on Windows."),
 
     Option("out", RESULTS, "path", "DIR", "outputs", "The folder for the results."),
     Option("write", RESULTS, "list", "LIST", ["cf", "maps"],
-           "What to write beside the tables: cf (NetCDF), maps, both, or none."),
+           "What to write beside the tables: any of cf, maps, hemco, wrfchem and cmaq; or none."),
 )}
 # fmt: on
 
@@ -103,4 +145,6 @@ KEYWORDS = {
     "fires": ("none", "built-in"),
     "land_cover": ("none", "built-in"),
     "factors": ("default",),
+    "diurnal": DIURNAL_PROFILES,
+    "mechanism": tuple(name for names in MECHANISMS.values() for name in names),
 }

@@ -9,19 +9,38 @@ import geopandas as gpd
 import pandas as pd
 
 from strawgrid.allocation.allocate import TIMINGS, allocate
-from strawgrid.allocation.emissions import Emissions
-from strawgrid.allocation.steps import make_steps
+from strawgrid.allocation.emissions import SPLITS, Emissions
+from strawgrid.allocation.ledger import PARTS, REMOVED
+from strawgrid.allocation.steps import make_timeline
 from strawgrid.allocation.weights import make_weights
 from strawgrid.config import Settings, load_settings
 from strawgrid.errors import choose, listing, warn
 from strawgrid.impacts.box_model import box_concentration
-from strawgrid.preparation import fire_filter_of, grid_of, inventory_of, matched, regions_of
+from strawgrid.inputs.diurnal import read_diurnal
+from strawgrid.models.choice import model_writers
+from strawgrid.models.manifest import ModelWriter
+from strawgrid.preparation import (
+    fire_filter_of,
+    grid_of,
+    inventory_of,
+    matched,
+    model_species,
+    regions_of,
+)
+from strawgrid.products import only, write_gridded
 from strawgrid.record import collected_warnings, input_files, write_record
-from strawgrid.writers.cf import write_cf
-from strawgrid.writers.folder import RECORD, check_folder, earlier_files, files_in, staged_results
+from strawgrid.writers.folder import (
+    RECORD,
+    check_folder,
+    earlier_files,
+    files_in,
+    require_space,
+    staged_results,
+)
 from strawgrid.writers.tables import write_table
 
-_PRODUCTS = ("cf", "maps", "none")
+_PRODUCTS = ("cf", "maps", "hemco", "wrfchem", "cmaq", "none")
+_TABLES = ("inventory.csv", "concentration.csv", RECORD)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,48 +83,46 @@ def run(config: str | os.PathLike[str] | None = None, **options: Any) -> Results
 
 
 def execute(settings: Settings, *, gridded: bool) -> Results:
-    out = Path(settings["out"])
-    products = {choose("--write", name, _PRODUCTS) for name in settings["write"] if gridded}
     with collected_warnings() as messages:
         inventory, regions = matched(inventory_of(settings), regions_of(settings), settings)
-        species = list(inventory["species"].unique())
-        mapped = "PM25" if "PM25" in species else species[0]
-        inputs = input_files(settings, gridded)
-        check_folder(out, _file_names(products, gridded, mapped), [path for _, path in inputs])
-
+        if gridded:
+            return _whole_job(settings, inventory, regions, messages)
+        if settings["scale"] is not None:
+            warn("scale has no effect here, since its dates need the fires. Use strawgrid run.")
+        out, inputs = Path(settings["out"]), input_files(settings, gridded=False)
+        check_folder(out, _TABLES, [path for _, path in inputs])
         concentration = box_concentration(inventory, regions)
-        emissions = _gridded(inventory, regions, settings) if gridded else None
-
         with staged_results(out) as folder:
-            write_table(inventory.drop(columns="year"), folder / "inventory.csv")
-            write_table(concentration, folder / "concentration.csv")
-            if emissions is not None:
-                _write_gridded(emissions, products, mapped, folder)
-            stale = sorted(set(earlier_files(out)) - {*files_in(folder), RECORD})
-            if stale:
-                warn(f"Removed from {out}, as they were of an earlier run: {listing(stale)}.")
-            used = settings | {"scenario": inventory["scenario"].iloc[0], "species": species}
-            record = write_record(folder, used, inputs, emissions, messages)
-    return Results(out, inventory, concentration, emissions, record)
+            _write_tables(inventory, concentration, folder)
+            record = _close(folder, settings, inventory, inputs, None, messages)
+        return Results(out, inventory, concentration, None, record)
 
 
-def _file_names(products: set[str], gridded: bool, mapped: str) -> list[str]:
-    return [
-        *("inventory.csv", "concentration.csv", RECORD),
-        *["mass_balance.csv"] * gridded,
-        *["emissions.nc"] * ("cf" in products),
-        *[f"maps/{mapped}.png", f"maps/{mapped}.pdf"] * ("maps" in products),
-    ]
+def _whole_job(
+    settings: Settings, inventory: pd.DataFrame, regions: gpd.GeoDataFrame, messages: list[str]
+) -> Results:
+    # All that can be refused is, before the long work.
+    out, species = Path(settings["out"]), list(inventory["species"].unique())
+    products = {choose("--write", name, _PRODUCTS) for name in settings["write"]}
+    timing = {name: settings[name] for name in ("step", "start", "end")}
+    timeline = make_timeline(
+        year=settings["year"], diurnal=read_diurnal(settings["diurnal"]), **timing
+    )
+    timing |= {name: settings[name] for name in ("diurnal", "scale")}
+    timing["timing"] = choose("--timing", settings["timing"], TIMINGS)
+    split = settings["split"] and choose("--split", settings["split"], SPLITS)
+    grid = grid_of(settings, regions)
+    writers = model_writers(settings, products, grid)
+    inputs = input_files(settings, gridded=True)
+    names = [*_TABLES, "mass_balance.csv", *["emissions.nc"] * ("cf" in products)]
+    check_folder(out, names, [path for _, path in inputs])
+    fields = len(timeline.steps) * len(species) * ("cf" in products)
+    size = fields * grid.size // 50 + sum(writer.size(grid, timeline) for writer in writers)
+    require_space(out, size)
 
-
-def _gridded(inventory: pd.DataFrame, regions: gpd.GeoDataFrame, settings: Settings) -> Emissions:
-    period = {name: settings[name] for name in ("step", "start", "end")}
-    # Refuse wrong dates and words before the long work.
-    make_steps(year=settings["year"], **period)
-    timing = choose("--timing", settings["timing"], TIMINGS)
     weights = make_weights(
         regions,
-        grid_of(settings, regions),
+        grid,
         fires=settings["fires"],
         land_cover=settings["land_cover"],
         crop_classes=settings["crop_classes"],
@@ -113,14 +130,70 @@ def _gridded(inventory: pd.DataFrame, regions: gpd.GeoDataFrame, settings: Setti
         year=settings["year"],
         fire_filter=fire_filter_of(settings),
     )
-    return allocate(inventory, weights, timing=timing, **period)
+    everything = allocate(
+        _with_model_species(inventory, regions, writers, settings), weights, **timing
+    )
+    emissions = only(everything, species)
+    if split:
+        require_space(out, size * (1 + len(everything.split(split))))
+    concentration = box_concentration(_after_scaling(inventory, emissions), regions)
+
+    with staged_results(out) as folder:
+        _write_tables(inventory, concentration, folder)
+        centres = write_gridded(
+            everything, species, split, writers, "cf" in products, folder, out.resolve()
+        )
+        if "maps" in products:
+            from strawgrid.figures.emission_map import save_emission_map  # slow to load
+
+            mapped = "PM25" if "PM25" in species else species[0]
+            save_emission_map(emissions, mapped, folder / "maps" / mapped)
+        record = _close(folder, settings, inventory, inputs, emissions, messages, centres=centres)
+    return Results(out, inventory, concentration, emissions, record)
 
 
-def _write_gridded(emissions: Emissions, products: set[str], mapped: str, folder: Path) -> None:
-    write_table(emissions.mass_balance, folder / "mass_balance.csv")
-    if "cf" in products:
-        write_cf(emissions, folder / "emissions.nc")
-    if "maps" in products:
-        from strawgrid.figures.emission_map import save_emission_map  # matplotlib is slow to load
+def _with_model_species(
+    inventory: pd.DataFrame,
+    regions: gpd.GeoDataFrame,
+    writers: list[ModelWriter],
+    settings: Settings,
+) -> pd.DataFrame:
+    wanted = [name for writer in writers for name in writer.mechanism.wanted_species]
+    more = wanted and model_species(settings, wanted, list(inventory["species"].unique()))
+    if not more:
+        return inventory
+    rows, _ = matched(inventory_of(settings | {"species": more}), regions, settings)
+    return pd.concat([inventory, rows], ignore_index=True)
 
-        save_emission_map(emissions, mapped, folder / "maps" / mapped)
+
+def _after_scaling(inventory: pd.DataFrame, emissions: Emissions) -> pd.DataFrame:
+    ledger = emissions.mass_balance
+    if REMOVED not in ledger:
+        return inventory
+    labels = {name: inventory[name].iloc[0] for name in ("scenario", "year")}
+    return ledger.assign(mass_kg=ledger[PARTS].sum(axis=1), **labels)
+
+
+def _write_tables(inventory: pd.DataFrame, concentration: pd.DataFrame, folder: Path) -> None:
+    write_table(inventory.drop(columns="year"), folder / "inventory.csv")
+    write_table(concentration, folder / "concentration.csv")
+
+
+def _close(
+    folder: Path,
+    settings: Settings,
+    inventory: pd.DataFrame,
+    inputs: list[tuple[str, Path]],
+    emissions: Emissions | None,
+    messages: list[str],
+    **details: Any,
+) -> dict[str, Any]:
+    out = Path(settings["out"])
+    stale = sorted(set(earlier_files(out)) - {*files_in(folder), RECORD})
+    if stale:
+        warn(f"Removed from {out}, as they were of an earlier run: {listing(stale, 6)}.")
+    used = {
+        "scenario": inventory["scenario"].iloc[0],
+        "species": list(inventory["species"].unique()),
+    }
+    return write_record(folder, settings | used, inputs, emissions, messages, **details)

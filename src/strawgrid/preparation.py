@@ -1,21 +1,24 @@
 """From a run's settings to its inventory, regions and grid."""
 
 import re
+from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
-import shapely
 
 from strawgrid.allocation.filters import FireFilter
 from strawgrid.config import Settings
 from strawgrid.errors import InputError, listing, warn
+from strawgrid.footprint import footprint
 from strawgrid.grid import CHINA_BOUNDS, Grid
+from strawgrid.grids.read import read_grid
 from strawgrid.inputs.delimited import source_label
 from strawgrid.inputs.provinces import china_divisions, province_name
 from strawgrid.inputs.region_names import find_regions, match_regions
 from strawgrid.inputs.regions import narrowest_bounds, read_regions
 from strawgrid.inventory.build import build_inventory
 from strawgrid.inventory.burning_rates import MEAN
+from strawgrid.inventory.factors import read_factors
 from strawgrid.inventory.totals import read_emissions
 from strawgrid.options import OPTIONS
 
@@ -73,7 +76,7 @@ def matched(
     )
     has_totals = regions["region"].isin(list(spelling.values()))
     # The built-in list has three divisions, with no zone, that the statistics never cover.
-    expected = regions["zone"].notna() if "zone" in regions else True
+    expected = regions["zone"].notna() if settings["regions"] is None else True
     if (expected & ~has_totals).any():
         absent = listing(regions["region"][expected & ~has_totals], 5)
         warn(f"These regions have no totals and get no emissions: {absent}.")
@@ -81,20 +84,43 @@ def matched(
     return inventory, regions[has_totals]
 
 
+def model_species(settings: Settings, wanted: list[str], present: list[str]) -> list[str]:
+    """The species that the models want and the inventory's source has, beyond those present."""
+    if settings["emissions"] is None:
+        available = read_factors(settings["factors"])["species"].unique()
+    else:
+        available = inventory_of(settings | {"species": "all"})["species"].unique()
+    folded = {name.casefold() for name in wanted}
+    useful = [name for name in available if name.casefold() in folded]
+    is_own = settings["emissions"] is not None or Path(settings["factors"]).is_file()
+    if is_own and "NOx" in useful:
+        warn(
+            "NOx is taken as the summed mass of NO and NO2. If yours is weighed as NO2 or as NO, "
+            "name it NOx_as_NO2 or NOx_as_NO."
+        )
+    return [name for name in useful if name not in present]
+
+
 def grid_of(settings: Settings, regions: gpd.GeoDataFrame) -> Grid:
-    size = cell_size(settings["grid"])
-    if settings["bounds"] is not None:
-        grid = Grid.from_bounds(settings["bounds"], size)
+    spec, bounds = settings["grid"], settings["bounds"]
+    if not re.fullmatch(r"[-+\d.,eExX× ]+", spec):
+        grid = read_grid(spec, domain=settings["domain"], bounds=bounds)
+    elif settings["domain"] is not None:
+        raise InputError("--domain has no effect with a cell size. Give --grid a domain file.")
+    elif bounds is not None:
+        grid = Grid.from_bounds(bounds, cell_size(spec))
     else:
         bounds = CHINA_BOUNDS if settings["regions"] is None else narrowest_bounds(regions)
-        grid = Grid.from_bounds(bounds, size, snap=True)
-    west, south, east, north = grid.bounds
-    windows = [shapely.box(west + turn, south, east + turn, north) for turn in (-360, 0, 360)]
-    if not any(regions.intersects(window).any() for window in windows):
-        spans = ",".join(f"{edge:.1f}" for edge in regions.total_bounds)
+        grid = Grid.from_bounds(bounds, cell_size(spec), snap=True)
+    covered = footprint(grid)
+    if not regions.intersects(covered).any():
+        ours, theirs = (
+            ",".join(f"{edge:.1f}" for edge in box)
+            for box in (covered.bounds, regions.total_bounds)
+        )
         raise InputError(
-            f"The grid {west:g},{south:g},{east:g},{north:g} misses every region; they lie in "
-            f"{spans}. Give --bounds as west,south,east,north."
+            f"The grid over {ours} misses every region; they lie in {theirs}. "
+            "Check --grid, and give --bounds as west,south,east,north."
         )
     return grid
 

@@ -16,8 +16,10 @@ from strawgrid.errors import StrawgridWarning
 from strawgrid.inputs.fires import fire_files
 from strawgrid.inputs.regions import boundary_files
 from strawgrid.inventory.factors import DEFAULT_SET
+from strawgrid.models.wrfchem import wrfchemi_files
+from strawgrid.options import KEYWORDS
 from strawgrid.version import __version__
-from strawgrid.writers.folder import RECORD, RECORD_FORMAT, files_in
+from strawgrid.writers.folder import RECORD, RECORD_FORMAT, checksum, files_in
 
 
 @contextmanager
@@ -57,6 +59,11 @@ def input_files(settings: Settings, gridded: bool) -> list[tuple[str, Path]]:
             files["fires"] = [builtin.FIRE_COUNTS] * (settings["year"] == builtin.YEAR)
         elif fires != ["none"]:
             files["fires"] = [file for item in fires for file in fire_files(item)]
+        files["wrfchemi"] = wrfchemi_files(settings["wrfchemi"])
+        for name in ("grid", "diurnal", "scale", "mechanism"):
+            values = settings[name] if name == "mechanism" else [settings[name]]
+            words = (None, *KEYWORDS.get(name, ()))
+            files[name] = [v for v in values or [] if v not in words and Path(v).is_file()]
     return [(option, Path(path)) for option, paths in files.items() for path in paths]
 
 
@@ -66,6 +73,7 @@ def write_record(
     inputs: list[tuple[str, Path]],
     emissions: Emissions | None,
     messages: list[str],
+    **details: Any,
 ) -> dict[str, Any]:
     """Write run.json for the files now in `folder`, and return it."""
     record: dict[str, Any] = {
@@ -82,16 +90,21 @@ def write_record(
             "transform": list(grid.transform[:6]),
             "crs": grid.crs.to_string(),
         }
+        record["period"] = [str(moment) for moment in emissions.time_bounds[[0, -1], [0, 1]]]
         record["fires"] = emissions.fire_tally
-    record |= {"warnings": messages, "files": [*files_in(folder), RECORD]}
+    names = files_in(folder)
+    # QGIS writes into the files that it opens, and maps are there to be redrawn.
+    fixed = [name for name in names if not name.startswith(("gis/", "maps/"))]
+    record |= {**details, "warnings": messages, "files": [*names, RECORD]}
+    record["crc32"] = {name: checksum(folder / name) for name in fixed}
     text = json.dumps(record, indent=2, ensure_ascii=False)
     (folder / RECORD).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
     return record
 
 
 def _described(option: str, path: Path) -> dict[str, Any]:
-    built_in = path in builtin.FILES
+    built_in = builtin.is_built_in(path)
     with path.open("rb") as file:
-        checksum = hashlib.file_digest(file, "sha256").hexdigest()
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
     name = path.name if built_in else str(path.resolve())
-    return {"option": option, "path": name, "built_in": built_in, "sha256": checksum}
+    return {"option": option, "path": name, "built_in": built_in, "sha256": digest}

@@ -18,6 +18,8 @@ LONG_NAMES = {
     "CO2": "carbon dioxide",
     "CH4": "methane",
     "NOx": "nitrogen oxides",
+    "NOx_as_NO": "nitrogen oxides weighed as NO",
+    "NOx_as_NO2": "nitrogen oxides weighed as NO2",
     "NO": "nitric oxide",
     "NO2": "nitrogen dioxide",
     "SO2": "sulfur dioxide",
@@ -35,6 +37,8 @@ _ALIASES = {
     "pm2p5": "PM25",
     "pm1_0": "PM1",
     "bc": "EC",
+    "noxasno": "NOx_as_NO",
+    "noxasno2": "NOx_as_NO2",
 }
 
 

@@ -46,8 +46,7 @@ def covered_areas(edges: Floats, lon_edges: Floats, lat_edges: Floats) -> Floats
     box that it lies in, and a full-height slice of every box further south.
     """
     rows, columns = len(lat_edges) - 1, len(lon_edges) - 1
-    swap_axes = [1, 0, 3, 2]
-    edges = _cut(_cut(edges, lon_edges)[swap_axes], lat_edges)[swap_axes]
+    edges = cut_edges(edges, lon_edges, lat_edges)
     column = np.searchsorted(lon_edges, (edges[0] + edges[2]) / 2, side="right") - 1
     row = np.searchsorted(lat_edges, (edges[1] + edges[3]) / 2, side="right") - 1
     counts = (column >= 0) & (column < columns) & (row >= 0)
@@ -66,6 +65,19 @@ def covered_areas(edges: Floats, lon_edges: Floats, lat_edges: Floats) -> Floats
     return areas
 
 
+def mean_position(lon: Floats, lat: Floats, weight: Floats) -> tuple[float, float]:
+    """The weighted centre of points, which holds across 180° and round a pole."""
+    lon, lat = np.radians(lon), np.radians(lat)
+    x, y, z = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]) @ weight
+    return float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
+
+
+def cut_edges(edges: Floats, x_lines: Floats, y_lines: Floats) -> Floats:
+    """Cut edges at a lattice's lines. Rows after the first four are carried along."""
+    swap_axes = [1, 0, 3, 2, *range(4, len(edges))]
+    return _cut(_cut(edges, x_lines)[swap_axes], y_lines)[swap_axes]
+
+
 def _area_down_to(edges: Floats, base_lat: Floats | float) -> Floats:
     """Area between each edge and a parallel; positive where the edge runs west."""
     lon0, lat0, lon1, lat1 = edges
@@ -75,7 +87,7 @@ def _area_down_to(edges: Floats, base_lat: Floats | float) -> Floats:
 
 def _cut(edges: Floats, lines: Floats) -> Floats:
     """Cut edges wherever their first coordinate crosses one of the sorted `lines`."""
-    x0, y0, x1, y1 = edges
+    x0, y0, x1, y1 = edges[:4]
     first = np.searchsorted(lines, np.minimum(x0, x1), side="right")
     crossings = np.maximum(np.searchsorted(lines, np.maximum(x0, x1), side="left") - first, 0)
 
@@ -89,5 +101,5 @@ def _cut(edges: Floats, lines: Floats) -> Floats:
     x = lines[line]
     y = y0[of] + (x - x0[of]) / (x1[of] - x0[of]) * (y1[of] - y0[of])
     pieces[:2, inner] = x, y
-    pieces[2:, inner - 1] = x, y
+    pieces[2:4, inner - 1] = x, y
     return pieces

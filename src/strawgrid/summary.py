@@ -1,11 +1,14 @@
 """The text that closes a command."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from strawgrid.allocation.filters import FILTERS
+from strawgrid.footprint import footprint
 from strawgrid.pipeline import Results
 
 _MOST_SPECIES = 12
@@ -14,6 +17,7 @@ _LEDGER_PARTS = {
     "gridded_kg": "gridded",
     "outside_grid_kg": "outside grid",
     "outside_period_kg": "outside period",
+    "removed_kg": "removed",
 }
 
 
@@ -29,19 +33,30 @@ def run_summary(results: Results) -> str:
         lines += ["", *_mass_table("Totals", totals.set_axis(["total"], axis=1))]
     else:
         grid, ledger, steps = emissions.grid, emissions.mass_balance, len(emissions.time_bounds)
+        bounds = grid.bounds if grid.is_lonlat else np.round(footprint(grid).bounds, 1)
         lines.append(
             f"Grid of {grid.shape[1]} x {grid.shape[0]} cells over "
-            f"{','.join(f'{edge:g}' for edge in grid.bounds)}; {steps} step{'s' * (steps > 1)}"
+            f"{','.join(f'{edge:.6g}' for edge in bounds)}; {steps} step{'s' * (steps > 1)}"
         )
-        totals = ledger.groupby("species", sort=False)[list(_LEDGER_PARTS)].sum()
+        totals = ledger.groupby("species", sort=False)[list(ledger.filter(like="_kg"))].sum()
         lines += ["", *_mass_table("Mass balance", totals.rename(columns=_LEDGER_PARTS))]
         pools = ledger[ledger["input_kg"] > 0].drop_duplicates(["region", "season"])
         methods = ", ".join(f"{name} {n}" for name, n in pools["method"].value_counts().items())
         lines += ["", f"Region-seasons by weighting: {methods or 'none'}"]
         lines += fire_summary(emissions.fire_tally)
     lines += ["", *_peak_concentration(results.concentration)]
-    lines += ["", f"Written to {results.out}", *(f"  {name}" for name in results.record["files"])]
+    lines += ["", f"Written to {results.out}", *_file_lines(results.record["files"])]
     return "\n".join(lines)
+
+
+def _file_lines(names: list[str]) -> list[str]:
+    """A folder with many files gets one line."""
+    counts = Counter(name.split("/")[0] for name in names)
+    lines = {}
+    for name in names:
+        top = name.split("/")[0]
+        lines[f"  {top}/ ({counts[top]:,} files)" if counts[top] > 5 else f"  {name}"] = True
+    return list(lines)
 
 
 def fire_summary(tally: dict) -> list[str]:
@@ -70,7 +85,7 @@ def _mass_table(title: str, totals_kg: pd.DataFrame) -> list[str]:
 
 
 def _number(value: float) -> str:
-    return f"{value:,.1f}" if value >= 10 else f"{value:.3g}"
+    return f"{value:,.1f}" if abs(value) >= 10 else f"{value:.3g}"
 
 
 def _peak_concentration(concentration: pd.DataFrame) -> list[str]:

@@ -5,10 +5,15 @@ import pandas as pd
 
 from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.pool import Pool
-from strawgrid.allocation.steps import DateLike, make_steps
+from strawgrid.allocation.scaling import day_factors
+from strawgrid.allocation.sources import Sources
+from strawgrid.allocation.steps import DateLike, make_timeline
 from strawgrid.allocation.weights import Weights
 from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.inputs.delimited import TableSource
+from strawgrid.inputs.diurnal import DiurnalSource, read_diurnal
 from strawgrid.inventory.checks import checked_inventory
+from strawgrid.options import DIURNAL_PROFILES
 from strawgrid.seasons import WHOLE_YEAR, dates_of, season_days
 
 TIMINGS = ("harvest", "year")
@@ -22,6 +27,8 @@ def allocate(
     start: DateLike | None = None,
     end: DateLike | None = None,
     timing: str = "harvest",
+    diurnal: DiurnalSource = DIURNAL_PROFILES[0],
+    scale: TableSource | None = None,
 ) -> Emissions:
     """Share each region's mass among cells and time steps.
 
@@ -33,15 +40,20 @@ def allocate(
     inventory
         From `build_inventory` or `read_emissions`: one scenario of one year.
     step
-        `month`, `year`, `season` or `day`. Steps follow local solar dates.
+        `month`, `year`, `season` or `day`, which follow local solar dates; or `hour`, in UTC.
     start, end
-        The first and last date, within the inventory's year.
+        The first and last date, within the inventory's year. Hours may cross New Year.
     timing
         `harvest` keeps each mass in its season. `year` spreads each region's annual total over
         all twelve months, by its fires.
+    diurnal
+        The share of a day in each local solar hour: a built-in profile's name, a table, or 24
+        numbers. It shapes hourly steps and every model's files.
+    scale
+        A table of rules, with a `factor` and any of `region`, `zone`, `crop`, `start` and `end`.
     """
     timing = choose("--timing", timing, TIMINGS)
-    steps = make_steps(step, weights.year, start, end)
+    timeline = make_timeline(step, weights.year, start, end, read_diurnal(diurnal))
     rows = checked_inventory(inventory, weights.regions["region"])
     if "year" in rows and rows["year"].iloc[0] != weights.year:
         year = rows["year"].iloc[0]
@@ -51,34 +63,42 @@ def allocate(
         )
     if timing == "year":
         rows["season"] = WHOLE_YEAR
-    masses = _by_pool(rows)
-    pools = [
-        Pool(weights._by_region[region], season_days(season, weights.year), weights.method)
-        for region, season in masses.index
-    ]
+    masses = _by_source(rows)
+    keys = masses.index.to_frame(index=False)
+    pools = {
+        (region, season): Pool(
+            weights._by_region[region], season_days(season, weights.year), weights.method
+        )
+        for region, season in masses.index.droplevel("crop").unique()
+    }
+    scales = None if scale is None else day_factors(scale, keys, weights.regions, weights.year)
+    sources = Sources(masses, [pools[key[:2]] for key in masses.index], scales)
     attributes: dict[str, str | int] = {
         "scenario": str(rows["scenario"].iloc[0]),
         "year": weights.year,
         "weights": weights.method,
         "timing": timing,
     }
-    tally = _fire_tally(weights, masses.index)
-    emissions = Emissions(weights.grid, weights.regions, masses, pools, steps, tally, attributes)
+    tally = _fire_tally(weights, list(pools))
+    emissions = Emissions(
+        weights.grid, weights.regions, tally, sources, timeline, weights._evidence, attributes
+    )
     _report_fallbacks(emissions.mass_balance, weights.method)
-    _report_losses(emissions.mass_balance, whole_year=start is None and end is None)
+    _report_losses(emissions.mass_balance, timeline.unit, whole_year=start is None and end is None)
     return emissions
 
 
-def _by_pool(rows: pd.DataFrame) -> pd.DataFrame:
-    sums = rows.groupby(["region", "season", "species"], sort=False)["mass_kg"].sum()
-    pools = pd.MultiIndex.from_frame(rows[["region", "season"]].drop_duplicates())
-    return sums.unstack("species", fill_value=0.0).loc[pools, rows["species"].unique()]
+def _by_source(rows: pd.DataFrame) -> pd.DataFrame:
+    keys = ["region", "season", "crop"]
+    sums = rows.groupby([*keys, "species"], sort=False)["mass_kg"].sum()
+    order = pd.MultiIndex.from_frame(rows[keys].drop_duplicates())
+    return sums.unstack("species", fill_value=0.0).loc[order, rows["species"].unique()]
 
 
-def _fire_tally(weights: Weights, pools: pd.MultiIndex) -> dict:
+def _fire_tally(weights: Weights, pools: list[tuple[str, str]]) -> dict:
     in_season: dict[str, np.ndarray] = {}
-    for region, season in pools:
-        in_season[region] = in_season.get(region, False) | season_days(season, weights.year)
+    for name, season in pools:
+        in_season[name] = in_season.get(name, False) | season_days(season, weights.year)
     dropped, used = dict(weights._dropped), 0.0
     all_days = np.ones(len(dates_of(weights.year)), dtype=bool)
     for name, region in weights._by_region.items():
@@ -93,7 +113,7 @@ def _fire_tally(weights: Weights, pools: pd.MultiIndex) -> dict:
             "spreads each region's total over all months."
         )
     return {
-        "read": _tidy(weights._fires_read),
+        "read": _tidy(weights._evidence.fires_read),
         "dropped": {reason: _tidy(number) for reason, number in dropped.items()},
         "used": _tidy(used),
     }
@@ -120,7 +140,7 @@ def _report_fallbacks(ledger: pd.DataFrame, asked: str) -> None:
         warn(f"Weighted by {method}, having {lacking[method]}: {places}.")
 
 
-def _report_losses(ledger: pd.DataFrame, whole_year: bool) -> None:
+def _report_losses(ledger: pd.DataFrame, step: str, whole_year: bool) -> None:
     totals = ledger.groupby("species", sort=False).sum(numeric_only=True)
     totals = totals[totals["input_kg"] > 0]
     if totals.empty:
@@ -132,11 +152,13 @@ def _report_losses(ledger: pd.DataFrame, whole_year: bool) -> None:
         warn(
             f"{share:.2%} of the {name} falls outside the grid; the mass balance has it by region."
         )
-    if whole_year and total["outside_period_kg"] > 0:
-        share = total["outside_period_kg"] / total["input_kg"]
-        warn(
-            f"{share:.1%} of the {name} falls outside summer and autumn, and --step season leaves "
-            "it out. Use --step month to keep it."
+    share = total["outside_period_kg"] / total["input_kg"]
+    if whole_year and share > 1e-12:
+        reason = (
+            "in another year in UTC. Add a day with --start or --end"
+            if step == "hour"
+            else "outside summer and autumn, and --step season leaves it out. Use --step month"
         )
+        warn(f"{100 * share:.2g}% of the {name} falls {reason} to keep it.")
     if not totals["gridded_kg"].any():
         warn("No mass falls within the grid and the dates, so every field is zero.")

@@ -1,16 +1,22 @@
-"""Gridded emissions, made one time step at a time, and the ledger of their mass."""
+"""Gridded emissions, made one time step at a time."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from strawgrid.allocation.pool import Pool
-from strawgrid.allocation.steps import Step
+from strawgrid.allocation.lattice import Indices
+from strawgrid.allocation.ledger import mass_balance
+from strawgrid.allocation.sources import Sources
+from strawgrid.allocation.steps import Step, Timeline
 from strawgrid.allocation.surface import OUTSIDE
+from strawgrid.errors import InputError, choose, listing
 from strawgrid.grid import Grid
+from strawgrid.inputs.provinces import zones_of
 from strawgrid.species import select_species
 from strawgrid.sphere import Floats
 
@@ -18,7 +24,15 @@ if TYPE_CHECKING:
     import geopandas as gpd
     import xarray as xr
 
+    from strawgrid.allocation.evidence import Evidence
 
+SPLITS = ("region", "zone", "crop")
+
+# Shares, their cells and their groups.
+_Entries = tuple[Floats, Indices, Indices]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Emissions:
     """What `allocate` returns. It holds weights and totals, and makes a field when asked.
 
@@ -26,122 +40,150 @@ class Emissions:
     ----------
     grid, regions
         Where the mass lies.
-    species
-        Their standard names.
-    mass_balance
-        For each region, season and species: the input in kg, the parts of it that are gridded,
-        outside the grid and outside the period, the fires used, and the weighting used.
     fire_tally
         The number of fires `read`, the number `dropped` by each filter, and the number `used`.
     """
 
-    def __init__(
-        self,
-        grid: Grid,
-        regions: "gpd.GeoDataFrame",
-        masses: pd.DataFrame,
-        pools: list[Pool],
-        steps: list[Step],
-        fire_tally: dict,
-        attributes: dict[str, str | int],
-    ) -> None:
-        """`masses` has a row for each pool, indexed by region and season, and species in kg."""
-        self.grid, self.regions, self.fire_tally = grid, regions, fire_tally
-        self.species: list[str] = list(masses.columns)
-        self._masses, self._pools, self._steps = masses, pools, steps
-        self._attributes = attributes
-        self._period = np.any([step.days for step in steps], axis=0)
-        self.mass_balance = self._ledger()
+    grid: Grid
+    regions: "gpd.GeoDataFrame"
+    fire_tally: dict
+    _sources: Sources
+    _timeline: Timeline
+    _evidence: "Evidence"
+    _attributes: dict[str, str | int] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        return (
-            f"<Emissions of {self.species} in {len(self._steps)} steps on {self.grid.shape} cells>"
-        )
+        steps = len(self._timeline.steps)
+        return f"<Emissions of {self.species} in {steps} steps on {self.grid.shape} cells>"
+
+    @property
+    def species(self) -> list[str]:
+        return list(self._sources.masses.columns)
+
+    @cached_property
+    def mass_balance(self) -> pd.DataFrame:
+        """For each region, season and species: the input in kg, and the parts of it that are
+        gridded, outside the grid, outside the period and, with `scale`, removed."""
+        return mass_balance(self._sources, self._timeline, self._longitudes)
 
     @property
     def time_bounds(self) -> np.ndarray:
         """The start of each step, and the moment that it ends, as an array of pairs."""
-        return np.array([(step.start, step.end) for step in self._steps], dtype="datetime64[s]")
+        steps = self._timeline.steps
+        return np.array([(step.start, step.end) for step in steps], dtype="datetime64[s]")
 
     def fields(self) -> Iterator[tuple[int, str, Floats]]:
         """Yield each step's number, a species, and its kg per cell with rows from the south."""
-        for number, step in enumerate(self._steps):
-            shares = self._shares(step.days)
-            for name in self.species:
-                yield number, name, self._field(shares, name)
+        masses = dict(zip(self.species, self._group_masses, strict=True))
+        for number, shares in enumerate(self._shares(self._timeline.steps)):
+            for name, by_group in masses.items():
+                yield number, name, (shares @ by_group).reshape(self.grid.shape)
 
     def total(self, species: str) -> Floats:
         """One species' kg per cell over all steps, with rows from the south."""
-        name = select_species([species], self.species, "the inventory")[0]
-        return self._field(self._shares(self._period), name)
+        name = species
+        if name not in self.species:
+            name = select_species([species], self.species, "the inventory")[0]
+        by_group = self._group_masses[self.species.index(name)]
+        return np.reshape(self._period_shares @ by_group, self.grid.shape)
+
+    def split(self, by: str) -> dict[str, Self]:
+        """The emissions of each `region`, `zone` or `crop`. They add up to the whole."""
+        by = choose("--split", by, SPLITS)
+        labels = self._sources.masses.index.get_level_values("crop" if by == "crop" else "region")
+        if by == "zone":
+            zones = labels.map(zones_of(self.regions))
+            if zones.isna().any():
+                raise InputError(
+                    f"--split zone needs a zone for {listing(labels[zones.isna()].unique())}. "
+                    "Give the regions file a field 'zone'."
+                )
+            labels = zones
+        return {
+            label: replace(
+                self,
+                _sources=self._sources.rows(labels == label),
+                _attributes={**self._attributes, "part": label},
+            )
+            for label in labels.unique()
+        }
 
     def to_xarray(self) -> "xr.Dataset":
-        """Every species in kg per cell and step, on (time, lat, lon), all in memory."""
+        """Every species in kg per cell and step, on (time, lat, lon) or (time, y, x), in memory."""
         import xarray as xr  # slow to import, and the command line never needs it
 
-        shape = (len(self._steps), *self.grid.shape)
-        cubes = {name: np.empty(shape) for name in self.species}
-        for number, name, field in self.fields():
-            cubes[name][number] = field
-        return xr.Dataset(
-            {name: (("time", "lat", "lon"), cube, {"units": "kg"}) for name, cube in cubes.items()},
-            coords={
-                "time": self.time_bounds[:, 0],
-                "lat": ("lat", self.grid.y, {"units": "degrees_north"}),
-                "lon": ("lon", self.grid.x, {"units": "degrees_east"}),
-                "time_end": ("time", self.time_bounds[:, 1]),
-                "cell_area": (("lat", "lon"), self.grid.cell_area(), {"units": "m2"}),
-            },
-            attrs=self._attributes,
-        )
+        grid = self.grid
+        cubes = {name: np.empty((len(self.time_bounds), *grid.shape)) for name in self.species}
+        for number, name, mass in self.fields():
+            cubes[name][number] = mass
+        axes = ("lat", "lon") if grid.is_lonlat else ("y", "x")
+        lon, lat = (grid.x, grid.y) if grid.is_lonlat else grid.cell_lonlat()
+        coordinates = {
+            "time": self.time_bounds[:, 0],
+            "lat": ("lat" if grid.is_lonlat else axes, lat, {"units": "degrees_north"}),
+            "lon": ("lon" if grid.is_lonlat else axes, lon, {"units": "degrees_east"}),
+            "time_end": ("time", self.time_bounds[:, 1]),
+            "cell_area": (axes, grid.cell_area(), {"units": "m2"}),
+        }
+        if not grid.is_lonlat:
+            coordinates |= {"y": ("y", grid.y, {"units": "m"}), "x": ("x", grid.x, {"units": "m"})}
+        variables = {name: (("time", *axes), cube, {"units": "kg"}) for name, cube in cubes.items()}
+        return xr.Dataset(variables, coords=coordinates, attrs=self._attributes)
 
-    def _shares(self, days: np.ndarray) -> sparse.csc_array:
-        """Cells by pools: the share of each pool's mass that each cell gets on those days."""
-        cells, shares = [], []
-        for pool in self._pools:
-            cell, share = pool.shares(days)
-            used = (cell != OUTSIDE) & (share > 0)
-            cells.append(cell[used])
-            shares.append(share[used])
-        starts = np.cumsum([0, *(len(part) for part in cells)])
-        entries = (np.concatenate(shares), np.concatenate(cells), starts)
-        return sparse.csc_array(entries, shape=(self.grid.size, len(self._pools)))
+    def _converted(self, convert: Callable[[pd.DataFrame], pd.DataFrame]) -> Self:
+        """The same places and times for other species, made from each source's masses."""
+        return replace(self, _sources=self._sources.converted(convert))
 
-    def _field(self, shares: sparse.csc_array, name: str) -> Floats:
-        return (shares @ self._masses[name].to_numpy()).reshape(self.grid.shape)
+    def _in_utc(self, edges: Iterable[np.datetime64], unit: str = "hour") -> Self:
+        return replace(self, _timeline=self._timeline.in_utc_between(edges, unit))
 
-    def _ledger(self) -> pd.DataFrame:
-        """Each part is summed on its own, never found as a remainder, so their sum is a check."""
-        rows = []
-        for ((region, season), masses), pool in zip(
-            self._masses.iterrows(), self._pools, strict=True
-        ):
-            cells, shares = pool.shares(self._period)
-            parts = np.array(
-                [
-                    shares[cells != OUTSIDE].sum(),
-                    shares[cells == OUTSIDE].sum(),
-                    pool.shares(~self._period)[1].sum(),
-                ]
+    @cached_property
+    def _group_masses(self) -> Floats:
+        """Species by groups."""
+        return np.column_stack([group.masses for group in self._sources.groups])
+
+    @cached_property
+    def _period_shares(self) -> sparse.coo_array:
+        return next(self._shares([self._timeline.period]))
+
+    def _shares(self, steps: Iterable[Step]) -> Iterator[sparse.coo_array]:
+        """For each step, cells by groups: the share of each group's mass that each cell gets."""
+        days = np.arange(len(self._timeline.period.days))
+
+        @lru_cache(maxsize=4)
+        def of_day(day: int) -> tuple[_Entries, Floats]:
+            entries = self._entries(days == day)
+            return entries, self._longitudes(entries[1])
+
+        for step in steps:
+            parts = [self._entries(step.days)]
+            for day in step.shared_days:
+                (share, cell, group), lon = of_day(day)
+                share = share * self._timeline.part_of_day(step, day, lon)
+                used = np.flatnonzero(share)
+                parts.append((share[used], cell[used], group[used]))
+            share, cell, group = (np.concatenate(part) for part in zip(*parts, strict=True))
+            yield sparse.coo_array(
+                (share, (cell, group)), (self.grid.size, len(self._sources.groups))
             )
-            if not abs(parts.sum() - 1) < 1e-9:
-                raise RuntimeError(
-                    f"The shares of {region} in {season} add up to {parts.sum()}, not 1. "
-                    "This is a fault in strawgrid; please report it."
-                )
-            rows += [
-                (
-                    region,
-                    season,
-                    name,
-                    mass,
-                    *(mass * parts),
-                    round(pool.fires_used, 6),
-                    pool.method,
-                )
-                for name, mass in masses.items()
-            ]
-        masses = ["input_kg", "gridded_kg", "outside_grid_kg", "outside_period_kg"]
-        return pd.DataFrame(
-            rows, columns=["region", "season", "species", *masses, "fires_used", "method"]
-        )
+
+    def _entries(self, days: np.ndarray) -> _Entries:
+        nothing = np.zeros(0, dtype=np.int32)
+        parts = [(np.zeros(0), nothing, nothing)]
+        for number, group in enumerate(self._sources.groups if days.any() else []):
+            cell, share = group.pool.shares(days * group.scale)
+            used = (cell != OUTSIDE) & (share > 0)
+            parts.append(
+                (share[used], cell[used].astype(np.int32), np.full(used.sum(), number, np.int32))
+            )
+        share, cell, groups = (np.concatenate(part) for part in zip(*parts, strict=True))
+        return share, cell, groups
+
+    def _longitudes(self, cells: Indices) -> Floats:
+        lon = self._cell_longitudes
+        return lon[cells % len(lon)]
+
+    @cached_property
+    def _cell_longitudes(self) -> Floats:
+        """Of one row where all rows are alike, and else of every cell."""
+        return self.grid.x if self.grid.is_lonlat else self.grid.cell_lonlat()[0].ravel()

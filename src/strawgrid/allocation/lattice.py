@@ -6,12 +6,16 @@ from typing import Self
 
 import numpy as np
 import shapely
+from affine import Affine
 from numpy.typing import NDArray
 
 from strawgrid.grid import DECIMALS, Grid, centres
 from strawgrid.sphere import Floats, box_areas, covered_areas, outline
 
 Indices = NDArray[np.int64]
+
+# The lattice on which fires are spread: fine beside the Gaussian, and the same for every grid.
+PATCHES = Grid((3_600, 7_200), Affine(0.05, 0, -180, 0, 0.05, -90))
 
 _BOXES_PER_STRIP = 1_000_000
 

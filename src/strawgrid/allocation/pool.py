@@ -21,13 +21,15 @@ CALENDAR_SIGMA_DAYS = 3.0
 class RegionWeights:
     """All that is known of where and when one region burns.
 
-    `surface` is its cropland if `on_cropland`, and otherwise all its land.
+    `surface` is its cropland if `on_cropland`, and otherwise all its land. `longitude` sets the
+    local time of what lies beyond the grid.
     """
 
     surface: Surface
     on_cropland: bool
     fires: RegionFires
     spreader: Spreader | None
+    longitude: float
 
 
 class Pool:
@@ -39,6 +41,7 @@ class Pool:
 
     def __init__(self, region: RegionWeights, season: np.ndarray, method: str) -> None:
         self._region, self._season = region, season
+        self.longitude = region.longitude
         fires = region.fires
         in_season = fires.share_in(season)
         self.fires_used = float(fires.count @ in_season)
@@ -63,15 +66,15 @@ class Pool:
         self._background = background / total * _calendar(fires, season)
 
     def shares(self, days: np.ndarray) -> tuple[Indices, Floats]:
-        """Cells, which may repeat or be `OUTSIDE`, and their shares on the days marked true."""
+        """Cells, which may repeat or be `OUTSIDE`, and their shares. `days` weighs each day."""
         surface, fires, spreader = self._region.surface, self._region.fires, self._region.spreader
-        days = days & self._season
+        days = days * self._season
         if not days.any():
             return np.zeros(0, dtype=np.int64), np.zeros(0)
         part = fires.share_in(days)
         kept, spread = self._kept * part, self._spread * part
 
-        density = np.full(surface.patches.size, self._background[days].sum() / surface.total_area)
+        density = np.full(surface.patches.size, self._background @ days / surface.total_area)
         if spreader is not None and spread.any():
             density += spreader.density(fires.patch[spread > 0], spread[spread > 0])
         if fires.cell is None:

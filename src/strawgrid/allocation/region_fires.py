@@ -64,7 +64,7 @@ class RegionFires:
         return cls(count, frp, patch, None, month_starts[month - 1], month_starts[month])
 
     def share_in(self, days: np.ndarray) -> Floats:
-        """The part of each fire that falls on the days marked true."""
+        """The part of each fire that falls on the days marked true; or their mean weight."""
         so_far = np.concatenate([[0], np.cumsum(days)])
         return (so_far[self.end_day] - so_far[self.first_day]) / (self.end_day - self.first_day)
 

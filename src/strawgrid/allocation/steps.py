@@ -1,36 +1,90 @@
-"""The time steps of a result."""
+"""The time steps of a result, in local solar dates or in UTC."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
+from typing import Self
 
 import numpy as np
 
-from strawgrid.errors import InputError, choose
+from strawgrid.errors import InputError, choose, warn
 from strawgrid.seasons import HARVEST_SEASONS, dates_of, month_numbers, season_days
+from strawgrid.sphere import Floats
 
-STEPS = ("month", "year", "season", "day")
+STEPS = ("month", "year", "season", "day", "hour")
+HOUR, DAY = np.timedelta64(1, "h"), np.timedelta64(1, "D")
 
 DateLike = str | date | np.datetime64
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """From `start` up to but not including `end`. `days` marks them among the year's days."""
+    """From `start` up to but not including `end`.
+
+    `days` marks the year's local days that lie wholly in it. `shared_days` numbers those of which
+    a step in UTC holds a part that depends on longitude.
+    """
 
     start: np.datetime64
     end: np.datetime64
     days: np.ndarray
+    shared_days: tuple[int, ...] = ()
 
 
-def make_steps(step: str, year: int, start: DateLike | None, end: DateLike | None) -> list[Step]:
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """`period` is all the steps as one. `diurnal` is the share of a day in each local hour."""
+
+    year: int
+    unit: str
+    steps: list[Step]
+    period: Step
+    in_utc: bool
+    diurnal: Floats
+
+    def in_utc_between(self, edges: Iterable[np.datetime64], unit: str = "hour") -> Self:
+        """Steps in UTC from each of the sorted edges to the next."""
+        hours = np.array(list(edges), dtype="datetime64[h]")
+        steps = [self._utc_step(start, end) for start, end in pairwise(hours)]
+        period = self._utc_step(hours[0], hours[-1])
+        return replace(self, unit=unit, steps=steps, period=period, in_utc=True)
+
+    def part_of_day(self, step: Step, day: int, lon: Floats) -> Floats:
+        """The share of a local day's mass, at each longitude, that falls in a UTC step."""
+        shift = ((lon + 180) % 360 - 180) / 15 - 24 * day
+        so_far = np.concatenate([[0], np.cumsum(self.diurnal)])
+        before, until = (
+            np.interp(self._hours(moment) + shift, np.arange(25), so_far / so_far[-1])
+            for moment in (step.start, step.end)
+        )
+        return np.maximum(until - before, 0)
+
+    def _hours(self, moment: np.datetime64) -> float:
+        return float((moment - np.datetime64(f"{self.year}-01-01")) / HOUR)
+
+    def _utc_step(self, start: np.datetime64, end: np.datetime64) -> Step:
+        # Solar time is up to twelve hours from UTC.
+        first, last = self._hours(start), self._hours(end)
+        midnights = 24 * np.arange(len(self.period.days))
+        whole = (midnights >= first + 12) & (midnights + 24 <= last - 12)
+        touched = (midnights + 24 > first - 12) & (midnights < last + 12)
+        return Step(start, end, whole, tuple(np.flatnonzero(touched & ~whole).tolist()))
+
+
+def make_timeline(
+    step: str, year: int, start: DateLike | None, end: DateLike | None, diurnal: Floats
+) -> Timeline:
     """The steps of a year, cut to the dates from `start` to `end` inclusive."""
     step = choose("--step", step, STEPS)
     dates = dates_of(year)
-    first = dates[0] if start is None else _date_in(year, start, "--start")
-    last = dates[-1] if end is None else _date_in(year, end, "--end")
-    if last < first:
-        raise InputError(f"--end {last} is before --start {first}. Swap them.")
+    first = dates[0] if start is None else parse_date(start, "--start", year)
+    last = dates[-1] if end is None else parse_date(end, "--end", year)
+    _check_dates(first, last, dates, may_cross_new_year=step == "hour")
     period = (dates >= first) & (dates <= last)
+    if step == "hour":
+        local = Timeline(year, step, [], Step(first, last + DAY, period), False, diurnal)
+        return local.in_utc_between(np.arange(first, last + DAY + HOUR, HOUR))
 
     if step == "season":
         groups = [season_days(season, year) for season in HARVEST_SEASONS]
@@ -43,16 +97,32 @@ def make_steps(step: str, year: int, start: DateLike | None, end: DateLike | Non
             f"No season lies between {first} and {last}: summer is May to July, and autumn "
             "September to November. Choose other dates, or --step month."
         )
-    return [Step(dates[days][0], dates[days][-1] + 1, days) for days in chosen]
+    steps = [Step(dates[days][0], dates[days][-1] + DAY, days) for days in chosen]
+    whole = Step(first, last + DAY, np.any(chosen, axis=0))
+    return Timeline(year, step, steps, whole, False, diurnal)
 
 
-def _date_in(year: int, value: DateLike, flag: str) -> np.datetime64:
+def parse_date(value: DateLike, flag: str, year: int) -> np.datetime64:
     try:
         day = date.fromisoformat(str(value).replace("T00:00:00", "").removesuffix(" 00:00:00"))
     except ValueError:
         raise InputError(f"{flag} cannot be {str(value)!r}. Give a date as {year}-06-08.") from None
-    if day.year != year:
-        raise InputError(
-            f"{flag} {day} is not in the inventory's year, {year}. Change it, or set --year."
-        )
     return np.datetime64(day)
+
+
+def _check_dates(
+    first: np.datetime64, last: np.datetime64, dates: np.ndarray, may_cross_new_year: bool
+) -> None:
+    year = str(dates[0])[:4]
+    near = may_cross_new_year and first <= dates[-1] + DAY and last >= dates[0] - DAY
+    margin = 366 * DAY * int(near)
+    for flag, day in (("--start", first), ("--end", last)):
+        if not dates[0] - margin <= day <= dates[-1] + margin:
+            raise InputError(
+                f"{flag} {day} is not in the inventory's year, {year}. Change it, or set --year. "
+                "Only --step hour can cross New Year."
+            )
+    if last < first:
+        raise InputError(f"--end {last} is before --start {first}. Swap them.")
+    if first < dates[0] or last > dates[-1]:
+        warn(f"The inventory is of {year}, so local days of other years have no emissions.")

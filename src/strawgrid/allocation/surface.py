@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from strawgrid.allocation.lattice import Indices, Lattice
+from strawgrid.allocation.lattice import PATCHES, Indices, Lattice
+from strawgrid.allocation.projected import cell_shares
 from strawgrid.grid import Grid
 from strawgrid.inputs.land_cover import Cropland
 from strawgrid.sphere import Floats
@@ -46,16 +47,21 @@ def build_surface(
     geometry: shapely.Geometry, patches: Lattice, grid: Grid, cropland: Cropland | None
 ) -> Surface:
     """The surface of a region's cropland, or of all its land if `cropland` is None."""
-    boxes = patches.cut_by([grid] if cropland is None else [grid, cropland.grid])
+    lines = [grid if grid.is_lonlat else PATCHES]
+    boxes = patches.cut_by(lines if cropland is None else [*lines, cropland.grid])
     cell_parts, patch_parts, area_parts = [], [], []
-    for strip, areas in boxes.covered_strips(geometry):
+    for strip, land in boxes.covered_strips(geometry):
         lon, lat = strip.centres()
-        if cropland is not None:
-            areas *= np.nan_to_num(cropland.share_at(lon, lat))
-        used = areas > 0
-        cell_parts.append(grid.cell_at(lon, lat)[used])
-        patch_parts.append(patches.box_at(lon, lat)[used])
-        area_parts.append(areas[used])
+        areas = land if cropland is None else land * np.nan_to_num(cropland.share_at(lon, lat))
+        box = np.flatnonzero(areas)
+        if grid.is_lonlat:
+            cell, area = grid.cell_at(lon, lat).ravel()[box], areas.ravel()[box]
+        else:
+            box, cell, share = cell_shares(strip, box, land, geometry, grid)
+            area = areas.ravel()[box] * share
+        cell_parts.append(cell)
+        patch_parts.append(patches.box_at(lon, lat).ravel()[box])
+        area_parts.append(area)
     cells, row = np.unique(np.concatenate(cell_parts), return_inverse=True)
     entries = (np.concatenate(area_parts), (row, np.concatenate(patch_parts)))
     matrix = sparse.csr_array(entries, shape=(len(cells), patches.size))

@@ -6,12 +6,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from affine import Affine
 
 from strawgrid import builtin
 from strawgrid.allocation.evidence import Evidence, LandCoverSource, gather_evidence, load_fires
 from strawgrid.allocation.filters import FireFilter
-from strawgrid.allocation.lattice import Lattice
+from strawgrid.allocation.lattice import PATCHES, Lattice
 from strawgrid.allocation.pool import METHODS, RegionWeights
 from strawgrid.allocation.region_fires import RegionFires, count_densities
 from strawgrid.allocation.spread import Spreader
@@ -24,9 +23,6 @@ from strawgrid.inputs.fires import FireSource
 from strawgrid.inputs.regions import RegionSource, read_regions
 from strawgrid.progress import progress
 from strawgrid.seasons import check_year
-
-# The lattice on which fires are spread: fine beside the Gaussian, and the same for every grid.
-_PATCHES = Grid((3_600, 7_200), Affine(0.05, 0, -180, 0, 0.05, -90))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +42,7 @@ class Weights:
     year: int
     method: str
     _by_region: dict[str, RegionWeights] = field(repr=False)
-    _fires_read: float = field(repr=False)
+    _evidence: Evidence = field(repr=False)
     _dropped: dict[str, float] = field(repr=False)
 
 
@@ -97,7 +93,7 @@ def make_weights(
         for number, (name, geometry) in progress(rows, "Weighting", "region", len(regions))
     }
     dropped = evidence.dropped | builder.counts_dropped(list(by_region.values()))
-    return Weights(grid, regions, year, method, by_region, evidence.fires_read, dropped)
+    return Weights(grid, regions, year, method, by_region, evidence, dropped)
 
 
 def _require_frp(evidence: Evidence) -> None:
@@ -130,7 +126,7 @@ class _Builder:
         blends = self.method == "blend" and (counts is not None or detections is not None)
 
         whole = Lattice.around(geometry)
-        patches = whole.cut_by([_PATCHES] * blends + ([] if counts is None else [counts.grid]))
+        patches = whole.cut_by([PATCHES] * blends + ([] if counts is None else [counts.grid]))
         surface = None
         if self.method != "area" or counts is not None:
             surface = build_surface(geometry, patches, self.grid, cropland)
@@ -144,9 +140,9 @@ class _Builder:
 
         if surface is None or self.method == "area" or not surface.total_area:
             surface, cropland = build_surface(geometry, patches, self.grid, None), None
-        return RegionWeights(
-            surface, cropland is not None, fires, Spreader(surface) if blends else None
-        )
+        spreader = Spreader(surface) if blends else None
+        longitude = max(shapely.get_parts(geometry), key=shapely.area).centroid.x
+        return RegionWeights(surface, cropland is not None, fires, spreader, longitude)
 
     def counts_dropped(self, regions: list[RegionWeights]) -> dict[str, float]:
         """What of a count table lies on no cropland, or in no region."""

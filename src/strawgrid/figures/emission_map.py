@@ -22,6 +22,7 @@ from strawgrid.figures.basemap import (
     draw_scale_bar,
 )
 from strawgrid.figures.frame import CHINA, SOUTH_CHINA_SEA, Frame
+from strawgrid.footprint import footprint
 from strawgrid.grid import Grid
 from strawgrid.inputs.provinces import china_divisions
 from strawgrid.species import select_species
@@ -60,7 +61,7 @@ def plot_emissions(emissions: Emissions, species: str = "PM25", *, ax: Axes | No
         panels.append((ax.inset_axes((1 - width, 0, width, height), zorder=8), SOUTH_CHINA_SEA))
     for axes, panel in panels:
         draw_land(axes, panel, with_data, in_china)
-        x, y = panel.project(*np.meshgrid(lon, lat))
+        x, y = panel.project(*emissions.grid._unproject(*np.meshgrid(lon, lat)))
         mesh = axes.pcolormesh(x, y, intensity, zorder=3, rasterized=True)
         mesh.set(cmap=colours.cmap, norm=colours.norm)
         off_grid = _beyond_grid(emissions.grid, with_data)
@@ -107,7 +108,7 @@ def _are_provinces(regions: gpd.GeoDataFrame) -> bool:
 
 
 def _frame(grid: Grid, regions: gpd.GeoDataFrame, in_china: bool) -> Frame:
-    window = shapely.box(*grid.bounds)
+    window = shapely.box(*grid.bounds) if grid.is_lonlat else footprint(grid)
     boxes = shapely.envelope(shapely.get_parts(regions.geometry.to_numpy()))
     turned = [
         shapely.transform(boxes, lambda xy, t=t: xy + np.array([t, 0])) for t in (-360, 0, 360)
@@ -121,9 +122,7 @@ def _frame(grid: Grid, regions: gpd.GeoDataFrame, in_china: bool) -> Frame:
 
 
 def _beyond_grid(grid: Grid, regions: gpd.GeoDataFrame) -> np.ndarray:
-    west, south, east, north = grid.bounds
-    windows = [shapely.box(west + turn, south, east + turn, north) for turn in (-360, 0, 360)]
-    beyond = shapely.difference(regions.geometry.to_numpy(), shapely.union_all(windows))
+    beyond = shapely.difference(regions.geometry.to_numpy(), footprint(grid))
     return beyond[~shapely.is_empty(beyond)]
 
 

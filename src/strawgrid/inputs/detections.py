@@ -1,12 +1,12 @@
 """Fire detections in the CSV layouts of NASA FIRMS."""
 
 import re
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from strawgrid.errors import warn
+from strawgrid.inputs.dates import read_dates
 from strawgrid.inputs.table import Table
 from strawgrid.sphere import Floats
 
@@ -15,9 +15,6 @@ LONGITUDE = ("longitude", "lon", "long")
 
 # VIIRS gives classes. Each takes the top of the MODIS range of that name.
 _CONFIDENCE_OF_CLASS = {"l": 29, "low": 29, "n": 79, "nominal": 79, "h": 100, "high": 100}
-_MIDNIGHT = r"(?:[ T]00?:00(?::00)?)?"
-_YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)){_MIDNIGHT}")
-_YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}){_MIDNIGHT}")
 
 
 def parse_detections(table: Table) -> pd.DataFrame:
@@ -27,7 +24,7 @@ def parse_detections(table: Table) -> pd.DataFrame:
     `confidence` and `frp`, which are NaN where the file has none.
     """
     lon, lat = coordinates(table)
-    dates = _dates(table, table.require("acq_date", "date"))
+    dates = read_dates(table, table.require("acq_date", "date"))
     time_column = table.find("acq_time", "time")
     if time_column is None:
         warn(f"{table.source} has no acq_time, so its dates are taken as local dates.")
@@ -93,29 +90,3 @@ def _minutes(text: str) -> int | None:
     else:
         return None
     return hour * 60 + minute if hour < 24 and minute < 60 else None
-
-
-def _dates(table: Table, column: str) -> np.ndarray:
-    texts = table.cells[column]
-    year_last = {text: match for text in texts.unique() if (match := _YEAR_LAST.fullmatch(text))}
-    day_first = any(int(match[1]) > 12 for match in year_last.values())
-    if not day_first and not any(int(match[2]) > 12 for match in year_last.values()):
-        doubtful = [text for text, match in year_last.items() if int(match[1]) != int(match[2])]
-        rule = "Day and month cannot be told apart. Save the dates as YYYY-MM-DD."
-        table.refuse(texts.isin(doubtful), column, rule)
-
-    def day_number(text: str) -> int | None:
-        if match := _YEAR_FIRST.fullmatch(text):
-            year, month, day = (int(part) for part in match.groups() if part)
-        elif text in year_last:
-            month, day, year = (int(part) for part in year_last[text].groups())
-            month, day = (day, month) if day_first else (month, day)
-        else:
-            return None
-        try:
-            return (date(year, month, day) - date(1970, 1, 1)).days
-        except ValueError:
-            return None
-
-    days = table.converted(column, day_number, "It must be a date as YYYY-MM-DD.")
-    return days.to_numpy(dtype=np.int64).astype("datetime64[D]")

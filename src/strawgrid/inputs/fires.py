@@ -1,6 +1,5 @@
 """Finding fire files and telling detections from count tables."""
 
-import glob
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from strawgrid.errors import InputError, listing, warn
 from strawgrid.inputs.count_table import COUNT, CountTable, parse_counts
 from strawgrid.inputs.delimited import TableSource, read_table
 from strawgrid.inputs.detections import LATITUDE, parse_detections
+from strawgrid.inputs.paths import files_at
 from strawgrid.progress import progress
 
 FireSource: TypeAlias = TableSource | Sequence[TableSource]
@@ -20,18 +20,8 @@ _SUFFIXES = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz")
 
 
 def fire_files(path: str | os.PathLike[str]) -> list[Path]:
-    """The files that a path, a folder or a glob pattern stands for."""
-    path = Path(path)
-    if path.is_file():
-        return [path]
-    if path.is_dir():
-        files = [file for file in sorted(path.iterdir()) if _is_data_file(file)]
-    else:
-        files = [Path(name) for name in sorted(glob.glob(str(path)))]  # noqa: PTH207
-    if not files:
-        problem = "holds no CSV files" if path.is_dir() else "does not exist"
-        raise InputError(f"{path} {problem}. Give --fires a FIRMS CSV file, a folder or a glob.")
-    return files
+    cure = "Give --fires a FIRMS CSV file, a folder or a glob."
+    return files_at(path, lambda name: name.endswith(_SUFFIXES), cure)
 
 
 def read_fires(source: FireSource, year: int) -> pd.DataFrame | CountTable:
@@ -63,8 +53,3 @@ def read_fires(source: FireSource, year: int) -> pd.DataFrame | CountTable:
             "that it covers get more of the mass."
         )
     return joined
-
-
-def _is_data_file(path: Path) -> bool:
-    name = path.name.lower()
-    return name.endswith(_SUFFIXES) and not name.startswith((".", "readme"))

@@ -42,7 +42,8 @@ def read_regions(source: RegionSource, *, region_field: str | None = None) -> gp
     Returns
     -------
     GeoDataFrame
-        Columns `region` and `geometry`, in longitude and latitude.
+        Columns `region` and `geometry`, in longitude and latitude, and `zone` if the source
+        has it.
     """
     if isinstance(source, gpd.GeoDataFrame):
         label, frame = "the regions table", source
@@ -57,14 +58,19 @@ def read_regions(source: RegionSource, *, region_field: str | None = None) -> gp
     frame, names = frame[~nameless], names[~nameless]
     shapes = _repaired(_in_lonlat(frame.geometry, label), names, label)
 
-    regions = {}
+    regions, first_rows = {}, []
     keys = np.array([province_name(name) or fold(name) for name in names])
     for rows in pd.Series(keys).groupby(keys, sort=False).indices.values():
         name = names[rows[0]]
         if len(rows) > 1:
             _refuse_namesakes(frame.iloc[rows], name, label)
         regions[name] = _one_polygon(shapes[rows], name, label)
-    return gpd.GeoDataFrame({"region": list(regions)}, geometry=list(regions.values()), crs=LONLAT)
+        first_rows.append(rows[0])
+    columns = {"region": list(regions)}
+    for field in frame.columns:
+        if fold(field) == "zone":
+            columns["zone"] = [cell_text(zone) or None for zone in frame[field].iloc[first_rows]]
+    return gpd.GeoDataFrame(columns, geometry=list(regions.values()), crs=LONLAT)
 
 
 def boundary_files(path: Path) -> list[Path]:

@@ -8,6 +8,7 @@ import pandas as pd
 from strawgrid.errors import InputError, listing
 from strawgrid.inputs.region_names import match_regions
 from strawgrid.inventory.burning_rates import CUSTOM
+from strawgrid.inventory.crops import ALL_CROPS
 from strawgrid.seasons import MONTHS_OF_SEASON
 from strawgrid.species import species_name
 
@@ -24,6 +25,7 @@ def checked_inventory(inventory: pd.DataFrame, regions: Iterable[str]) -> pd.Dat
     rows = inventory.reset_index(drop=True)
     if "scenario" not in rows:
         rows["scenario"] = CUSTOM
+    crops = rows["crop"].astype(object).fillna(ALL_CROPS) if "crop" in rows else ALL_CROPS
     for column in ("scenario", "year"):
         if column in rows and rows[column].nunique() > 1:
             raise InputError(
@@ -62,5 +64,6 @@ def checked_inventory(inventory: pd.DataFrame, regions: Iterable[str]) -> pd.Dat
         region=names.map(spelling),
         season=rows["season"].astype(object),
         species=species.astype(object),
+        crop=crops,
         mass_kg=mass,
     )

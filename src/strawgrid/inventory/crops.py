@@ -7,6 +7,8 @@ from strawgrid.inputs.table import Table
 from strawgrid.names import fold
 
 CROP = ("crop", "作物")
+# The crop of a total that names none.
+ALL_CROPS = "all"
 
 _CROP_ALIASES = {
     "小麦": "wheat",

@@ -11,14 +11,13 @@ from strawgrid.inputs.region_names import REGION, read_region_table, region_colu
 from strawgrid.inputs.table import REMARKS, UNIT, YEAR, Table, split_header
 from strawgrid.inventory.build import INVENTORY_COLUMNS
 from strawgrid.inventory.burning_rates import CUSTOM
-from strawgrid.inventory.crops import CROP, crop_name
+from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name
 from strawgrid.inventory.factors import species_column
 from strawgrid.inventory.season_column import MONTH, SEASON, read_seasons, refuse_overlaps
 from strawgrid.names import fold
 from strawgrid.seasons import WHOLE_YEAR, check_year
 from strawgrid.species import select_species, species_name
 
-_ALL_CROPS = "all"
 _MASS = ("mass", "emissions", "emission", "value", "排放量")
 
 
@@ -54,7 +53,7 @@ def read_emissions(
     crop_column = table.find(*CROP)
     if crop_column is not None:
         keys["crop"] = table.text(crop_column).map(crop_name)
-        is_total = keys["crop"].isin([_ALL_CROPS, "total"])
+        is_total = keys["crop"].isin([ALL_CROPS, "total"])
         mixed = is_total & ~is_total.groupby(keys["region"]).transform("all")
         rule = (
             "The region has rows for single crops too, so a mass would count twice. Keep one kind."
@@ -78,7 +77,7 @@ def read_emissions(
     _warn_of_gaps(rows, chosen, table.source)
     rows = rows[rows["species"].isin(chosen)].assign(scenario=scenario, year=year)
     if crop_column is None:
-        rows["crop"] = _ALL_CROPS
+        rows["crop"] = ALL_CROPS
     return rows[INVENTORY_COLUMNS].reset_index(drop=True)
 
 

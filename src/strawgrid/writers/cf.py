@@ -9,12 +9,12 @@ import numpy as np
 
 from strawgrid.allocation.emissions import Emissions
 from strawgrid.errors import InputError
-from strawgrid.grid import Grid
+from strawgrid.grid import DECIMALS, Grid
 from strawgrid.progress import progress
 from strawgrid.species import LONG_NAMES
-from strawgrid.sphere import EARTH_RADIUS_M
 from strawgrid.version import __version__
 from strawgrid.writers.atomic import whole_file
+from strawgrid.writers.netcdf import compressed_field, new_netcdf
 
 CF_FORMAT = 1
 
@@ -39,8 +39,8 @@ _STANDARD_NAMES = {
     "PM25": _FROM_ANY_SOURCE.format("pm2p5_dry_aerosol_particles"),
     "PM10": _FROM_ANY_SOURCE.format("pm10_dry_aerosol_particles"),
 }
-_OWN_NAMES = {"time", "lat", "lon", "time_bnds", "lat_bnds", "lon_bnds", "bnds", "crs", "cell_area"}
-_CHUNK_SIDE = 1_024
+_AXES = ("time", "lat", "lon", "y", "x")
+_OWN_NAMES = {*_AXES, *(f"{axis}_bnds" for axis in _AXES), "bnds", "crs", "cell_area"}
 
 
 def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
@@ -49,25 +49,21 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
     Flux × `cell_area` × the length of the step in `time_bnds` is the mass in kg.
     """
     for name in emissions.species:
-        if name.casefold() in _OWN_NAMES:
+        if name in _OWN_NAMES:
             raise InputError(f"A species cannot be called {name!r} in NetCDF. Rename it.")
     path = Path(path)
     area = emissions.grid.cell_area()
     seconds = np.diff(emissions.time_bounds)[:, 0] / np.timedelta64(1, "s")
-    with whole_file(path) as scratch:
-        try:
-            with netCDF4.Dataset(scratch, "w", format="NETCDF4_CLASSIC") as file:
-                _describe(file, emissions)
-                _add_time(file, emissions.time_bounds)
-                _add_grid(file, emissions.grid, area)
-                variables = {name: _add_species(file, name) for name in emissions.species}
-                count = len(seconds) * len(variables)
-                for step, name, mass in progress(emissions.fields(), path.name, "field", count):
-                    mass /= area
-                    mass /= seconds[step]
-                    variables[name][step] = mass
-        except RuntimeError as error:  # how netCDF4 reports a full disk
-            raise OSError(f"{path.name} could not be written: {error}") from error
+    with whole_file(path) as scratch, new_netcdf(scratch, "NETCDF4_CLASSIC") as file:
+        _describe(file, emissions)
+        _add_time(file, emissions.time_bounds)
+        _add_grid(file, emissions.grid, area)
+        variables = {name: _add_species(file, name, emissions.grid) for name in emissions.species}
+        count = len(seconds) * len(variables)
+        for step, name, mass in progress(emissions.fields(), path.name, "field", count):
+            mass /= area
+            mass /= seconds[step]
+            variables[name][step] = mass
     return path
 
 
@@ -79,7 +75,7 @@ def _describe(file: netCDF4.Dataset, emissions: Emissions) -> None:
             "source": f"strawgrid {__version__}",
             "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by strawgrid",
             "comment": "Flux x cell_area x the length of the step in time_bnds is the mass in kg.",
-            "time_basis": "local solar dates",
+            "time_basis": "UTC" if emissions._timeline.in_utc else "local solar dates",
             "strawgrid_format": np.int32(CF_FORMAT),
             **emissions._attributes,
         }
@@ -114,42 +110,61 @@ def _add_time(file: netCDF4.Dataset, time_bounds: np.ndarray) -> None:
 
 
 def _add_grid(file: netCDF4.Dataset, grid: Grid, area: np.ndarray) -> None:
-    for name, standard_name, units, axis, values, edges in (
-        ("lat", "latitude", "degrees_north", "Y", grid.y, grid.y_edges),
-        ("lon", "longitude", "degrees_east", "X", grid.x, grid.x_edges),
+    degrees = {"lat": ("latitude", "degrees_north"), "lon": ("longitude", "degrees_east")}
+    metres = {axis: (f"projection_{axis}_coordinate", "m") for axis in "yx"}
+    axes = degrees if grid.is_lonlat else metres
+    for (name, (standard_name, units)), axis, values, edges in zip(
+        axes.items(), "YX", (_even_rows(grid), grid.x), (grid.y_edges, grid.x_edges), strict=True
     ):
         bounds = np.column_stack([edges[:-1], edges[1:]])
         names = {"standard_name": standard_name, "long_name": standard_name}
         _add_axis(file, name, values, bounds, **names, units=units, axis=axis)
+    if not grid.is_lonlat:
+        for (name, (standard_name, units)), values in zip(
+            degrees.items(), grid.cell_lonlat()[::-1], strict=True
+        ):
+            variable = file.createVariable(name, "f8", tuple(axes), zlib=True, complevel=1)
+            variable.setncatts({"standard_name": standard_name, "units": units})
+            variable[:] = values
     crs = file.createVariable("crs", "i4")
-    crs.setncatts(grid.crs.to_cf())
+    crs.setncatts(_grid_mapping(grid))
     crs.assignValue(0)
-    variable = file.createVariable("cell_area", "f8", ("lat", "lon"), zlib=True, complevel=1)
-    variable.setncatts(
-        {
-            "standard_name": "cell_area",
-            "long_name": f"true area of the cell on a sphere of radius {EARTH_RADIUS_M} m",
-            "units": "m2",
-            "grid_mapping": "crs",
-        }
-    )
+    variable = file.createVariable("cell_area", "f8", tuple(axes), zlib=True, complevel=1)
+    variable.setncatts({"standard_name": "cell_area", "long_name": "true area of the cell"})
+    variable.setncatts({"units": "m2", **_placement(grid)})
     variable[:] = area
 
 
-def _add_species(file: netCDF4.Dataset, name: str) -> netCDF4.Variable:
-    chunk = [1, *(min(len(file.dimensions[axis]), _CHUNK_SIDE) for axis in ("lat", "lon"))]
-    variable = file.createVariable(
-        name, "f4", ("time", "lat", "lon"), zlib=True, complevel=1, shuffle=False, chunksizes=chunk
+def _even_rows(grid: Grid) -> np.ndarray:
+    """A half row is stamped at its pole, since GDAL cannot place rows that are unevenly spaced."""
+    even = np.round(
+        grid.transform.f + grid.transform.e * (np.arange(grid.shape[0]) + 0.5), DECIMALS
     )
-    # Each chunk is written once, and the default cache would hold many MB for every species.
-    variable.set_var_chunk_cache(size=1)
+    return even if grid.is_lonlat and abs(even).max() <= 90 else grid.y
+
+
+def _grid_mapping(grid: Grid) -> dict[str, object]:
+    mapping = grid.crs.to_cf()
+    if mapping.get("grid_mapping_name") == "polar_stereographic" and "standard_parallel" in mapping:
+        mapping["latitude_of_projection_origin"] = np.copysign(90, mapping["standard_parallel"])
+    if mapping.get("grid_mapping_name") == "mercator" and mapping.get("standard_parallel"):
+        mapping.pop("scale_factor_at_projection_origin", None)
+    return mapping
+
+
+def _placement(grid: Grid) -> dict[str, str]:
+    return {"grid_mapping": "crs"} | ({} if grid.is_lonlat else {"coordinates": "lat lon"})
+
+
+def _add_species(file: netCDF4.Dataset, name: str, grid: Grid) -> netCDF4.Variable:
+    variable = compressed_field(file, name, ("time", *file["cell_area"].dimensions))
     variable.setncatts(
         {
             "long_name": f"emission of {LONG_NAMES.get(name, name)} from crop-residue burning",
             "units": "kg m-2 s-1",
             "cell_methods": "time: mean area: mean",
             "cell_measures": "area: cell_area",
-            "grid_mapping": "crs",
+            **_placement(grid),
         }
     )
     if name in _STANDARD_NAMES:

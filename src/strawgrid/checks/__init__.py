@@ -1,0 +1,1 @@
+"""Reading results back as their models would. Nothing here is shared with the writers."""

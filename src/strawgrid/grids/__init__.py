@@ -1,0 +1,1 @@
+"""Reading a grid from a model's own files."""

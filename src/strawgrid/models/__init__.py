@@ -1,0 +1,1 @@
+"""Files for GEOS-Chem, WRF-Chem and CMAQ."""

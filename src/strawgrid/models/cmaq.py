@@ -1,0 +1,198 @@
+"""I/O API files, a GRIDDESC and run-script lines for CMAQ."""
+
+import os
+import shutil
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from strawgrid.allocation.emissions import Emissions
+from strawgrid.allocation.steps import DAY, HOUR, Timeline
+from strawgrid.errors import warn
+from strawgrid.grid import Grid
+from strawgrid.grids.cmaq import GDTYP, GRID_KEYS, PROJECTION_KEYS
+from strawgrid.grids.projection import Projection
+from strawgrid.inputs.delimited import TableSource
+from strawgrid.models.layers import LayerSource, read_layers
+from strawgrid.models.manifest import as_variables, part_label, write_alone, write_manifest
+from strawgrid.models.mechanism import read_mechanism
+from strawgrid.progress import progress
+from strawgrid.version import __version__
+from strawgrid.writers.netcdf import new_netcdf
+
+_FORMAT = "NETCDF3_64BIT_OFFSET"
+_INTEGERS = ("GDTYP", "NCOLS", "NROWS", "NTHIK")
+_NO_VERTICAL_GRID = -9999
+
+
+def write_cmaq(
+    emissions: Emissions,
+    folder: str | os.PathLike[str],
+    *,
+    mechanism: TableSource = "cb6r5_ae7",
+    layers: LayerSource = "surface",
+) -> list[Path]:
+    """Write a 25-step file for each UTC date, a GRIDDESC and run-script lines. Returns the files.
+
+    The files are hourly whatever step the emissions have.
+
+    Parameters
+    ----------
+    mechanism
+        `cb6r5_ae7`, `saprc07tc_ae7`, or a speciation table.
+    layers
+        `surface`, or fractions from the lowest layer up.
+    """
+    return write_alone(CmaqWriter(emissions.grid, mechanism, layers), emissions, folder)
+
+
+class CmaqWriter:
+    model = "cmaq"
+
+    def __init__(self, grid: Grid, mechanism: TableSource, layers: LayerSource) -> None:
+        self.mechanism = read_mechanism(mechanism, self.model)
+        self.layers = read_layers(layers, "CMAQ", ["fractions"])
+        self.header = _grid_header(grid)
+
+    def size(self, grid: Grid, timeline: Timeline) -> int:
+        days = int((timeline.period.end - timeline.period.start) / DAY)
+        return (
+            days * 25 * 4 * grid.size * len(self.layers.fractions) * len(self.mechanism.variables)
+        )
+
+    def write(self, emissions: Emissions, folder: Path, home: Path) -> None:
+        period = emissions._timeline.period
+        variables = as_variables(emissions, self.mechanism)
+        dates = np.arange(period.start, period.end, dtype="datetime64[D]")
+        fractions = np.array(self.layers.fractions)[:, None, None]
+        # From kg in an hour to moles or grams a second.
+        rates = {
+            name: fractions / 3.6 / self.mechanism.g_per_mol.get(name, 1)
+            for name in variables.species
+        }
+        template = folder / "template"
+        with new_netcdf(template, _FORMAT) as file:
+            self._lay_out(file)
+        for date in progress(dates, "CMAQ", "day"):
+            path = folder / f"strawgrid_{date.item():%Y%m%d}.nc"
+            shutil.copyfile(template, path)
+            hours = date + HOUR * np.arange(26)
+            with new_netcdf(path, _FORMAT, "r+") as file:
+                file.set_auto_maskandscale(False)
+                flags = np.array([_flag(hour.item()) for hour in hours[:-1]], dtype=np.int32)
+                file.SDATE = flags[0, 0]
+                file["TFLAG"][:] = np.repeat(flags[:, None], len(rates), axis=1)
+                for step, name, mass in variables._in_utc(hours).fields():
+                    file[name][step] = (mass * rates[name]).astype(np.float32)
+        template.unlink()
+        (folder / "GRIDDESC").write_text(self._griddesc(), encoding="utf-8", newline="\n")
+        script = _run_script(home, part_label(emissions))
+        (folder / "run_script.csh").write_text(script, encoding="utf-8", newline="\n")
+        write_manifest(folder, self, variables._in_utc([period.start, period.end]))
+
+    def _lay_out(self, file: netCDF4.Dataset) -> None:
+        names, levels, header = self.mechanism.variables, len(self.layers.fractions), self.header
+        sizes = {"TSTEP": None, "DATE-TIME": 2, "LAY": levels, "VAR": len(names)}
+        for name, size in (sizes | {"ROW": header["NROWS"], "COL": header["NCOLS"]}).items():
+            file.createDimension(name, None if size is None else int(size))
+        flags = file.createVariable("TFLAG", "i4", ("TSTEP", "VAR", "DATE-TIME"))
+        _describe(flags, "<YYYYDDD,HHMMSS>", "Timestep-valid flags: (1) YYYYDDD or (2) HHMMSS")
+        for name in names:
+            variable = file.createVariable(name, "f4", ("TSTEP", "LAY", "ROW", "COL"))
+            units = "moles/s" if name in self.mechanism.g_per_mol else "g/s"
+            _describe(variable, units, f"{name} from crop-residue burning")
+
+        today, now = _flag(datetime.now(UTC))
+        integers = {"FTYPE": 1, "CDATE": today, "CTIME": now, "WDATE": today, "WTIME": now}
+        integers |= {"SDATE": 0, "STIME": 0, "TSTEP": 10_000, "NLAYS": levels, "NVARS": len(names)}
+        sigma = np.atleast_1d(header.get("VGLVLS", []))[: levels + 1]
+        has_levels = len(sigma) > levels and "VGTYP" in header
+        file.setncatts(
+            {
+                "IOAPI_VERSION": "I/O API 3.2 layout, written without the library".ljust(80),
+                "EXEC_ID": f"strawgrid {__version__}".ljust(80),
+                **{key: np.int32(value) for key, value in integers.items()},
+                **{
+                    key: (np.int32 if key in _INTEGERS else np.float64)(header[key])
+                    for key in (*PROJECTION_KEYS, *GRID_KEYS)
+                },
+                "VGTYP": np.int32(header["VGTYP"] if has_levels else _NO_VERTICAL_GRID),
+                "VGTOP": np.float32(header.get("VGTOP", 0)),
+                "VGLVLS": np.float32(sigma if has_levels else np.zeros(levels + 1)),
+                "GDNAM": header["GDNAM"][:16].ljust(16),
+                "UPNAM": "STRAWGRID".ljust(16),
+                "VAR-LIST": "".join(name.ljust(16) for name in names),
+                "FILEDESC": "Emissions from crop-residue burning. Times are UTC.".ljust(80),
+                "HISTORY": " " * 80,
+            }
+        )
+
+    def _griddesc(self) -> str:
+        def numbers(keys: tuple[str, ...]) -> str:
+            header = self.header
+            return " ".join(repr((int if k in _INTEGERS else float)(header[k])) for k in keys)
+
+        return (
+            f"' '\n'STRAWGRID_PROJ'\n  {numbers(PROJECTION_KEYS)}\n' '\n"
+            f"'{self.header['GDNAM'][:16]}'\n'STRAWGRID_PROJ' {numbers(GRID_KEYS)}\n' '\n"
+        )
+
+
+def _grid_header(grid: Grid) -> dict[str, Any]:
+    if grid._domain is not None and grid._domain.model == "cmaq":
+        return dict(grid._domain.attributes)
+    projection = Projection.of(grid, "CMAQ")
+    warn(
+        "The grid is not from CMAQ's own files. MCIP trims WRF's grid and may move its origin, so "
+        "CMAQ may refuse these files. Give --grid the GRIDDESC or GRIDCRO2D that MCIP wrote."
+    )
+    alpha, beta = sorted([projection.true_lat_1, projection.true_lat_2])
+    if projection.kind == "polar":
+        alpha = np.sign(projection.origin_lat)
+    lon, lat, step = projection.meridian, projection.origin_lat, grid.transform
+    x, y = grid._project(np.array(lon), np.array(lat))
+    values = (GDTYP[projection.kind], alpha, beta, lon, lon, lat)
+    layout = (
+        np.round(step.c - x, 6),
+        np.round(step.f - y, 6),
+        step.a,
+        step.e,
+        *grid.shape[::-1],
+        1,
+    )
+    keys = (*PROJECTION_KEYS, *GRID_KEYS, "GDNAM")
+    return dict(zip(keys, (*values, *layout, "STRAWGRID"), strict=True))
+
+
+def _flag(moment: datetime) -> tuple[int, int]:
+    return int(f"{moment:%Y%j}"), int(f"{moment:%H%M%S}")
+
+
+def _describe(variable: netCDF4.Variable, units: str, text: str) -> None:
+    variable.setncatts(
+        {"long_name": variable.name.ljust(16), "units": units.ljust(16), "var_desc": text.ljust(80)}
+    )
+
+
+def _run_script(home: Path, part: str) -> str:
+    quoted = home.as_posix().replace("'", "'\\''").replace("!", "\\!")
+    label = f"AG_{part}" if part else "PT_AGFIRES"
+    advice = (
+        f"# In the DESID file, repeat for {label} the rule that zeroes PCVOC for PT_AGFIRES."
+        if part
+        else "# Keep the label: by default CMAQ makes no PCVOC, a source of SOA, for PT_AGFIRES."
+    )
+    return f"""\
+# Emissions from crop-residue burning. Put these lines in the CCTM run script's loop over days,
+# after N_EMIS_GR and the other gridded streams are set.
+{advice}
+@ straw_stream = $N_EMIS_GR + 1
+setenv N_EMIS_GR $straw_stream
+set straw_id = `printf %03d $straw_stream`
+setenv GR_EMIS_$straw_id '{quoted}'/strawgrid_${{YYYYMMDD}}.nc
+setenv GR_EMIS_LAB_$straw_id {label}
+setenv GR_EM_SYM_DATE_$straw_id F
+"""

@@ -1,0 +1,89 @@
+"""What every model's folder holds beside the model's own files."""
+
+import json
+import os
+import zlib
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from strawgrid.allocation.emissions import Emissions
+from strawgrid.allocation.steps import Timeline
+from strawgrid.grid import Grid
+from strawgrid.models.mechanism import Mechanism
+from strawgrid.models.speciation import speciate, unassigned_nmoc
+from strawgrid.sphere import mean_position
+from strawgrid.version import __version__
+from strawgrid.writers.folder import RECORD_FORMAT, files_in, require_space, staged_results
+from strawgrid.writers.tables import write_table
+
+MANIFEST = "manifest.json"
+
+
+class ModelWriter(Protocol):
+    """Making one checks the request, so that a wrong one stops before any long work."""
+
+    model: str
+    mechanism: Mechanism
+
+    def size(self, grid: Grid, timeline: Timeline) -> int:
+        """About how many bytes `write` takes."""
+
+    def write(self, emissions: Emissions, folder: Path, home: Path) -> None:
+        """Write into `folder`, which will be moved to `home`."""
+
+
+def write_alone(
+    writer: ModelWriter, emissions: Emissions, folder: str | os.PathLike[str]
+) -> list[Path]:
+    """Write a model's folder, whole or not at all, and list its files."""
+    home = Path(folder)
+    require_space(home, writer.size(emissions.grid, emissions._timeline))
+    with staged_results(home, MANIFEST) as scratch:
+        writer.write(emissions, scratch, home.resolve())
+        names = files_in(scratch)
+    return [home / name for name in names]
+
+
+def as_variables(emissions: Emissions, mechanism: Mechanism) -> Emissions:
+    return emissions._converted(lambda masses: speciate(masses, mechanism))
+
+
+def write_manifest(folder: Path, writer: ModelWriter, counted: Emissions, **details: Any) -> None:
+    """`counted` is the model's variables over the UTC period that the files account for."""
+    write_table(counted.mass_balance, folder / "mass_balance.csv")
+    period, mechanism = counted._timeline.period, writer.mechanism
+    manifest = {
+        "strawgrid_format": RECORD_FORMAT,
+        "version": __version__,
+        "model": writer.model,
+        "mechanism": mechanism.name,
+        "start": str(period.start.astype("datetime64[s]")),
+        "end": str(period.end.astype("datetime64[s]")),
+        "g_per_mol": {name: mechanism.g_per_mol.get(name) for name in mechanism.variables},
+        "nmoc_unassigned": round(unassigned_nmoc(mechanism), 6),
+        "centre": centre_of_mass(counted),
+        **details,
+        "files": [*files_in(folder), MANIFEST],
+    }
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+
+
+def centre_of_mass(emissions: Emissions) -> dict[str, Any] | None:
+    """Where the most plentiful species lies on average, so that a check can test place too."""
+    totals = emissions.mass_balance.groupby("species")["gridded_kg"].sum()
+    if not totals.any():
+        return None
+    grid, mass = emissions.grid, emissions.total(totals.idxmax())
+    row, column = np.nonzero(mass)
+    lon, lat = mean_position(*grid._unproject(grid.x[column], grid.y[row]), mass[row, column])
+    return {"species": totals.idxmax(), "lon": lon, "lat": lat}
+
+
+def part_label(emissions: Emissions) -> str:
+    """A short ASCII tag that tells the parts of a split run apart inside a model."""
+    part = str(emissions._attributes.get("part", ""))
+    if part.isascii() and part.isalnum() and len(part) <= 12:
+        return part.upper()
+    return f"{zlib.crc32(part.encode()):08X}" if part else ""
