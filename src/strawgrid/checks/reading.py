@@ -48,6 +48,8 @@ def values_of(file: netCDF4.Dataset, name: str, record: int, units: str) -> Floa
     require(variable.dtype == np.float32, f"{where} is not float32")
     require(getattr(variable, "units", "").strip() == units, f"{where} is not in {units}")
     variable.set_auto_mask(False)
+    if record == 0 and file.data_model.startswith("NETCDF4"):
+        variable.set_var_chunk_cache(size=1)  # or every variable keeps many MB
     values = variable[record]
     require(values.min() >= 0 and values.max() < 1e30, f"{where} has a negative or missing value")
     return values.astype(np.float64)
