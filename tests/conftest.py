@@ -34,7 +34,12 @@ def program():
             missing(f"{name} is not installed; see .ci/run")
         return lambda *words, **options: (
             subprocess.run(
-                [path, *map(str, words)], capture_output=True, text=True, check=True, **options
+                [path, *map(str, words)],
+                timeout=300,
+                capture_output=True,
+                text=True,
+                check=True,
+                **options,
             ).stdout
         )
 

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from strawgrid.allocation.filters import FireFilter
     from strawgrid.allocation.weights import Weights, make_weights
     from strawgrid.checks.folder import check
-    from strawgrid.figures.emission_map import plot_emissions
     from strawgrid.grid import Grid
     from strawgrid.grids.read import read_grid
     from strawgrid.impacts.box_model import box_concentration
@@ -27,6 +26,16 @@ if TYPE_CHECKING:
     from strawgrid.models.hemco import write_hemco
     from strawgrid.models.wrfchem import write_wrfchem
     from strawgrid.pipeline import run
+    from strawgrid.plots import (
+        plot_change,
+        plot_composition,
+        plot_concentration,
+        plot_daily,
+        plot_emissions,
+        plot_fires,
+        plot_regions,
+        plot_straw,
+    )
     from strawgrid.writers.cf import write_cf
 
 # Each is imported on first use, so that `strawgrid --help` does not wait for pandas.
@@ -40,7 +49,14 @@ _MODULE_OF = {
     "build_inventory": "inventory.build",
     "china_provinces": "inputs.provinces",
     "make_weights": "allocation.weights",
-    "plot_emissions": "figures.emission_map",
+    "plot_change": "plots",
+    "plot_composition": "plots",
+    "plot_concentration": "plots",
+    "plot_daily": "plots",
+    "plot_emissions": "plots",
+    "plot_fires": "plots",
+    "plot_regions": "plots",
+    "plot_straw": "plots",
     "read_emissions": "inventory.totals",
     "read_regions": "inputs.regions",
     "check": "checks.folder",
@@ -66,7 +82,14 @@ __all__ = [
     "check",
     "china_provinces",
     "make_weights",
+    "plot_change",
+    "plot_composition",
+    "plot_concentration",
+    "plot_daily",
     "plot_emissions",
+    "plot_fires",
+    "plot_regions",
+    "plot_straw",
     "read_emissions",
     "read_grid",
     "read_regions",

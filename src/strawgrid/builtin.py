@@ -21,6 +21,7 @@ FACTORS_FINN = _DATA / "factors_finn25.csv"
 DIURNAL = _DATA / "diurnal_profiles.csv"
 MECHANISMS = _DATA / "mechanisms"
 WRFCHEM_VARIABLES = _DATA / "wrfchem_variables.csv"
+REPORT = _DATA / "report.html"
 CROPLAND = _DATA / "china_cropland_2019.tif"
 PROVINCE_NAMES = _top_level("boundaries/china_provinces.csv")
 FIRE_COUNTS = _top_level("firecounts/china_2012_monthly.csv")

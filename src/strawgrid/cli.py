@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from strawgrid.errors import InputError, suggestion
-from strawgrid.options import FIRES, GROUPS, INVENTORY, OPTIONS, REGIONS
+from strawgrid.options import DRAWING, FIRES, GROUPS, INVENTORY, OPTIONS, REGIONS
 from strawgrid.version import __version__
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -58,7 +58,7 @@ def _joined(argv: Sequence[str]) -> list[str]:
     """Join `--bounds -60,…` with `=`, or argparse would take the value for an option."""
     words: list[str] = []
     for word in argv:
-        if words and words[-1] == "--bounds" and re.match(r"-[\d.]", word):
+        if words and words[-1] in ("--bounds", "--zoom") and re.match(r"-[\d.]", word):
             words[-1] += f"={word}"
         else:
             words.append(word)
@@ -83,6 +83,13 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
     _add_options(run, list(OPTIONS))
     _add_options(inventory, [*_names_in(INVENTORY, REGIONS), "out"])
+
+    draw = add(commands, "map", "Draw the figures of a finished run again.", "draw")
+    draw.add_argument("folder", metavar="DIR")
+    draw.add_argument("--species", action="append", metavar="LIST", help="By default PM25.")
+    draw.add_argument("--compare", metavar="DIR", help="Map only the change from this other run.")
+    draw.add_argument("--out", metavar="DIR", help="By default the run's own maps folder.")
+    _add_options(draw, _names_in(DRAWING))
 
     job = "Reopen a run's files as their models would, and compare them with its mass balance."
     add(commands, "check", job, "check").add_argument("folder", metavar="DIR")

@@ -38,6 +38,15 @@ def check(folder: str) -> int:
     return int(not findings["passed"].all())
 
 
+def draw(folder: str, compare: str | None, out: str | None, **options: Any) -> None:
+    from strawgrid.redraw import redraw  # matplotlib is slow to load
+
+    with collected_warnings() as messages:
+        other, target = (None if path is None else Path(path) for path in (compare, out))
+        files = redraw(Path(folder), load_settings(None, options), other, target)
+    _report(f"Written to {files[0].parent}: {listing((file.name for file in files), 30)}", messages)
+
+
 def init(file: str, tables: str | None) -> None:
     contents = {Path(file): config_template().encode()}
     factors = None if tables is None else Path(tables) / "factors.csv"

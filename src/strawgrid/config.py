@@ -134,7 +134,7 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
             return [float(edge) for edge in (west, south, east, north)]
     if option.name == "crop_classes" and isinstance(value, dict):
         return ",".join(f"{item}:{weight}" for item, weight in value.items())
-    if option.name in ("crop_classes", "layers") and is_sequence:
+    if option.name in ("crop_classes", "layers", "zoom") and is_sequence:
         return ",".join(str(item) for item in value)
     if not isinstance(value, str | int | float | date):
         raise TypeError

@@ -38,8 +38,14 @@ MECHANISMS = {
     "wrfchem": ("mozcart", "t1-mozcart", "mozart", "mozart-mosaic", "ghg", "saprc99"),
     "cmaq": ("cb6r5_ae7", "saprc07tc_ae7"),
 }
+CHINA_LEVELS = ("prefectures", "counties")
+FIGURES = (
+    *("emissions", "seasons", "months", "regions", "scenarios", "concentration"),
+    *("concentration_regions", "concentration_scenarios", "fires", "straw", "composition", "daily"),
+)
+STYLE_OPTIONS = ("width", "language", "colour_scale", "zoom", "overlay")
 
-INVENTORY, REGIONS, FIRES, WEIGHTS, GRID, EXPERIMENTS, MODELS, RESULTS = GROUPS = (
+INVENTORY, REGIONS, FIRES, WEIGHTS, GRID, EXPERIMENTS, MODELS, DRAWING, RESULTS = GROUPS = (
     "Inventory",
     "Regions",
     "Fires and land cover",
@@ -47,6 +53,7 @@ INVENTORY, REGIONS, FIRES, WEIGHTS, GRID, EXPERIMENTS, MODELS, RESULTS = GROUPS 
     "Grid and time",
     "Experiments",
     "Model files",
+    "Figures",
     "Results",
 )
 
@@ -73,7 +80,8 @@ OPTIONS = {option.name: option for option in (
            "Region totals made elsewhere, in place of the four tables above.", '"totals.csv"'),
 
     Option("regions", REGIONS, "path", "FILE", None,
-           "Polygons, in any format that GDAL reads. By default China's provinces.",
+           "Polygons, in any format that GDAL reads. By default China's provinces; "
+           "or its prefectures or counties.",
            '"boundaries/states.gpkg"'),
     Option("region_field", REGIONS, "text", "NAME", None,
            "The field of the regions file that holds the names.", '"NAME_1"'),
@@ -134,9 +142,24 @@ OPTIONS = {option.name: option for option in (
     Option("no_colons", MODELS, "switch", "", False,
            "Name WRF's files with underscores for colons, as is always done on Windows."),
 
+    Option("figures", DRAWING, "list", "LIST", ["all"], f"Any of {', '.join(FIGURES)}."),
+    Option("format", DRAWING, "list", "LIST", ["png", "pdf"], "Any of png, pdf and svg."),
+    Option("width", DRAWING, "text", "WIDTH", "double", "double (175 mm) or single (85 mm)."),
+    Option("language", DRAWING, "text", "CODE", "en", "en, or zh for Chinese labels."),
+    Option("colour_scale", DRAWING, "text", "KIND", "classed", "classed, or log for a smooth one."),
+    Option("zoom", DRAWING, "text", "WHERE", None,
+           "Names of regions, or west,south,east,north.", '"Anhui,Henan"'),
+    Option("overlay", DRAWING, "path", "FILE", None,
+           "Your own lines or polygons, to draw on the maps.", '"boundaries/line.shp"'),
+
     Option("out", RESULTS, "path", "DIR", "outputs", "The folder for the results."),
-    Option("write", RESULTS, "list", "LIST", ["cf", "maps"],
-           "What to write beside the tables: any of cf, maps, hemco, wrfchem and cmaq; or none."),
+    Option("write", RESULTS, "list", "LIST", ["cf", "gis", "maps", "report"],
+           "Beside the tables: any of cf, gis, maps, report, hemco, wrfchem, cmaq; or none."),
+    Option("aggregate", RESULTS, "path", "FILE", None,
+           "Also sum the grid over these polygons, or China's prefectures or counties.",
+           '"counties"'),
+    Option("aggregate_field", RESULTS, "text", "NAME", None,
+           "The field of that file that holds the names.", '"NAME_2"'),
 )}
 # fmt: on
 
@@ -145,6 +168,8 @@ KEYWORDS = {
     "fires": ("none", "built-in"),
     "land_cover": ("none", "built-in"),
     "factors": ("default",),
+    "regions": CHINA_LEVELS,
+    "aggregate": CHINA_LEVELS,
     "diurnal": DIURNAL_PROFILES,
     "mechanism": tuple(name for names in MECHANISMS.values() for name in names),
 }

@@ -10,7 +10,6 @@ import pandas as pd
 
 from strawgrid.allocation.allocate import TIMINGS, allocate
 from strawgrid.allocation.emissions import SPLITS, Emissions
-from strawgrid.allocation.ledger import PARTS, REMOVED
 from strawgrid.allocation.steps import make_timeline
 from strawgrid.allocation.weights import make_weights
 from strawgrid.config import Settings, load_settings
@@ -24,11 +23,14 @@ from strawgrid.preparation import (
     grid_of,
     inventory_of,
     matched,
-    model_species,
     regions_of,
+    scene_of,
+    with_species,
 )
 from strawgrid.products import only, write_gridded
 from strawgrid.record import collected_warnings, input_files, write_record
+from strawgrid.scene import Scene
+from strawgrid.scene_file import write_scene
 from strawgrid.writers.folder import (
     RECORD,
     check_folder,
@@ -39,7 +41,7 @@ from strawgrid.writers.folder import (
 )
 from strawgrid.writers.tables import write_table
 
-_PRODUCTS = ("cf", "maps", "hemco", "wrfchem", "cmaq", "none")
+_PRODUCTS = ("cf", "gis", "maps", "report", "hemco", "wrfchem", "cmaq", "none")
 _TABLES = ("inventory.csv", "concentration.csv", RECORD)
 
 
@@ -64,6 +66,7 @@ class Results:
     concentration: pd.DataFrame = field(repr=False)
     emissions: Emissions | None
     record: dict[str, Any] = field(repr=False)
+    _scene: Scene | None = field(default=None, repr=False)
 
 
 def run(config: str | os.PathLike[str] | None = None, **options: Any) -> Results:
@@ -113,6 +116,11 @@ def _whole_job(
     split = settings["split"] and choose("--split", settings["split"], SPLITS)
     grid = grid_of(settings, regions)
     writers = model_writers(settings, products, grid)
+    presentation = None
+    if products & {"gis", "maps", "report"} or settings["aggregate"] is not None:
+        from strawgrid.presentation import Presentation  # matplotlib is slow to load
+
+        presentation = Presentation(settings, products, regions, grid)
     inputs = input_files(settings, gridded=True)
     names = [*_TABLES, "mass_balance.csv", *["emissions.nc"] * ("cf" in products)]
     check_folder(out, names, [path for _, path in inputs])
@@ -136,20 +144,23 @@ def _whole_job(
     emissions = only(everything, species)
     if split:
         require_space(out, size * (1 + len(everything.split(split))))
-    concentration = box_concentration(_after_scaling(inventory, emissions), regions)
+    scene = scene_of(emissions, inventory, settings)
+    own = scene.totals[scene.totals["scenario"] == scene.scenario]
+    concentration = own.drop(columns="mass_kg").reset_index(drop=True)
 
     with staged_results(out) as folder:
         _write_tables(inventory, concentration, folder)
         centres = write_gridded(
             everything, species, split, writers, "cf" in products, folder, out.resolve()
         )
-        if "maps" in products:
-            from strawgrid.figures.emission_map import save_emission_map  # slow to load
-
-            mapped = "PM25" if "PM25" in species else species[0]
-            save_emission_map(emissions, mapped, folder / "maps" / mapped)
+        write_scene(scene, folder)
+        if presentation is not None:
+            presentation.write(emissions, scene, folder)
+            presentation.write_report(
+                emissions, scene, folder, _as_used(settings, inventory), inputs, messages
+            )
         record = _close(folder, settings, inventory, inputs, emissions, messages, centres=centres)
-    return Results(out, inventory, concentration, emissions, record)
+    return Results(out, inventory, concentration, emissions, record, scene)
 
 
 def _with_model_species(
@@ -159,19 +170,14 @@ def _with_model_species(
     settings: Settings,
 ) -> pd.DataFrame:
     wanted = [name for writer in writers for name in writer.mechanism.wanted_species]
-    more = wanted and model_species(settings, wanted, list(inventory["species"].unique()))
-    if not more:
-        return inventory
-    rows, _ = matched(inventory_of(settings | {"species": more}), regions, settings)
-    return pd.concat([inventory, rows], ignore_index=True)
-
-
-def _after_scaling(inventory: pd.DataFrame, emissions: Emissions) -> pd.DataFrame:
-    ledger = emissions.mass_balance
-    if REMOVED not in ledger:
-        return inventory
-    labels = {name: inventory[name].iloc[0] for name in ("scenario", "year")}
-    return ledger.assign(mass_kg=ledger[PARTS].sum(axis=1), **labels)
+    rows = with_species(inventory, regions, wanted, settings)
+    is_own = settings["emissions"] is not None or Path(settings["factors"]).is_file()
+    if is_own and "NOx" in wanted and (rows["species"] == "NOx").any():
+        warn(
+            "NOx is taken as the summed mass of NO and NO2. If yours is weighed as NO2 or as NO, "
+            "name it NOx_as_NO2 or NOx_as_NO."
+        )
+    return rows
 
 
 def _write_tables(inventory: pd.DataFrame, concentration: pd.DataFrame, folder: Path) -> None:
@@ -192,8 +198,11 @@ def _close(
     stale = sorted(set(earlier_files(out)) - {*files_in(folder), RECORD})
     if stale:
         warn(f"Removed from {out}, as they were of an earlier run: {listing(stale, 6)}.")
-    used = {
-        "scenario": inventory["scenario"].iloc[0],
-        "species": list(inventory["species"].unique()),
-    }
-    return write_record(folder, settings | used, inputs, emissions, messages, **details)
+    return write_record(
+        folder, _as_used(settings, inventory), inputs, emissions, messages, **details
+    )
+
+
+def _as_used(settings: Settings, inventory: pd.DataFrame) -> Settings:
+    species = list(inventory["species"].unique())
+    return settings | {"scenario": inventory["scenario"].iloc[0], "species": species}

@@ -1,14 +1,17 @@
 """From a run's settings to its inventory, regions and grid."""
 
 import re
-from pathlib import Path
+import warnings
+from dataclasses import replace
 
 import geopandas as gpd
 import pandas as pd
 
+from strawgrid import builtin
+from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.filters import FireFilter
 from strawgrid.config import Settings
-from strawgrid.errors import InputError, listing, warn
+from strawgrid.errors import InputError, StrawgridWarning, listing, warn
 from strawgrid.footprint import footprint
 from strawgrid.grid import CHINA_BOUNDS, Grid
 from strawgrid.grids.read import read_grid
@@ -16,11 +19,12 @@ from strawgrid.inputs.delimited import source_label
 from strawgrid.inputs.provinces import china_divisions, province_name
 from strawgrid.inputs.region_names import find_regions, match_regions
 from strawgrid.inputs.regions import narrowest_bounds, read_regions
-from strawgrid.inventory.build import build_inventory
-from strawgrid.inventory.burning_rates import MEAN
+from strawgrid.inventory.build import STRAW_TERMS, build_inventory, emissions_of, read_activity
+from strawgrid.inventory.burning_rates import MEAN, read_burning_rates, scenario_names
 from strawgrid.inventory.factors import read_factors
 from strawgrid.inventory.totals import read_emissions
 from strawgrid.options import OPTIONS
+from strawgrid.scene import COMPONENTS, Scene, region_totals
 
 _TABLES = ("production", "burning_rates", "crop_parameters", "factors")
 
@@ -84,21 +88,77 @@ def matched(
     return inventory, regions[has_totals]
 
 
-def model_species(settings: Settings, wanted: list[str], present: list[str]) -> list[str]:
-    """The species that the models want and the inventory's source has, beyond those present."""
+def available_species(settings: Settings, wanted: list[str]) -> list[str]:
+    """Those of the wanted species that the inventory's source has."""
     if settings["emissions"] is None:
         available = read_factors(settings["factors"])["species"].unique()
     else:
         available = inventory_of(settings | {"species": "all"})["species"].unique()
     folded = {name.casefold() for name in wanted}
-    useful = [name for name in available if name.casefold() in folded]
-    is_own = settings["emissions"] is not None or Path(settings["factors"]).is_file()
-    if is_own and "NOx" in useful:
-        warn(
-            "NOx is taken as the summed mass of NO and NO2. If yours is weighed as NO2 or as NO, "
-            "name it NOx_as_NO2 or NOx_as_NO."
-        )
-    return [name for name in useful if name not in present]
+    return [name for name in available if name.casefold() in folded]
+
+
+def with_species(
+    inventory: pd.DataFrame, regions: gpd.GeoDataFrame, wanted: list[str], settings: Settings
+) -> pd.DataFrame:
+    """The inventory with those of the wanted species added that its source has."""
+    present = set(inventory["species"])
+    more = [name for name in wanted and available_species(settings, wanted) if name not in present]
+    if not more:
+        return inventory
+    rows, _ = matched(inventory_of(settings | {"species": more}), regions, settings)
+    return pd.concat([inventory, rows], ignore_index=True)
+
+
+def activity_of(settings: Settings) -> pd.DataFrame:
+    tables = (settings[name] for name in _TABLES[:3])
+    return read_activity(settings["year"], settings["scenario"] or MEAN, *tables)
+
+
+def scene_of(emissions: Emissions, inventory: pd.DataFrame, settings: Settings) -> Scene:
+    """With what only the inputs can tell: the other scenarios, the straw, and PM2.5's parts."""
+    scene = Scene.of(emissions)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", StrawgridWarning)  # they were given for the run itself
+        try:
+            parts = with_species(inventory, scene.regions, ["PM25", *COMPONENTS], settings)
+        except InputError:  # a user's factors need not be whole for species that are not run
+            parts = inventory
+        composition = parts.groupby(["crop", "species"], sort=False, as_index=False)[
+            "mass_kg"
+        ].sum()
+        if settings["emissions"] is not None:
+            return replace(scene, composition=composition)
+        activity, _ = matched(activity_of(settings), scene.regions, settings)
+        straw = activity.assign(straw_kg=activity[STRAW_TERMS].prod(axis=1))
+        totals = scene.totals
+        rates = settings["burning_rates"] or builtin.BURNING_RATES
+        if settings["scale"] is None and scene.scenario in (
+            names := scenario_names(rates, scene.year)
+        ):
+            each = (read_burning_rates(rates, name, scene.year) for name in names)
+            totals = pd.concat(_under(one, activity, scene, settings) for one in each)
+    return replace(
+        scene,
+        totals=totals,
+        composition=composition,
+        straw=straw.groupby(["crop", "season"], sort=False, as_index=False)["straw_kg"].sum(),
+        estimated=settings["production"] is None and scene.year == builtin.YEAR,
+    )
+
+
+def _under(
+    rates: pd.Series, activity: pd.DataFrame, scene: Scene, settings: Settings
+) -> pd.DataFrame:
+    """Region totals with other burning rates."""
+    if rates.name == scene.scenario:
+        return scene.totals
+    spelling = find_regions(activity["region"].unique(), rates.index)
+    rows = activity.assign(
+        burning_rate=activity["region"].map(spelling).map(rates), scenario=rates.name
+    )
+    masses = emissions_of(rows, settings["factors"], scene.species)
+    return region_totals(masses, scene.totals.groupby("region")["area_km2"].first())
 
 
 def grid_of(settings: Settings, regions: gpd.GeoDataFrame) -> Grid:

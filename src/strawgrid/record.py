@@ -17,7 +17,7 @@ from strawgrid.inputs.fires import fire_files
 from strawgrid.inputs.regions import boundary_files
 from strawgrid.inventory.factors import DEFAULT_SET
 from strawgrid.models.wrfchem import wrfchemi_files
-from strawgrid.options import KEYWORDS
+from strawgrid.options import CHINA_LEVELS, KEYWORDS
 from strawgrid.version import __version__
 from strawgrid.writers.folder import RECORD, RECORD_FORMAT, checksum, files_in
 
@@ -51,7 +51,10 @@ def input_files(settings: Settings, gridded: bool) -> list[tuple[str, Path]]:
             "crop_parameters": [settings["crop_parameters"] or builtin.CROP_PARAMETERS],
             "factors": factors if settings["factors"] == DEFAULT_SET else [settings["factors"]],
         }
-    files["regions"] = boundary_files(Path(settings["regions"] or builtin.PROVINCE_NAMES))
+    own_regions = settings["regions"] not in (None, *CHINA_LEVELS)
+    files["regions"] = boundary_files(
+        Path(settings["regions"] if own_regions else builtin.PROVINCE_NAMES)
+    )
     if gridded:
         cover, fires = settings["land_cover"], settings["fires"]
         files["land_cover"] = {"none": [], builtin.BUILT_IN: [builtin.CROPLAND]}.get(cover, [cover])
@@ -60,7 +63,7 @@ def input_files(settings: Settings, gridded: bool) -> list[tuple[str, Path]]:
         elif fires != ["none"]:
             files["fires"] = [file for item in fires for file in fire_files(item)]
         files["wrfchemi"] = wrfchemi_files(settings["wrfchemi"])
-        for name in ("grid", "diurnal", "scale", "mechanism"):
+        for name in ("grid", "diurnal", "scale", "mechanism", "overlay", "aggregate"):
             values = settings[name] if name == "mechanism" else [settings[name]]
             words = (None, *KEYWORDS.get(name, ()))
             files[name] = [v for v in values or [] if v not in words and Path(v).is_file()]

@@ -51,7 +51,7 @@ def _shares(group: Group, timeline: Timeline, longitudes: Callable[[Indices], Fl
         other_days[day] = False
         cells, shares = pool.shares((np.arange(len(other_days)) == day) * group.scale)
         beyond = cells == OUTSIDE
-        lon = np.where(beyond, pool.longitude, longitudes(cells))
+        lon = np.where(beyond, pool.region.longitude, longitudes(cells))
         within = shares * timeline.part_of_day(period, day, lon)
         parts[:3] += within[~beyond].sum(), within[beyond].sum(), (shares - within).sum()
     parts[2] += pool.shares(other_days * group.scale)[1].sum()

@@ -8,6 +8,7 @@ from strawgrid.allocation.lattice import Indices
 from strawgrid.allocation.region_fires import RegionFires
 from strawgrid.allocation.spread import Spreader
 from strawgrid.allocation.surface import Surface
+from strawgrid.inputs.land_cover import Cropland
 from strawgrid.sphere import Floats
 
 METHODS = ("blend", "counts", "frp", "cropland", "area")
@@ -21,12 +22,12 @@ CALENDAR_SIGMA_DAYS = 3.0
 class RegionWeights:
     """All that is known of where and when one region burns.
 
-    `surface` is its cropland if `on_cropland`, and otherwise all its land. `longitude` sets the
+    `surface` is its `cropland`, or with none all its land. `longitude` sets the
     local time of what lies beyond the grid.
     """
 
     surface: Surface
-    on_cropland: bool
+    cropland: Cropland | None
     fires: RegionFires
     spreader: Spreader | None
     longitude: float
@@ -40,8 +41,7 @@ class Pool:
     """
 
     def __init__(self, region: RegionWeights, season: np.ndarray, method: str) -> None:
-        self._region, self._season = region, season
-        self.longitude = region.longitude
+        self.region, self._season = region, season
         fires = region.fires
         in_season = fires.share_in(season)
         self.fires_used = float(fires.count @ in_season)
@@ -50,7 +50,7 @@ class Pool:
             method = "counts"
         if method != "area" and not self.fires_used:
             method = "cropland"
-        if method == "cropland" and not region.on_cropland:
+        if method == "cropland" and region.cropland is None:
             method = "area"
         self.method = method
 
@@ -65,9 +65,14 @@ class Pool:
         self._kept = weight / total - self._spread
         self._background = background / total * _calendar(fires, season)
 
+    def by_day(self) -> Floats:
+        """Each day's share, over the whole region."""
+        daily = self.region.fires.by_day(self._kept + self._spread, len(self._season))
+        return daily * self._season + self._background
+
     def shares(self, days: np.ndarray) -> tuple[Indices, Floats]:
         """Cells, which may repeat or be `OUTSIDE`, and their shares. `days` weighs each day."""
-        surface, fires, spreader = self._region.surface, self._region.fires, self._region.spreader
+        surface, fires, spreader = self.region.surface, self.region.fires, self.region.spreader
         days = days * self._season
         if not days.any():
             return np.zeros(0, dtype=np.int64), np.zeros(0)
@@ -87,14 +92,7 @@ class Pool:
 
 def _calendar(fires: RegionFires, season: np.ndarray) -> Floats:
     """Each day's share of the season: the fires' own calendar, smoothed, or even with none."""
-    daily = np.zeros(len(season))
-    length = fires.end_day - fires.first_day
-    for offset in range(length.max(initial=0)):
-        lasts = length > offset
-        daily += np.bincount(
-            fires.first_day[lasts] + offset, (fires.count / length)[lasts], len(season)
-        )
-    daily *= season
+    daily = fires.by_day(fires.count, len(season)) * season
     if not daily.any():
         return season / season.sum()
     if fires.cell is not None:  # monthly counts are smooth already, and stay in their months

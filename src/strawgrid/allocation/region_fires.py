@@ -29,6 +29,8 @@ class RegionFires:
         The grid cell of each point; None for counts, which lie evenly on their patch's cropland.
     first_day, end_day
         Days of the year from 0; the end is not included.
+    lon, lat
+        The point, or the centre of the count's cell.
     """
 
     count: Floats
@@ -37,18 +39,21 @@ class RegionFires:
     cell: Indices | None
     first_day: Indices
     end_day: Indices
+    lon: Floats
+    lat: Floats
 
     @classmethod
     def none(cls) -> Self:
         no_indices = np.zeros(0, dtype=np.int64)
-        return cls(np.zeros(0), np.zeros(0), no_indices, None, no_indices, no_indices)
+        empty = np.zeros(0)
+        return cls(empty, empty, no_indices, None, no_indices, no_indices, empty, empty)
 
     @classmethod
     def from_detections(cls, fires: pd.DataFrame, patches: Lattice, grid: Grid) -> Self:
         lon, lat = fires["lon"].to_numpy(), fires["lat"].to_numpy()
         day = fires["date"].dt.day_of_year.to_numpy(dtype=np.int64) - 1
         patch, cell = patches.box_at(lon, lat), grid.cell_at(lon, lat)
-        return cls(np.ones(len(day)), fires["frp"].to_numpy(), patch, cell, day, day + 1)
+        return cls(np.ones(len(day)), fires["frp"].to_numpy(), patch, cell, day, day + 1, lon, lat)
 
     @classmethod
     def from_counts(cls, table: CountTable, density: Floats, surface: Surface, year: int) -> Self:
@@ -61,7 +66,18 @@ class RegionFires:
         month_starts = np.searchsorted(month_numbers(dates_of(year)), np.arange(1, 14))
         count = pairs["density"].to_numpy() * surface.patch_area[patch]
         frp = np.zeros(len(count))
-        return cls(count, frp, patch, None, month_starts[month - 1], month_starts[month])
+        row, column = np.divmod(pairs["cell"].to_numpy(), table.grid.shape[1])
+        first, end = month_starts[month - 1], month_starts[month]
+        return cls(count, frp, patch, None, first, end, table.grid.x[column], table.grid.y[row])
+
+    def by_day(self, weight: Floats, days: int) -> Floats:
+        """The sum of a weight of each fire, shared evenly among its days."""
+        daily = np.zeros(days)
+        length = self.end_day - self.first_day
+        for offset in range(length.max(initial=0)):
+            lasts = length > offset
+            daily += np.bincount(self.first_day[lasts] + offset, (weight / length)[lasts], days)
+        return daily
 
     def share_in(self, days: np.ndarray) -> Floats:
         """The part of each fire that falls on the days marked true; or their mean weight."""

@@ -142,7 +142,7 @@ class _Builder:
             surface, cropland = build_surface(geometry, patches, self.grid, None), None
         spreader = Spreader(surface) if blends else None
         longitude = max(shapely.get_parts(geometry), key=shapely.area).centroid.x
-        return RegionWeights(surface, cropland is not None, fires, spreader, longitude)
+        return RegionWeights(surface, cropland, fires, spreader, longitude)
 
     def counts_dropped(self, regions: list[RegionWeights]) -> dict[str, float]:
         """What of a count table lies on no cropland, or in no region."""

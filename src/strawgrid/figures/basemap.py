@@ -1,5 +1,9 @@
-"""What lies under and over a map's data: land, borders, graticule and scale bar."""
+"""What lies under and over a map's data. It is prepared once and drawn in many panels."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path as FilePath
 from typing import Any
 
 import frykit.shp
@@ -7,99 +11,181 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.collections import PathCollection
+from matplotlib.path import Path
 
-from strawgrid.figures.frame import Frame
-from strawgrid.inputs.provinces import china_divisions
+from strawgrid.errors import InputError
+from strawgrid.figures.frame import CHINA, SOUTH_CHINA_SEA, Bounds, Frame, as_path
+from strawgrid.figures.style import DPI, Style
+from strawgrid.footprint import footprint
+from strawgrid.grid import Grid
+from strawgrid.inputs.provinces import china_divisions, dash_line, lie_in_china, province_name
+from strawgrid.inputs.region_names import match_regions
+from strawgrid.inputs.regions import narrowest_bounds, read_shapes
 
-FONT_SIZE = 7
-NO_DATA_STYLE: dict[str, Any] = {
-    "facecolor": "#d4d4d4",
-    "edgecolor": "#7a7a7a",
-    "hatch": "//////",
-    "linewidth": 0,
-}
+NO_DATA: dict[str, Any] = {"facecolor": "#d4d4d4", "edgecolor": "#7a7a7a", "hatch": "//////"}
 
-_SEA, _NEIGHBOUR, _BORDER = "#f2f7fb", "#e6e6e6", "#262626"
-
-
-def draw_land(axes: Axes, frame: Frame, regions: gpd.GeoDataFrame, in_china: bool) -> None:
-    """Neighbours in grey, and the regions in white with their borders on top."""
-    frame.apply(axes)
-    axes.set_facecolor(_SEA)
-    # Outside China only the coast is drawn, which leaves disputed borders to the user's regions.
-    land = frykit.shp.get_countries() if in_china else frykit.shp.get_land()
-    frame.fill(axes, land, facecolor=_NEIGHBOUR, edgecolor="#bdbdbd", linewidth=0.25, zorder=1)
-    shapes = regions.geometry.to_numpy()
-    if in_china:
-        divisions = china_divisions()
-        absent = divisions[~divisions["region"].isin(regions["region"])].geometry.to_numpy()
-        frame.fill(axes, absent, **NO_DATA_STYLE, zorder=2)
-        dashes = frykit.shp.get_cn_line("九段线")
-        frame.stroke(axes, dashes, color=_BORDER, linewidth=0.7, zorder=5)
-        outlines = divisions.geometry.to_numpy()
-    else:
-        outlines = shapes
-    frame.fill(axes, shapes, facecolor="white", edgecolor="none", zorder=2)
-    frame.stroke(axes, shapely.boundary(outlines), color=_BORDER, linewidth=0.3, zorder=5)
+_SEA, _NEIGHBOUR, _BORDER = "#eaf2f8", "#e3e3e3", "#262626"
+_INSET_WIDTH = 0.15
 
 
-def draw_graticule(axes: Axes, frame: Frame) -> None:
-    """Meridians labelled along the bottom and parallels along the left."""
-    west, south, east, north = frame.lonlat_bounds
-    left, bottom, right, top = frame.extent
-    locator = MaxNLocator(nbins=9, steps=[1, 2, 5, 10])
-    widest = (west, east) if east - west > north - south else (south, north)
-    spacing = np.diff(locator.tick_values(*widest))[0]
+@dataclass(frozen=True)
+class Layers:
+    """Paths in one frame. `regions` has one for each region, and `ground` is them all."""
 
-    def multiples(low: float, high: float) -> np.ndarray:
-        return np.arange(np.ceil(low / spacing), np.floor(high / spacing) + 1) * spacing
-
-    x_ticks, y_ticks = {}, {}
-    style: dict[str, Any] = {
-        "color": "#8c8c8c",
-        "linewidth": 0.25,
-        "linestyle": (0, (4, 4)),
-        "zorder": 4,
-    }
-    for lon in multiples(west, east):
-        x, y = frame.project(np.full(200, lon), np.linspace(south, north, 200))
-        axes.plot(x, y, **style)
-        at = np.interp(bottom, y, x, left=x[0] if y[0] - bottom < 0.02 * (top - bottom) else np.nan)
-        if left < at < right:
-            x_ticks[at] = _degrees((lon + 180) % 360 - 180, "E", "W")
-    for lat in multiples(south, north):
-        x, y = frame.project(np.linspace(west, east, 200), np.full(200, lat))
-        axes.plot(x, y, **style)
-        at = np.interp(left, x, y, left=y[0] if x[0] - left < 0.02 * (right - left) else np.nan)
-        if bottom < at < top:
-            y_ticks[at] = _degrees(lat, "N", "S")
-    axes.set_xticks(list(x_ticks), list(x_ticks.values()))
-    axes.set_yticks(list(y_ticks), list(y_ticks.values()))
-    axes.tick_params(labelsize=FONT_SIZE, length=2, width=0.5, pad=2)
+    frame: Frame
+    land: list[Path]
+    absent: list[Path]
+    regions: list[Path]
+    ground: list[Path]
+    beyond_grid: list[Path]
+    lines: list[Path]
 
 
-def draw_scale_bar(axes: Axes, frame: Frame) -> None:
-    left, bottom, right, top = frame.extent
-    longest = (right - left) / 5
-    lengths = np.array([1, 2, 5]) * 10 ** np.floor(np.log10(longest))
-    metres = lengths[lengths <= longest].max()
-    x, y = left + 0.04 * (right - left), bottom + 0.04 * (top - bottom)
-    axes.plot(
-        [x, x + metres], [y, y], color="black", linewidth=1.2, solid_capstyle="butt", zorder=6
-    )
-    axes.annotate(
-        f"{metres / 1e3:g} km",
-        (x + metres / 2, y),
-        xytext=(0, 3),
-        textcoords="offset points",
-        ha="center",
-        fontsize=FONT_SIZE,
-        zorder=6,
-    )
+# Adds the data to a map or its inset, whose width in inches it is told.
+Paint = Callable[[Axes, Layers, float], None]
 
 
-def _degrees(value: float, positive: str, negative: str) -> str:
-    value = round(value, 6)
-    side = "" if abs(value) in (0, 180) else positive if value > 0 else negative
-    return f"{abs(value):g}°{side}"
+class Basemap:
+    def __init__(self, regions: gpd.GeoDataFrame, grid: Grid, style: Style) -> None:
+        self.regions, self.grid = regions, grid
+        self.in_china = lie_in_china(regions)
+        self.covered = footprint(grid)
+        self.overlay = [] if style.overlay is None else list(read_shapes(FilePath(style.overlay)))
+        shapes = regions.geometry.to_numpy()
+        shapely.prepare(self.covered)
+        cut = shapes[~shapely.covers(self.covered, shapely.envelope(shapes))]
+        beyond = shapely.difference(cut, self.covered)
+        self.beyond_grid = beyond[shapely.area(beyond) > 1e-6]
+        zoom = None if style.zoom is None else _zoom_bounds(style.zoom, regions)
+        self.region_frame = self._frame(zoom or narrowest_bounds(regions), zoom is not None)
+        self.grid_frame = self.region_frame
+        if zoom is None and not grid.is_lonlat:
+            self.grid_frame = Frame.of_grid(grid)
+        elif zoom is None:
+            boxes = shapely.intersection(shapely.envelope(shapely.get_parts(shapes)), self.covered)
+            if (shapely.area(boxes) > 0).any():
+                inside = gpd.GeoDataFrame(geometry=boxes[shapely.area(boxes) > 0])
+                self.grid_frame = self._frame(narrowest_bounds(inside), False)
+        self.layers = cache(self._layers)
+
+    def draw(self, axes: Axes, frame: Frame, inches: float, paint: Paint, *, gridded: bool) -> None:
+        panels = [(axes, frame, inches)]
+        if frame is CHINA:
+            box = (
+                1 - _INSET_WIDTH,
+                0,
+                _INSET_WIDTH,
+                _INSET_WIDTH * SOUTH_CHINA_SEA.aspect / CHINA.aspect,
+            )
+            panels.append((axes.inset_axes(box, zorder=8), SOUTH_CHINA_SEA, inches * _INSET_WIDTH))
+        thin = min(1, inches / 5) ** 0.5
+        for panel, view, width in panels:
+            # Detail comes in powers of two, so that panels of like size share their paths.
+            layers = self.layers(view, 2 ** np.ceil(np.log2(view.width / width / DPI)))
+            panel.set(
+                xlim=view.extent[::2],
+                ylim=view.extent[1::2],
+                aspect="equal",
+                xticks=[],
+                yticks=[],
+                facecolor=_SEA,
+            )
+            for spine in panel.spines.values():
+                spine.set(linewidth=0.6 * thin, zorder=10)
+            add_paths(
+                panel,
+                layers.land,
+                1,
+                facecolor=_NEIGHBOUR,
+                edgecolor="#b8b8b8",
+                linewidth=0.25 * thin,
+            )
+            add_paths(panel, layers.absent, 2, linewidth=0, **NO_DATA)
+            add_paths(panel, layers.ground, 2, facecolor="white", linewidth=0)
+            paint(panel, layers, width)
+            if gridded:
+                add_paths(panel, layers.beyond_grid, 3, linewidth=0, **NO_DATA)
+            add_paths(
+                panel,
+                layers.ground + layers.absent,
+                5,
+                facecolor="none",
+                edgecolor=_BORDER,
+                linewidth=0.3 * thin,
+            )
+            add_paths(
+                panel, layers.lines, 5, facecolor="none", edgecolor=_BORDER, linewidth=0.7 * thin
+            )
+        if gridded and not self.grid.is_lonlat:
+            edge = frame.projected([shapely.boundary(self.covered)], frame.width / 1e4)[0]
+            outline = shapely.box(*self.grid.bounds) if frame == Frame.of_grid(self.grid) else edge
+            add_paths(
+                axes,
+                [as_path(outline)],
+                5,
+                facecolor="none",
+                edgecolor="#0072b2",
+                linewidth=0.8 * thin,
+            )
+
+    def _frame(self, bounds: Bounds, is_zoom: bool) -> Frame:
+        west, south, east, north = bounds
+        if self.in_china and east - west > 40 and north - south > 25 and not is_zoom:
+            return CHINA
+        return Frame.fitted(bounds)
+
+    def _layers(self, frame: Frame, detail: float) -> Layers:
+        def paths(shapes: Any) -> list[Path]:
+            return [as_path(shape) for shape in frame.projected(shapes, detail)]
+
+        def joined(shapes: Any) -> list[Path]:
+            """As one path, which is far quicker to draw and to save."""
+            return [Path.make_compound_path(*paths(shapes))] if len(shapes) else []
+
+        regions = paths(self.regions.geometry.to_numpy())
+        # Outside China only the coast is drawn, which leaves disputed borders to the user.
+        land = frykit.shp.get_countries() if self.in_china else [frykit.shp.get_land()]
+        absent, lines = [], self.overlay
+        if self.in_china:
+            divisions = china_divisions()
+            has_data = divisions["region"].isin(self.regions["region"].map(province_name))
+            absent, lines = joined(divisions.geometry[~has_data].to_numpy()), [dash_line(), *lines]
+        ground = [Path.make_compound_path(*regions)]
+        return Layers(
+            frame,
+            joined(land),
+            absent,
+            regions,
+            ground,
+            joined(self.beyond_grid),
+            joined(lines),
+        )
+
+
+def add_paths(axes: Axes, paths: list[Path], zorder: int, **style: Any) -> PathCollection:
+    collection = PathCollection(paths, zorder=zorder, joinstyle="round", **style)
+    axes.add_collection(collection, autolim=False)
+    return collection
+
+
+def _zoom_bounds(zoom: Any, regions: gpd.GeoDataFrame) -> Bounds:
+    items = [item.strip() for item in zoom.split(",")] if isinstance(zoom, str) else list(zoom)
+    try:
+        west, south, east, north = (float(item) for item in items)
+    except ValueError:
+        cure = "Name regions of the run, or give west,south,east,north."
+        names = match_regions(
+            items, regions["region"], source="--zoom", target="the run", cure=cure
+        )
+        return narrowest_bounds(_main_parts(regions[regions["region"].isin(list(names.values()))]))
+    if not (-90 <= south < north <= 90 and west < east <= west + 360):
+        raise InputError(f"--zoom cannot be {zoom}. Give west,south,east,north in degrees.")
+    return west, south, east, north
+
+
+def _main_parts(regions: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Without far islets, which would shrink the rest to a corner."""
+    parts = regions.explode()
+    area = shapely.area(parts.geometry.to_numpy())
+    return parts[area >= 0.02 * parts.assign(size=area).groupby("region")["size"].transform("max")]

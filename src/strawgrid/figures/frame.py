@@ -1,4 +1,4 @@
-"""A map's projection and extent, and drawing polygons and lines in it."""
+"""A map's projection and extent, and shapes as they appear in it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,11 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 import shapely
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.path import Path
 from pyproj import Proj
 
+from strawgrid.grid import Grid
 from strawgrid.sphere import Floats
 
 Bounds = tuple[float, float, float, float]
@@ -20,36 +19,50 @@ CHINA_ALBERS = "+proj=aea +lat_1=25 +lat_2=47 +lon_0=105 +ellps=WGS84"
 
 @dataclass(frozen=True)
 class Frame:
-    """An equal-area projection, and the west, south, east and north of the map in its metres."""
+    """A projection, and the west, south, east and north of the map in its metres."""
 
     projection: str
     extent: Bounds
 
     @classmethod
     def fitted(cls, bounds: Bounds) -> Self:
-        """A frame centred on a box of longitudes and latitudes, with a margin."""
+        """An equal-area frame centred on a box of longitudes and latitudes."""
         west, south, east, north = bounds
         centre = f"+lon_0={(west + east) / 2} +ellps=WGS84"
         if east - west > 120:
-            projection = f"+proj=cea +lat_ts=30 +over {centre}"
+            projection = f"+proj=cea +lat_ts=30 {centre}"
+            west, east = west + 1e-6, east - 1e-6
         else:
             projection = f"+proj=laea +lat_0={(south + north) / 2} {centre}"
-        box = np.meshgrid(np.linspace(west, east, 30), np.linspace(south, north, 30))
-        x, y = Proj(projection)(*box)
-        # A long thin box still gets a frame with room for its labels.
-        width, height = max(np.ptp(x), 0.6 * np.ptp(y)), max(np.ptp(y), 0.3 * np.ptp(x))
-        x0, y0 = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
-        half_x, half_y = 0.53 * width, 0.53 * height
-        return cls(projection, (x0 - half_x, y0 - half_y, x0 + half_x, y0 + half_y))
+        x, y = Proj(projection)(
+            *np.meshgrid(np.linspace(west, east, 30), np.linspace(south, north, 30))
+        )
+        return cls.around(projection, (x.min(), y.min(), x.max(), y.max()))
+
+    @classmethod
+    def of_grid(cls, grid: Grid) -> Self:
+        return cls.around(grid.crs.to_wkt(), grid.bounds)
+
+    @classmethod
+    def around(cls, projection: str, box: Bounds) -> Self:
+        """With a margin. A long thin box still gets a frame with room for its labels."""
+        across, up = box[2] - box[0], box[3] - box[1]
+        half_x, half_y = 0.53 * max(across, 0.9 * up), 0.53 * max(up, 0.45 * across)
+        x, y = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+        return cls(projection, (x - half_x, y - half_y, x + half_x, y + half_y))
 
     @cached_property
     def project(self) -> Proj:
         return Proj(self.projection)
 
     @property
+    def width(self) -> float:
+        return self.extent[2] - self.extent[0]
+
+    @property
     def aspect(self) -> float:
         """Height over width."""
-        return (self.extent[3] - self.extent[1]) / (self.extent[2] - self.extent[0])
+        return (self.extent[3] - self.extent[1]) / self.width
 
     @cached_property
     def lonlat_bounds(self) -> Bounds:
@@ -60,48 +73,56 @@ class Frame:
         seen = np.isfinite(lon) & np.isfinite(lat)
         middle = lon[30, 30]
         lon = middle + (lon[seen] - middle + 180) % 360 - 180
+        if np.ptp(lon) > 340:
+            ends = np.array([lat[seen].min(), lat[seen].max()])
+            south, north = np.where(abs(ends) > 75, np.sign(ends) * 90, ends)
+            return middle - 179.999, south, middle + 179.999, north
         return lon.min(), lat[seen].min(), lon.max(), lat[seen].max()
 
-    def apply(self, axes: Axes) -> None:
-        axes.set(
-            xlim=self.extent[::2], ylim=self.extent[1::2], aspect="equal", xticks=[], yticks=[]
-        )
-        for spine in axes.spines.values():
-            spine.set(linewidth=0.6, zorder=10)
-
-    def fill(self, axes: Axes, polygons: Any, **style: Any) -> None:
-        paths = [
-            Path.make_compound_path(
-                *(Path(self._points(ring), closed=True) for ring in shapely.get_rings(polygon))
-            )
-            for polygon in shapely.orient_polygons(self._visible(polygons))
-            if polygon.geom_type == "Polygon"
-        ]
-        axes.add_collection(PathCollection(paths, **style), autolim=False)
-
-    def stroke(self, axes: Axes, lines: Any, **style: Any) -> None:
-        points = [self._points(line) for line in self._visible(lines)]
-        axes.add_collection(LineCollection(points, **style), autolim=False)
-
-    def _visible(self, geometries: Any) -> np.ndarray:
-        """The parts near the frame, with edges short enough to follow the projection."""
+    def projected(self, geometries: Any, detail: float) -> np.ndarray:
+        """Each shape's part near the frame, in its metres, with no wiggle under `detail` metres."""
         west, south, east, north = self.lonlat_bounds
-        margin = 0.02 * (east - west)
-        parts = shapely.get_parts(geometries)
-        pieces = []
+        margin = min(0.03 * (east - west), (359.998 - east + west) / 2)
+        geometries = np.asarray(geometries, dtype=object)
+        parts, owner = shapely.get_parts(geometries, return_index=True)
+        envelopes, boxes = shapely.envelope(parts), shapely.bounds(parts) * 111e3 / detail
+        # Of islets too small to tell apart, one stands for its neighbours.
+        shown = (boxes[:, 2:] - boxes[:, :2]).max(axis=1) > 2
+        shown[np.unique(np.c_[owner, boxes[:, :2] // 6], axis=0, return_index=True)[1]] = True
+        pieces, owners = [], []
         for turn in (-360, 0, 360):
-            left, right = max(west - margin, (west + east) / 2 - 179.99), east + margin
-            right = min(right, (west + east) / 2 + 179.99)
-            window = shapely.box(left + turn, south - margin, right + turn, north + margin)
-            near = parts[shapely.intersects(shapely.envelope(parts), window)]
-            clipped = shapely.get_parts(shapely.intersection(shapely.make_valid(near), window))
-            pieces.append(shapely.transform(clipped, lambda xy, t=turn: xy - np.array([t, 0])))
-        visible = np.concatenate(pieces)
-        return shapely.segmentize(visible[~shapely.is_empty(visible)], (east - west) / 200)
+            box = (west - margin + turn, south - margin, east + margin + turn, north + margin)
+            near = shown & shapely.intersects(envelopes, shapely.box(*box))
+            plain = shapely.simplify(parts[near], detail / 111e3, preserve_topology=False)
+            # An islet that simplifying would wipe out still has to show.
+            plain = np.where(shapely.is_empty(plain), envelopes[near], plain)
+            clipped, of = shapely.get_parts(shapely.clip_by_rect(plain, *box), return_index=True)
+            pieces.append(shapely.segmentize(clipped, (east - west) / 100))
+            owners.append(owner[near][of])
+        flat = shapely.transform(
+            np.concatenate(pieces), lambda xy: np.column_stack(self.project(*xy.T))
+        )
+        of = np.concatenate(owners)
+        order = np.argsort(of, kind="stable")
+        whole = np.full(len(geometries), shapely.GeometryCollection())
+        return (
+            shapely.geometrycollections(flat[order], indices=of[order], out=whole)
+            if len(of)
+            else whole
+        )
 
-    def _points(self, line: shapely.Geometry) -> Floats:
-        return np.column_stack(self.project(*shapely.get_coordinates(line).T))
+
+def as_path(shape: shapely.Geometry) -> Path:
+    """One path for all the rings or lines of a shape. Holes stay open."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    rings = shapely.get_rings(shapely.orient_polygons(parts))
+    lines = np.concatenate([rings, parts[shapely.get_dimensions(parts) == 1]])
+    points: Floats
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    if not len(points):
+        return Path(np.zeros((1, 2)), [Path.MOVETO])
+    return Path(points, np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO))
 
 
 CHINA = Frame(CHINA_ALBERS, (-2.75e6, 1.75e6, 2.95e6, 6.03e6))
-SOUTH_CHINA_SEA = Frame(CHINA_ALBERS, (0.15e6, 0.28e6, 2.0e6, 2.75e6))
+SOUTH_CHINA_SEA = Frame(CHINA_ALBERS, (0.15e6, 0.28e6, 2.0e6, 2.85e6))

@@ -1,7 +1,9 @@
 """The box model: one fire day's emission, mixed into a box over the region."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
+import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from strawgrid import builtin
@@ -9,7 +11,7 @@ from strawgrid.errors import InputError, choose
 from strawgrid.inputs.regions import RegionSource, read_regions
 from strawgrid.inventory.checks import checked_inventory
 from strawgrid.seasons import MONTH_NAMES, MONTHS_OF_SEASON, WHOLE_YEAR, season_days
-from strawgrid.sphere import polygon_area
+from strawgrid.sphere import Floats, polygon_area
 
 MIXING_HEIGHT_M = 500.0
 # Li et al. 2017, for China.
@@ -45,6 +47,21 @@ def box_concentration(
     """
     regions = read_regions(regions)
     rows = checked_inventory(inventory, regions["region"])
+    result = masses_and_concentrations(rows, region_areas(regions), mixing_height, fire_days)
+    return result.drop(columns="mass_kg")
+
+
+def region_areas(regions: gpd.GeoDataFrame) -> pd.Series:
+    """In km², by name."""
+    return pd.Series([polygon_area(shape) / 1e6 for shape in regions.geometry], regions["region"])
+
+
+def masses_and_concentrations(
+    rows: pd.DataFrame,
+    area_km2: pd.Series,
+    mixing_height: float,
+    fire_days: Mapping[str, float] | None,
+) -> pd.DataFrame:
     year = int(rows["year"].iloc[0]) if "year" in rows else builtin.YEAR
     days: dict[str, float] = {month: int(season_days(month, year).sum()) for month in MONTH_NAMES}
     days |= FIRE_DAYS
@@ -58,11 +75,23 @@ def box_concentration(
 
     keys = ["scenario", "region", "season", "species"]
     result = rows.groupby(keys, sort=False, observed=True)["mass_kg"].sum().reset_index()
-    area_m2 = result["region"].map(
-        dict(zip(regions["region"], map(polygon_area, regions.geometry), strict=True))
-    )
-    result["area_km2"] = area_m2 / 1e6
+    result["area_km2"] = result["region"].map(area_km2)
     result["fire_days"] = result["season"].map(days)
-    volume_days = area_m2 * mixing_height * result["fire_days"]
-    result["concentration_ug_m3"] = result.pop("mass_kg") * _UG_PER_KG / volume_days
+    result["concentration_ug_m3"] = cell_concentration(
+        result["mass_kg"], result["area_km2"] * 1e6, result["fire_days"], mixing_height
+    )
     return result
+
+
+def cell_concentration(
+    kg: Floats, area_m2: Floats, fire_days: float, mixing_height: float = MIXING_HEIGHT_M
+) -> Floats:
+    """The same box over each cell, in µg/m³."""
+    return kg * _UG_PER_KG / (area_m2 * mixing_height * fire_days)
+
+
+def fire_days_in(seasons: Iterable[str], period: np.ndarray, year: int) -> float:
+    """The seasons' fire days together, but no more than each has in the period."""
+    days = {season: int((season_days(season, year) & period).sum()) for season in seasons}
+    days = {season: min(number, FIRE_DAYS.get(season, number)) for season, number in days.items()}
+    return max(min(days.get(WHOLE_YEAR) or sum(days.values()), int(period.sum())), 1)

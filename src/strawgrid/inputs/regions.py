@@ -15,10 +15,11 @@ from shapely.affinity import translate
 from strawgrid.errors import InputError, listing, suggestion, warn
 from strawgrid.grid import LONLAT
 from strawgrid.inputs.delimited import cell_text
-from strawgrid.inputs.provinces import province_name
+from strawgrid.inputs.provinces import china_units, province_name
 from strawgrid.inputs.region_names import REGION
 from strawgrid.inputs.text import guess_encoding, require_file
 from strawgrid.names import fold
+from strawgrid.options import CHINA_LEVELS
 
 RegionSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
@@ -34,7 +35,8 @@ def read_regions(source: RegionSource, *, region_field: str | None = None) -> gp
     Parameters
     ----------
     source
-        Any vector file that GDAL reads, or a GeoDataFrame, in any CRS.
+        Any vector file that GDAL reads, or a GeoDataFrame, in any CRS; or China's
+        `prefectures` or `counties`.
     region_field
         The column with the names. Needed unless one is called `region`, `province`, `state`
         or `name`, or there is only one column.
@@ -45,7 +47,9 @@ def read_regions(source: RegionSource, *, region_field: str | None = None) -> gp
         Columns `region` and `geometry`, in longitude and latitude, and `zone` if the source
         has it.
     """
-    if isinstance(source, gpd.GeoDataFrame):
+    if isinstance(source, str) and source in CHINA_LEVELS:
+        label, frame = f"China's {source}", china_units(source)
+    elif isinstance(source, gpd.GeoDataFrame):
         label, frame = "the regions table", source
     else:
         label, frame = str(source), _read_file(Path(source))
@@ -71,6 +75,11 @@ def read_regions(source: RegionSource, *, region_field: str | None = None) -> gp
         if fold(field) == "zone":
             columns["zone"] = [cell_text(zone) or None for zone in frame[field].iloc[first_rows]]
     return gpd.GeoDataFrame(columns, geometry=list(regions.values()), crs=LONLAT)
+
+
+def read_shapes(path: Path) -> np.ndarray:
+    """A file's lines or polygons, in longitude and latitude."""
+    return _in_lonlat(_read_file(path).geometry.dropna(), str(path))
 
 
 def boundary_files(path: Path) -> list[Path]:

@@ -16,6 +16,9 @@ from strawgrid.seasons import check_year
 from strawgrid.species import DEFAULT_SPECIES, select_species
 
 INVENTORY_COLUMNS = ["scenario", "year", "region", "season", "crop", "species", "mass_kg"]
+# Their products are the dry straw, and the dry straw that burns.
+STRAW_TERMS = ["production_kg", "residue_ratio", "dry_matter"]
+BURNT_TERMS = [*STRAW_TERMS, "burning_rate", "burn_efficiency"]
 
 
 def build_inventory(
@@ -53,6 +56,18 @@ def build_inventory(
     >>> round(inventory["mass_kg"].sum() / 1e6)
     1257
     """
+    rows = read_activity(year, scenario, production, burning_rates, crop_parameters)
+    return emissions_of(rows, factors, species)
+
+
+def read_activity(
+    year: int,
+    scenario: str,
+    production: TableSource | None,
+    burning_rates: TableSource | None,
+    crop_parameters: TableSource | None,
+) -> pd.DataFrame:
+    """A row for each region, season and crop, with `scenario`, `year` and the `BURNT_TERMS`."""
     check_year(year)
     rows = read_production(production, year)
     rows = rows[rows.groupby("crop")["production_kg"].transform("sum") > 0]
@@ -79,16 +94,17 @@ def build_inventory(
         builtin.CROP_PARAMETERS if crop_parameters is None else crop_parameters
     )
     _require_crops(crops, parameters.index, source_label(crop_parameters, "crop parameters"))
-    burnt_kg = (
-        rows["production_kg"]
-        * rows["crop"].map(parameters.prod(axis=1))
-        * rows["region"].map(rate_region).map(rates)
-    )
+    rows = rows.assign(burning_rate=rows["region"].map(rate_region).map(rates))
+    return rows.join(parameters, on="crop").assign(scenario=rates.name, year=year)
 
-    chosen = _chosen_factors(factors, species, crops)
-    rows = rows.assign(burnt_kg=burnt_kg).merge(chosen, on="crop", how="left")
-    rows["mass_kg"] = rows["burnt_kg"] * rows["g_per_kg"] / 1e3
-    return rows.assign(scenario=rates.name, year=year)[INVENTORY_COLUMNS]
+
+def emissions_of(
+    activity: pd.DataFrame, factors: TableSource, species: str | Iterable[str] | None
+) -> pd.DataFrame:
+    chosen = _chosen_factors(factors, species, list(activity["crop"].unique()))
+    rows = activity.merge(chosen, on="crop", how="left")
+    rows["mass_kg"] = rows[BURNT_TERMS].prod(axis=1) * rows["g_per_kg"] / 1e3
+    return rows[INVENTORY_COLUMNS]
 
 
 def _chosen_factors(

@@ -43,6 +43,15 @@ def read_burning_rates(source: TableSource, scenario: str, year: int) -> pd.Seri
     return rates.mean(axis=1).rename(MEAN if rates.shape[1] > 1 else rates.columns[0])
 
 
+def scenario_names(source: TableSource, year: int) -> list[str]:
+    """The scenarios that a table has, and their mean; nothing if it has only one."""
+    table = read_region_table(source, "burning rates").of_year(year)
+    column = table.find("scenario")
+    headers = [split_header(header)[0] for header in table.cells]
+    names = list(table.cells[column].unique()) if column else [h for h in headers if h in SCENARIOS]
+    return list(dict.fromkeys([*names, MEAN])) if len(names) > 1 else []
+
+
 def _members(scenario: str, names: list[str], table: Table, all_are_scenarios: bool) -> list[str]:
     """The table's scenarios that `scenario` stands for."""
     if fold(scenario) != MEAN or MEAN in map(fold, names):

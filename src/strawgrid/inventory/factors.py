@@ -1,5 +1,7 @@
 """Emission factors by species and crop."""
 
+from functools import cache
+
 import pandas as pd
 
 from strawgrid import builtin
@@ -20,7 +22,7 @@ _COLUMNS = ["species", "crop", "g_per_kg", "source"]
 def read_factors(source: TableSource) -> pd.DataFrame:
     """Columns `species`, `crop`, `g_per_kg` (of dry matter burnt) and `source`."""
     if isinstance(source, str) and source.casefold() == DEFAULT_SET:
-        return _default_set()
+        return _default_set().copy()
     table = read_table(source, ["species"], "factors")
     rows = _rows(table, species_column(table), table.source)
     table.refuse_repeats(rows[["species", "crop"]], table.require("species"))
@@ -51,6 +53,7 @@ def _rows(table: Table, species: pd.Series, source: str) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
 
 
+@cache
 def _default_set() -> pd.DataFrame:
     """Particles from Li, gases from Fang, and from FINN what neither measured."""
     li = read_table(builtin.FACTORS_LI, ["species"], "factors")

@@ -1,0 +1,117 @@
+"""A figure's text, in English or Chinese."""
+
+import re
+from functools import cache
+
+import numpy as np
+from matplotlib import font_manager
+
+from strawgrid.errors import InputError
+from strawgrid.seasons import MONTH_NAMES
+
+_SUBSCRIPTS = str.maketrans("0123456789x", "₀₁₂₃₄₅₆₇₈₉ₓ")
+_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_IONS = {"K_ion": "K⁺", "Cl": "Cl⁻", "NH4": "NH₄⁺", "SO4": "SO₄²⁻", "NO3": "NO₃⁻"}
+_SYSTEM_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans SC",
+    "Source Han Sans SC",
+    "Microsoft YaHei",
+    "SimHei",
+    "PingFang SC",
+    "WenQuanYi Zen Hei",
+)
+_ZONES = {
+    "NPC": "North Plain",
+    "NC": "Northeast",
+    "PRD": "Pan-Pearl delta",
+    "CC": "Centre",
+    "WC": "West",
+    "YRD": "Yangtze delta",
+}
+# fmt: off
+_CHINESE = {
+    "{} emission": "{}排放量", "{} emission intensity": "{}排放强度", "Change in {}": "{}变化量",
+    "Box-model {}": "{}箱模型浓度", "{} fire days": "{}个焚烧日", "{} to {}": "{}至{}",
+    "Zero": "零", "No data": "无数据", "No change": "无变化", "Cropland": "耕地比例",
+    "Fires": "火点", "{} cropland fires": "{}个耕地火点", "Fires per cell": "每格火点数",
+    "Straw, dry": "秸秆干重", "From estimated production": "产量为估算值",
+    "Share of {}": "占{}比例", "{} a day": "{}日排放量",
+    "Other": "其他", "Other months": "其他月份",
+    "Summer": "夏季", "Autumn": "秋季", "Year": "全年", "Mean": "平均", "Custom": "自定义",
+    "Wheat": "小麦", "Corn": "玉米", "Rice": "水稻", "Cotton": "棉花",
+    "Soybean": "大豆", "All": "全部",
+    "North Plain": "华北平原", "Northeast": "东北", "Pan-Pearl delta": "泛珠三角", "Centre": "中部",
+    "West": "西部", "Yangtze delta": "长三角",
+    **{name.capitalize(): f"{number}月" for number, name in enumerate(MONTH_NAMES, start=1)},
+    **{name[:3].capitalize(): f"{number}月" for number, name in enumerate(MONTH_NAMES, start=1)},
+}
+# fmt: on
+
+
+def say(language: str, text: str, *values: object) -> str:
+    """Translate a phrase of ours, and fill in its values."""
+    return (_CHINESE.get(text, text) if language == "zh" else text).format(*values)
+
+
+def label(language: str, name: str) -> str:
+    """A season, crop, zone or scenario, or a user's own name, which stays as it is."""
+    text = _ZONES.get(name) or (name.replace("_", " ").capitalize() if name.islower() else name)
+    text = _CHINESE.get(text, text) if language == "zh" else text
+    # A pair of dollar signs would be read as mathematics.
+    return (text if len(text) <= 18 else text[:17] + "…").replace("$", r"\$")
+
+
+def formula(species: str) -> str:
+    """
+    >>> formula("PM25"), formula("NOx"), formula("PM1_OC"), formula("SO4")
+    ('PM₂.₅', 'NOₓ', 'PM₁ OC', 'SO₄²⁻')
+    """
+    text = species.replace("PM25", "PM2.5").replace("_", " ")
+    lowered = re.sub(r"(?<=[A-Z])([\d.]+|(?<=NO)x)", lambda m: m[0].translate(_SUBSCRIPTS), text)
+    return _IONS.get(species, lowered)
+
+
+def number(value: float) -> str:
+    """
+    >>> [number(value) for value in (0.005, -20, 5000, 2e-6)]
+    ['0.005', '−20', '5000', '2×10⁻⁶']
+    """
+    if value and not 1e-4 <= abs(value) < 1e5:
+        digit, power = f"{value:.0e}".split("e")
+        return f"{digit}×10{str(int(power)).translate(_SUPERSCRIPTS)}".replace("-", "−")
+    return f"{value:g}".replace("-", "−")
+
+
+def mass_unit(kg: float) -> tuple[float, str]:
+    units = ((1e9, "Tg"), (1e6, "Gg"), (1e3, "t"), (1.0, "kg"))
+    return next((unit for unit in units if abs(kg) >= 5 * unit[0]), units[-1])
+
+
+def mass(kg: float) -> str:
+    size, unit = mass_unit(kg)
+    text = f"{kg / size:,.0f}" if abs(kg) / size >= 100 else f"{kg / size:.3g}"
+    return f"{text} {unit}".replace("-", "−")
+
+
+def period(language: str, first: np.datetime64, last: np.datetime64) -> str:
+    if str(first)[4:] == "-01-01" and str(last) == f"{str(first)[:4]}-12-31":
+        return str(first)[:4]
+    return str(first) if first == last else say(language, "{} to {}", first, last)
+
+
+@cache
+def chinese_font() -> str | None:
+    try:
+        from pylopdf_fonts_zh_cn import sans_path
+    except ImportError:
+        installed = {font.name for font in font_manager.fontManager.ttflist}
+        return next((name for name in _SYSTEM_FONTS if name in installed), None)
+    font_manager.fontManager.addfont(sans_path())
+    return font_manager.FontProperties(fname=sans_path()).get_name()
+
+
+def font_families(language: str) -> list[str]:
+    if language == "zh" and chinese_font() is None:
+        raise InputError('Chinese labels need a font. Install it: pip install "strawgrid[zh]".')
+    return ["DejaVu Sans", *filter(None, [chinese_font()])]

@@ -1,0 +1,1 @@
+"""Layers and a project for QGIS."""
