@@ -95,7 +95,7 @@ def test_a_rerun_removes_only_its_own_files(command, small):
     Path("outputs/notes.txt").write_text("mine")
     status, _, said = command("inventory", *small[:4])
     assert status == 0
-    assert "earlier run: emissions.nc, mass_balance.csv" in said
+    assert "earlier run: emissions.nc, figure_data.npz, mass_balance.csv" in said
     names = {path.name for path in contents("outputs")}
     assert names == {"notes.txt", "inventory.csv", "concentration.csv", "run.json"}
 

@@ -1,6 +1,7 @@
 """report.html: one page that works offline."""
 
 import base64
+import re
 from collections.abc import Iterable, Mapping
 from html import escape
 from pathlib import Path
@@ -13,6 +14,7 @@ from strawgrid import builtin
 from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.filters import FILTERS
 from strawgrid.figures import words
+from strawgrid.inputs.count_table import CountTable
 from strawgrid.scene import Scene
 from strawgrid.version import __version__
 
@@ -89,7 +91,9 @@ def write_report(
         ledger=_table(
             (ledger / size).rename(index=words.formula, columns=headings), "ledger", "Species"
         ),
-        fires=_table(_fires(emissions.fire_tally), "fires", "Fires"),
+        fires=_table(_fires(emissions.fire_tally), "fires", "Fires")
+        + '<p class="quiet">A count table was filtered when it was made.</p>'
+        * isinstance(emissions._evidence.fires, CountTable),
         settings=_table(pd.Series(given, name="Value").to_frame(), "settings", "Setting"),
         sources=_list(_sources(inputs)),
     )
@@ -137,6 +141,7 @@ def _list(items: Iterable[str], kind: str = "") -> str:
 
 def _table(table: pd.DataFrame, key: str, first: str, sortable: bool = False) -> str:
     def heading(text: str, is_number: bool) -> str:
+        text = re.sub(r" (?=[^(]*\))", "\N{NO-BREAK SPACE}", text)  # a unit stays in one piece
         inner = f"<button>{escape(text)}</button>" if sortable else escape(text)
         return f'<th class="number">{inner}</th>' if is_number else f"<th>{inner}</th>"
 

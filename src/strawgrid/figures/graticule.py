@@ -8,8 +8,9 @@ from matplotlib.collections import LineCollection
 from strawgrid.figures.frame import Frame
 
 _SPACINGS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60)
-# The least room for a label along the bottom and up the side, in inches.
-_ROOM = (0.42, 0.2)
+# The least room for a label along the bottom and up the side, in inches: from the next, and
+# from the corner.
+_ROOM, _EDGE = (0.42, 0.2), (0.18, 0.05)
 
 
 def draw_graticule(axes: Axes, frame: Frame, inches: float, bottom: bool, left: bool) -> None:
@@ -51,7 +52,7 @@ def draw_graticule(axes: Axes, frame: Frame, inches: float, bottom: bool, left: 
         ((meridians, [(x0, y0), (x1, y0)], bottom), (parallels, [(x0, y0), (x0, y1)], left))
     ):
         room = _ROOM[axis] * per_inch
-        low, high = edge[0][axis] + 0.42 * room, edge[1][axis] - 0.42 * room
+        low, high = edge[0][axis] + _EDGE[axis] * per_inch, edge[1][axis] - _EDGE[axis] * per_inch
         crossings = sorted(
             (point[axis], text)
             for text, line in named.items()

@@ -15,10 +15,10 @@ from strawgrid.figures.basemap import NO_DATA, Basemap, Paint
 from strawgrid.figures.frame import Frame
 from strawgrid.figures.graticule import draw_graticule, draw_scale_bar
 from strawgrid.figures.key import Scale, draw_key
-from strawgrid.figures.style import DPI, Style
+from strawgrid.figures.style import DPI, FONT_SIZE, Style
 
 _LEFT, _RIGHT, _GAP, _TITLE, _TICKS, _BAR, _BAR_TEXT = 0.47, 0.06, 0.08, 0.21, 0.26, 0.09, 0.36
-_TALLEST = 8.3
+_SWATCHES, _TALLEST = 0.17, 8.3
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,7 @@ def draw_maps(maps: Maps, style: Style, ax: Axes | None = None) -> Axes:
             panels, columns, inches, bar, length = _new_sheet(maps, style)
         else:
             panels, columns = [ax], 1
-            box, size = ax.get_position(), np.array(ax.figure.bbox.size) / ax.figure.dpi
-            inches = min(box.width * size[0], box.height * size[1] / maps.frame.aspect)
-            height, length = inches * maps.frame.aspect, 0.9 * inches
-            bar = ax.inset_axes((0.05, -(_TICKS + _BAR) / height, 0.9, _BAR / height))
+            inches, bar, length = _fitted_into(ax, maps.frame.aspect)
         for number, (axes, panel) in enumerate(zip(panels, maps.panels, strict=True)):
             maps.basemap.draw(axes, maps.frame, inches, panel.paint, gridded=maps.gridded)
             draw_graticule(
@@ -76,7 +73,7 @@ def _new_sheet(maps: Maps, style: Style) -> tuple[list[Axes], int, float, Axes, 
     count, is_wide, aspect = len(maps.panels), style.width == "double", maps.frame.aspect
     columns = min(count, 2 if count == 4 else 3) if is_wide else 1 + (count > 2)
     rows = -(-count // columns)
-    key = _TICKS + _BAR + _BAR_TEXT + (0 if is_wide else 0.17)
+    key = _TICKS + _BAR + _BAR_TEXT + (0 if is_wide else _SWATCHES)
     room = style.inches - _LEFT - _RIGHT
     inches = min(
         (room - _GAP * (columns - 1)) / columns, ((_TALLEST - key) / rows - _TITLE) / aspect
@@ -103,6 +100,18 @@ def _new_sheet(maps: Maps, style: Style) -> tuple[list[Axes], int, float, Axes, 
         (_LEFT + 0.3, 2.8 if maps.swatches else 3.9) if is_wide else (0.12, style.inches - 0.24)
     )
     return panels, columns, inches, placed(left, key - _TICKS - _BAR, length, _BAR), length
+
+
+def _fitted_into(ax: Axes, aspect: float) -> tuple[float, Axes, float]:
+    """Take room for the key from the foot of a caller's axes."""
+    box, size = ax.get_position(), np.array(ax.figure.bbox.size) / ax.figure.dpi
+    key = min((_TICKS + _BAR + _BAR_TEXT + _SWATCHES) / size[1], box.height / 2)
+    if ax.figure.get_layout_engine() is None:  # type: ignore[union-attr]
+        ax.set_position((box.x0, box.y0 + key, box.width, box.height - key))
+    ax.tick_params(labelsize=FONT_SIZE, length=2, width=0.5, pad=2)
+    inches = min(box.width * size[0], (box.height - key) * size[1] / aspect)
+    height = inches * aspect
+    return inches, ax.inset_axes((0.05, -(_TICKS + _BAR) / height, 0.9, _BAR / height)), 0.9 * inches
 
 
 def _swatches(maps: Maps, style: Style) -> list[Artist]:

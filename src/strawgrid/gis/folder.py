@@ -11,7 +11,7 @@ from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.steps import DAY
 from strawgrid.colours import CONCENTRATION, EMISSION
 from strawgrid.errors import warn
-from strawgrid.figures.frame import Frame
+from strawgrid.figures.frame import CHINA, SOUTH_CHINA_SEA, Frame
 from strawgrid.gis import package, styles
 from strawgrid.gis.package import PACKAGE
 from strawgrid.gis.project import Layer, write_project
@@ -77,6 +77,10 @@ def write_gis(
         "Background": (True, under),
     }
     period = emissions.time_bounds[[0, -1], [0, 1]]
+    if frame is CHINA:  # a project has no inset, so its view reaches the whole dash line
+        frame = Frame(
+            frame.projection, (frame.extent[0], SOUTH_CHINA_SEA.extent[1], *frame.extent[2:])
+        )
     write_project(folder / "strawgrid.qgz", groups, frame, period, emissions._timeline.unit)
 
 
