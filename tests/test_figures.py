@@ -17,11 +17,11 @@ from matplotlib.text import Text
 from PIL import Image
 
 import strawgrid as sg
-from strawgrid.colours import CONCENTRATION, EMISSION
+from strawgrid.figures.colours import CONCENTRATION, EMISSION
 from strawgrid.figures.gallery import Gallery
+from strawgrid.figures.scene_file import read_scene
 from strawgrid.figures.style import Style
 from strawgrid.options import FIGURES
-from strawgrid.scene_file import read_scene
 
 GRID = sg.Grid.from_bounds((10, 40, 14, 44), 1)
 

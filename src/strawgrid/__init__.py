@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from strawgrid.models.cmaq import write_cmaq
     from strawgrid.models.hemco import write_hemco
     from strawgrid.models.wrfchem import write_wrfchem
-    from strawgrid.pipeline import run
     from strawgrid.plots import (
         plot_change,
         plot_composition,
@@ -36,6 +35,7 @@ if TYPE_CHECKING:
         plot_regions,
         plot_straw,
     )
+    from strawgrid.workflow.pipeline import run
     from strawgrid.writers.cf import write_cf
 
 # Each is imported on first use, so that `strawgrid --help` does not wait for pandas.
@@ -64,7 +64,7 @@ _MODULE_OF = {
     "write_cmaq": "models.cmaq",
     "write_hemco": "models.hemco",
     "write_wrfchem": "models.wrfchem",
-    "run": "pipeline",
+    "run": "workflow.pipeline",
     "write_cf": "writers.cf",
 }
 

@@ -6,6 +6,7 @@ import re
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 from strawgrid.errors import InputError, suggestion
@@ -31,9 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments = vars(_parser().parse_args(_joined(sys.argv[1:] if argv is None else argv)))
-        from strawgrid import commands  # loaded late, so that --help is quick
-
-        return getattr(commands, arguments.pop("command"))(**arguments) or 0
+        module, _, name = arguments.pop("command").partition(".")
+        # Loaded late, so that --help is quick.
+        return getattr(import_module(f"strawgrid.commands.{module}"), name)(**arguments) or 0
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -77,14 +78,16 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(command=command)
         return added
 
-    run = add(commands, "run", "The whole job. With no argument: China in 2012.", "run")
-    inventory = add(commands, "inventory", "Region totals and concentrations only.", "inventory")
+    run = add(commands, "run", "The whole job. With no argument: China in 2012.", "running.run")
+    inventory = add(
+        commands, "inventory", "Region totals and concentrations only.", "running.inventory"
+    )
     for command in (run, inventory):
         command.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
     _add_options(run, list(OPTIONS))
     _add_options(inventory, [*_names_in(INVENTORY, REGIONS), "out"])
 
-    draw = add(commands, "map", "Draw the figures of a finished run again.", "draw")
+    draw = add(commands, "map", "Draw the figures of a finished run again.", "running.draw")
     draw.add_argument("folder", metavar="DIR")
     draw.add_argument("--species", action="append", metavar="LIST", help="By default PM25.")
     draw.add_argument("--compare", metavar="DIR", help="Map only the change from this other run.")
@@ -92,16 +95,16 @@ def _parser() -> argparse.ArgumentParser:
     _add_options(draw, _names_in(DRAWING))
 
     job = "Reopen a run's files as their models would, and compare them with its mass balance."
-    add(commands, "check", job, "check").add_argument("folder", metavar="DIR")
+    add(commands, "check", job, "running.check").add_argument("folder", metavar="DIR")
 
-    init = add(commands, "init", "Write a commented configuration file.", "init")
+    init = add(commands, "init", "Write a commented configuration file.", "running.init")
     init.add_argument("file", nargs="?", default="strawgrid.toml", help="Default: strawgrid.toml.")
     init.add_argument("--tables", metavar="DIR", help="Also copy the built-in tables here to edit.")
 
     fires = commands.add_parser("fires", help="Work with fire files.")
     job = "Count the cropland fires in FIRMS files, by cell and month."
     counts = add(
-        fires.add_subparsers(required=True, metavar="COMMAND"), "counts", job, "fire_counts"
+        fires.add_subparsers(required=True, metavar="COMMAND"), "counts", job, "fires.counts"
     )
     counts.add_argument("files", nargs="+", metavar="PATH", help="FIRMS files, folders or globs.")
     counts.add_argument("--out", default="fire_counts.csv", help="Default: fire_counts.csv.")

@@ -17,12 +17,12 @@ from strawgrid.allocation.emissions import Emissions
 from strawgrid.errors import choose
 from strawgrid.figures import maps
 from strawgrid.figures.gallery import Gallery
+from strawgrid.figures.scene import Scene
+from strawgrid.figures.scene_file import read_scene
 from strawgrid.figures.sheet import draw_maps
 from strawgrid.figures.style import Style
-from strawgrid.pipeline import Results
-from strawgrid.scene import Scene
-from strawgrid.scene_file import read_scene
 from strawgrid.seasons import MONTHS_OF_SEASON
+from strawgrid.workflow.pipeline import Results
 
 Source: TypeAlias = Results | Emissions | str | os.PathLike[str]
 

@@ -1,1 +1,1 @@
-"""Maps."""
+"""Figures and the report."""

@@ -17,11 +17,11 @@ from PIL import Image
 from strawgrid.errors import InputError, choose
 from strawgrid.figures import charts, maps
 from strawgrid.figures.basemap import Basemap
+from strawgrid.figures.scene import Scene, Unavailable
 from strawgrid.figures.sheet import draw_maps
 from strawgrid.figures.style import DPI, Style
 from strawgrid.forks import forked_map
 from strawgrid.options import FIGURES
-from strawgrid.scene import Scene, Unavailable
 from strawgrid.seasons import HARVEST_SEASONS, MONTH_NAMES
 from strawgrid.species import select_species
 

@@ -11,8 +11,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.transforms import ScaledTranslation
 
-from strawgrid.colours import CHANGE, class_limits
 from strawgrid.figures import words
+from strawgrid.figures.colours import CHANGE, class_limits
 from strawgrid.sphere import Floats
 
 _INCHES_PER_CHARACTER = 0.064

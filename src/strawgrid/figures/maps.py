@@ -11,17 +11,17 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.lines import Line2D
 
-from strawgrid.colours import CONCENTRATION, EMISSION
 from strawgrid.errors import InputError
 from strawgrid.figures import words
 from strawgrid.figures.basemap import Basemap, Layers, add_paths
+from strawgrid.figures.colours import CONCENTRATION, EMISSION
 from strawgrid.figures.frame import Frame
 from strawgrid.figures.key import Scale
+from strawgrid.figures.scene import Scene
 from strawgrid.figures.sheet import Maps, Panel
 from strawgrid.figures.style import DPI, Style
 from strawgrid.grid import Grid
 from strawgrid.impacts.box_model import cell_concentration
-from strawgrid.scene import Scene
 from strawgrid.sphere import Floats
 
 _PIXELS_PER_CELL = 2

@@ -111,7 +111,11 @@ def _fitted_into(ax: Axes, aspect: float) -> tuple[float, Axes, float]:
     ax.tick_params(labelsize=FONT_SIZE, length=2, width=0.5, pad=2)
     inches = min(box.width * size[0], (box.height - key) * size[1] / aspect)
     height = inches * aspect
-    return inches, ax.inset_axes((0.05, -(_TICKS + _BAR) / height, 0.9, _BAR / height)), 0.9 * inches
+    return (
+        inches,
+        ax.inset_axes((0.05, -(_TICKS + _BAR) / height, 0.9, _BAR / height)),
+        0.9 * inches,
+    )
 
 
 def _swatches(maps: Maps, style: Style) -> list[Artist]:

@@ -9,9 +9,10 @@ import numpy as np
 from strawgrid.allocation.aggregate import aggregate
 from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.steps import DAY
-from strawgrid.colours import CONCENTRATION, EMISSION
 from strawgrid.errors import warn
+from strawgrid.figures.colours import CONCENTRATION, EMISSION
 from strawgrid.figures.frame import CHINA, SOUTH_CHINA_SEA, Frame
+from strawgrid.figures.scene import Scene
 from strawgrid.gis import package, styles
 from strawgrid.gis.package import PACKAGE
 from strawgrid.gis.project import Layer, write_project
@@ -20,7 +21,6 @@ from strawgrid.grid import LONLAT
 from strawgrid.impacts.box_model import cell_concentration
 from strawgrid.inputs.provinces import china_divisions, dash_line, lie_in_china, province_name
 from strawgrid.progress import progress
-from strawgrid.scene import Scene
 from strawgrid.sphere import Floats, polygon_area
 from strawgrid.writers.tables import write_table
 

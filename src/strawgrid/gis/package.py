@@ -11,10 +11,10 @@ import pandas as pd
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from strawgrid.figures.scene import Scene
 from strawgrid.gis.project import Layer
 from strawgrid.gis.styles import qml
 from strawgrid.grid import LONLAT
-from strawgrid.scene import Scene
 
 PACKAGE = "strawgrid.gpkg"
 

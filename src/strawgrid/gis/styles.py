@@ -6,7 +6,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import to_hex
 
-from strawgrid.colours import class_limits
+from strawgrid.figures.colours import class_limits
 from strawgrid.sphere import Floats
 
 QGIS_VERSION = "3.22.0"

@@ -12,6 +12,7 @@ from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.filters import FireFilter
 from strawgrid.config import Settings
 from strawgrid.errors import InputError, StrawgridWarning, listing, warn
+from strawgrid.figures.scene import COMPONENTS, Scene, region_totals
 from strawgrid.footprint import footprint
 from strawgrid.grid import CHINA_BOUNDS, Grid
 from strawgrid.grids.read import read_grid
@@ -24,7 +25,6 @@ from strawgrid.inventory.burning_rates import MEAN, read_burning_rates, scenario
 from strawgrid.inventory.factors import read_factors
 from strawgrid.inventory.totals import read_emissions
 from strawgrid.options import OPTIONS
-from strawgrid.scene import COMPONENTS, Scene, region_totals
 
 _TABLES = ("production", "burning_rates", "crop_parameters", "factors")
 

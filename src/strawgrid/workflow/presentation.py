@@ -9,13 +9,13 @@ from strawgrid.config import Settings
 from strawgrid.errors import InputError, choose
 from strawgrid.figures.basemap import Basemap
 from strawgrid.figures.gallery import FORMATS, Gallery
+from strawgrid.figures.report import write_report
+from strawgrid.figures.scene import Scene
 from strawgrid.figures.style import Style
 from strawgrid.gis.folder import write_gis
 from strawgrid.grid import Grid
 from strawgrid.inputs.regions import read_regions
 from strawgrid.options import FIGURES, STYLE_OPTIONS
-from strawgrid.report import write_report
-from strawgrid.scene import Scene
 
 
 class Presentation:

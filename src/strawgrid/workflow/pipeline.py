@@ -14,11 +14,13 @@ from strawgrid.allocation.steps import make_timeline
 from strawgrid.allocation.weights import make_weights
 from strawgrid.config import Settings, load_settings
 from strawgrid.errors import choose, listing, warn
+from strawgrid.figures.scene import Scene
+from strawgrid.figures.scene_file import write_scene
 from strawgrid.impacts.box_model import box_concentration
 from strawgrid.inputs.diurnal import read_diurnal
 from strawgrid.models.choice import model_writers
 from strawgrid.models.manifest import ModelWriter
-from strawgrid.preparation import (
+from strawgrid.workflow.preparation import (
     fire_filter_of,
     grid_of,
     inventory_of,
@@ -27,10 +29,8 @@ from strawgrid.preparation import (
     scene_of,
     with_species,
 )
-from strawgrid.products import only, write_gridded
-from strawgrid.record import collected_warnings, input_files, write_record
-from strawgrid.scene import Scene
-from strawgrid.scene_file import write_scene
+from strawgrid.workflow.products import only, write_gridded
+from strawgrid.workflow.record import collected_warnings, input_files, write_record
 from strawgrid.writers.folder import (
     RECORD,
     check_folder,
@@ -118,7 +118,7 @@ def _whole_job(
     writers = model_writers(settings, products, grid)
     presentation = None
     if products & {"gis", "maps", "report"} or settings["aggregate"] is not None:
-        from strawgrid.presentation import Presentation  # matplotlib is slow to load
+        from strawgrid.workflow.presentation import Presentation  # matplotlib is slow to load
 
         presentation = Presentation(settings, products, regions, grid)
     inputs = input_files(settings, gridded=True)

@@ -14,8 +14,8 @@ from strawgrid import builtin
 from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.filters import FILTERS
 from strawgrid.figures import words
+from strawgrid.figures.scene import Scene
 from strawgrid.inputs.count_table import CountTable
-from strawgrid.scene import Scene
 from strawgrid.version import __version__
 
 _CAPTIONS = {

@@ -1,5 +1,6 @@
 """The text that closes a command."""
 
+import sys
 import textwrap
 from collections import Counter
 from collections.abc import Iterable
@@ -9,7 +10,7 @@ import pandas as pd
 
 from strawgrid.allocation.filters import FILTERS
 from strawgrid.footprint import footprint
-from strawgrid.pipeline import Results
+from strawgrid.workflow.pipeline import Results
 
 _MOST_SPECIES = 12
 _LEDGER_PARTS = {
@@ -63,6 +64,12 @@ def fire_summary(tally: dict) -> list[str]:
     lines = [f"Fires: {tally['used']:,.0f} used of {tally['read']:,.0f} read"]
     dropped = [(round(tally["dropped"][key]), words) for key, words in FILTERS.items()]
     return lines + [f"  {number:>9,} {words}" for number, words in dropped if number]
+
+
+def report(summary: str, messages: list[str]) -> None:
+    print(summary, flush=True)
+    if messages:
+        print(f"\n{warning_lines(messages)}", file=sys.stderr)
 
 
 def warning_lines(messages: Iterable[str]) -> str:

@@ -15,11 +15,11 @@ from affine import Affine
 from pyproj import CRS
 
 from strawgrid.errors import InputError
+from strawgrid.figures.scene import Scene, Unavailable
 from strawgrid.grid import LONLAT, Grid
 from strawgrid.inputs.land_cover import Cropland
 from strawgrid.inputs.netcdf import open_netcdf
 from strawgrid.inputs.provinces import are_built_in, china_divisions
-from strawgrid.scene import Scene, Unavailable
 from strawgrid.seasons import month_numbers
 from strawgrid.sphere import Floats
 from strawgrid.writers.folder import read_record

@@ -1,33 +1,28 @@
-"""What each command does, given its parsed arguments."""
+"""The commands that make, draw and check a run."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
 from strawgrid import builtin
-from strawgrid.allocation.counting import count_fires
 from strawgrid.checks.folder import check as check_results
 from strawgrid.config import config_template, load_settings
 from strawgrid.errors import InputError, listing
-from strawgrid.inputs.fires import fire_files
-from strawgrid.inputs.provinces import china_provinces
 from strawgrid.inventory.factors import DEFAULT_SET, read_factors
-from strawgrid.pipeline import execute
-from strawgrid.preparation import cell_size, fire_filter_of, regions_of
-from strawgrid.record import collected_warnings
-from strawgrid.summary import fire_summary, run_summary, warning_lines
+from strawgrid.workflow.pipeline import execute
+from strawgrid.workflow.record import collected_warnings
+from strawgrid.workflow.summary import report, run_summary
 from strawgrid.writers.atomic import whole_file
-from strawgrid.writers.tables import write_count_table, write_table
+from strawgrid.writers.tables import write_table
 
 
 def run(config: str | None, **options: Any) -> None:
     results = execute(load_settings(config, options), gridded=True)
-    _report(run_summary(results), results.record["warnings"])
+    report(run_summary(results), results.record["warnings"])
 
 
 def inventory(config: str | None, **options: Any) -> None:
     results = execute(load_settings(config, options), gridded=False)
-    _report(run_summary(results), results.record["warnings"])
+    report(run_summary(results), results.record["warnings"])
 
 
 def check(folder: str) -> int:
@@ -39,12 +34,12 @@ def check(folder: str) -> int:
 
 
 def draw(folder: str, compare: str | None, out: str | None, **options: Any) -> None:
-    from strawgrid.redraw import redraw  # matplotlib is slow to load
+    from strawgrid.workflow.redraw import redraw  # matplotlib is slow to load
 
     with collected_warnings() as messages:
         other, target = (None if path is None else Path(path) for path in (compare, out))
         files = redraw(Path(folder), load_settings(None, options), other, target)
-    _report(f"Written to {files[0].parent}: {listing((file.name for file in files), 30)}", messages)
+    report(f"Written to {files[0].parent}: {listing((file.name for file in files), 30)}", messages)
 
 
 def init(file: str, tables: str | None) -> None:
@@ -70,35 +65,3 @@ def init(file: str, tables: str | None) -> None:
             rows, factors, ["Grams per kg of dry matter burnt. NOx is NO plus NO2 by mass."]
         )
     print(f"Wrote {listing(paths, 4)}\nEdit, then: strawgrid run {file}")
-
-
-def fire_counts(files: list[str], out: str, year: str | None, **options: Any) -> None:
-    settings = load_settings(None, {"year": year, **options})
-    size, target = cell_size(settings["grid"]), Path(out)
-    if isinstance(size, tuple):
-        raise InputError(
-            f"--grid cannot be {settings['grid']} here. Count on square cells, as 0.25."
-        )
-    inputs = [file for item in files for file in fire_files(item)]
-    inputs += [Path(settings[name]) for name in ("regions", "land_cover") if settings[name]]
-    if target.is_dir() or target.resolve() in [path.resolve() for path in inputs]:
-        raise InputError(f"{target} is a folder or an input. Give --out a new file name.")
-    with collected_warnings() as messages:
-        own_regions = settings["regions"] or settings["region_field"]
-        table, tally = count_fires(
-            files,
-            regions_of(settings) if own_regions else china_provinces(),
-            cell_size=size,
-            land_cover=settings["land_cover"],
-            crop_classes=settings["crop_classes"],
-            year=None if year is None else settings["year"],
-            fire_filter=fire_filter_of(settings),
-        )
-    write_count_table(table, target)
-    _report("\n".join([*fire_summary(tally), f"Wrote {len(table):,} rows to {target}"]), messages)
-
-
-def _report(summary: str, messages: list[str]) -> None:
-    print(summary, flush=True)
-    if messages:
-        print(f"\n{warning_lines(messages)}", file=sys.stderr)

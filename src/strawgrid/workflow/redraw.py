@@ -8,10 +8,10 @@ from strawgrid.config import Settings
 from strawgrid.errors import InputError, choose
 from strawgrid.figures.gallery import FORMATS, Gallery, figure_of, save_figure
 from strawgrid.figures.maps import change_map
+from strawgrid.figures.scene_file import read_scene
 from strawgrid.figures.sheet import draw_maps
 from strawgrid.figures.style import Style
 from strawgrid.options import STYLE_OPTIONS
-from strawgrid.scene_file import read_scene
 from strawgrid.writers.atomic import whole_file
 from strawgrid.writers.folder import RECORD, check_folder, files_in, read_record
 
