@@ -44,7 +44,7 @@ def test_a_table_gives_the_same_values_however_it_was_saved(content, tmp_path):
         (b"region;CO (t)\nA;1,234\n", "decimal mark or a thousands separator"),
         (b"region,CO (t)\nA,1,234\n", "line 2 has 3 cells"),
         (b"region,CO (t)\nA,n/a\n", "line 2: CO .t. is 'n/a'"),
-        (b"PK\x03\x04", "workbook"),
+        (b"PK\x03\x04", "cut short"),
         (b"\x1f\x8b\x08\x00", "cut short"),
     ],
 )
@@ -76,8 +76,8 @@ def test_projected_pieces_are_merged_by_name(tmp_path):
 
 
 def test_unusable_boundaries_are_refused(tmp_path):
-    two_fields = STRIP.rename(columns={"region": "NAME_1"}).assign(NAME_0="Land")
-    with pytest.raises(sg.InputError, match=r"--region-field to one of NAME_1 \('A'\)"):
+    two_fields = STRIP.rename(columns={"region": "label"}).assign(land="Land")
+    with pytest.raises(sg.InputError, match=r"--region-field to one of label \('A'\)"):
         sg.read_regions(two_fields)
     with pytest.raises(sg.InputError, match="not longitude and latitude"):
         sg.read_regions(STRIP.to_crs(3857).set_crs(None, allow_override=True))

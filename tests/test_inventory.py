@@ -136,7 +136,7 @@ def test_long_and_wide_totals_agree():
         ({"region": "A", "scenario": ["low", "high"], "CO (t)": 1}, "Set --scenario"),
         ({"region": ["A"], "CO (MT)": 1}, "unit of the column"),
         ({"region": ["A", "B"], "CO (t)": [1, None]}, "line 2: CO .t. is blank"),
-        ({"region": ["A"], "season": "spring", "CO (t)": 1}, "use a column 'month'"),
+        ({"region": ["A"], "season": "spring", "CO (t)": 1}, "--seasons defines"),
     ],
 )
 def test_bad_totals_are_refused(table, message):

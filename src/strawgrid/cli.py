@@ -73,13 +73,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"strawgrid {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(group: argparse._SubParsersAction, name: str, job: str, command: str) -> _Parser:
-        added = group.add_parser(name, help=job, description=job, allow_abbrev=False)
-        added.set_defaults(command=command)
-        return added
-
-    run = add(commands, "run", "The whole job. With no argument: China in 2012.", "running.run")
-    inventory = add(
+    run = _add_command(
+        commands, "run", "The whole job. With no argument: China in 2012.", "running.run"
+    )
+    inventory = _add_command(
         commands, "inventory", "Region totals and concentrations only.", "running.inventory"
     )
     for command in (run, inventory):
@@ -87,7 +84,9 @@ def _parser() -> argparse.ArgumentParser:
     _add_options(run, list(OPTIONS))
     _add_options(inventory, [*_names_in(INVENTORY, REGIONS), "out"])
 
-    draw = add(commands, "map", "Draw the figures of a finished run again.", "running.draw")
+    draw = _add_command(
+        commands, "map", "Draw the figures of a finished run again.", "running.draw"
+    )
     draw.add_argument("folder", metavar="DIR")
     draw.add_argument("--species", action="append", metavar="LIST", help="By default PM25.")
     draw.add_argument("--compare", metavar="DIR", help="Map only the change from this other run.")
@@ -95,23 +94,52 @@ def _parser() -> argparse.ArgumentParser:
     _add_options(draw, _names_in(DRAWING))
 
     job = "Reopen a run's files as their models would, and compare them with its mass balance."
-    add(commands, "check", job, "running.check").add_argument("folder", metavar="DIR")
+    _add_command(commands, "check", job, "running.check").add_argument("folder", metavar="DIR")
 
-    init = add(commands, "init", "Write a commented configuration file.", "running.init")
+    init = _add_command(commands, "init", "Write a commented configuration file.", "running.init")
     init.add_argument("file", nargs="?", default="strawgrid.toml", help="Default: strawgrid.toml.")
     init.add_argument("--tables", metavar="DIR", help="Also copy the built-in tables here to edit.")
 
-    fires = commands.add_parser("fires", help="Work with fire files.")
-    job = "Count the cropland fires in FIRMS files, by cell and month."
-    counts = add(
-        fires.add_subparsers(required=True, metavar="COMMAND"), "counts", job, "fires.counts"
+    fires = commands.add_parser("fires", help="Get, look at or count fire files.")
+    _add_fire_commands(fires.add_subparsers(required=True, metavar="COMMAND"))
+    return parser
+
+
+def _add_fire_commands(commands: argparse._SubParsersAction) -> None:
+    get = _add_command(
+        commands, "download", "Get a country's year of detections from NASA FIRMS.", "fires.get"
     )
-    counts.add_argument("files", nargs="+", metavar="PATH", help="FIRMS files, folders or globs.")
+    get.add_argument("--country", default="China", help="Its English name. Default: China.")
+    get.add_argument("--year", type=int, default=2012, help="Default: 2012.")
+    get.add_argument("--sensor", default="modis", help="modis, or viirs. Default: modis.")
+    get.add_argument(
+        "--out", metavar="DIR", help="By default firecounts, if there is one, or your cache."
+    )
+    get.add_argument("--base-url", metavar="URL", help="A mirror of FIRMS's country files.")
+    get.add_argument("--timeout", type=float, default=60, help="Seconds of silence. Default: 60.")
+
+    summary = _add_command(
+        commands,
+        "summary",
+        "Say what fire files hold, and what each filter drops.",
+        "fires.summary",
+    )
+    counts = _add_command(
+        commands, "counts", "Count the cropland fires by cell and month.", "fires.counts"
+    )
     counts.add_argument("--out", default="fire_counts.csv", help="Default: fire_counts.csv.")
     counts.add_argument("--grid", metavar="SIZE", help="Cell size in degrees. Default: 0.25.")
     counts.add_argument("--year", help="The year to count, if the files have several.")
-    _add_options(counts, [name for name in _names_in(REGIONS, FIRES) if name != "fires"])
-    return parser
+    for command in (summary, counts):
+        command.add_argument("files", nargs="+", metavar="PATH", help="Files, folders or globs.")
+        _add_options(command, [name for name in _names_in(REGIONS, FIRES) if name != "fires"])
+
+
+def _add_command(group: argparse._SubParsersAction, name: str, job: str, command: str) -> _Parser:
+    """`command` is a module of `strawgrid.commands` and a function in it."""
+    added = group.add_parser(name, help=job, description=job, allow_abbrev=False)
+    added.set_defaults(command=command)
+    return added
 
 
 def _names_in(*groups: str) -> list[str]:
@@ -129,7 +157,7 @@ def _add_options(parser: argparse.ArgumentParser, names: list[str]) -> None:
             default = option.default
             shown = ",".join(default) if isinstance(default, list) else default
             text = option.help if default is None else f"{option.help} Default: {shown}."
-            if option.kind == "paths":
+            if option.kind.endswith("paths"):
                 text += " May be repeated."
-            action = "append" if option.kind in ("paths", "list") else "store"
+            action = "append" if option.kind in ("paths", "named paths", "list") else "store"
             group.add_argument(option.flag, metavar=option.metavar, help=text, action=action)

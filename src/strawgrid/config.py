@@ -17,6 +17,7 @@ from strawgrid.options import GROUPS, KEYWORDS, OPTIONS, Option
 
 CONFIG_FORMAT = 1
 _STAMP = "strawgrid_format"
+_TAKE_TABLES = ("crop_classes", "crop_map", "seasons", "fire_days", "coefficients")
 _EXPECTED = {
     "text": "text",
     "integer": "a whole number",
@@ -26,6 +27,7 @@ _EXPECTED = {
     "list": "a list of names",
     "bounds": "four numbers: west, south, east and north",
     "grid": "a cell size, a GEOS-Chem grid or a path",
+    "named paths": "a name and a path, as rice=rice.tif",
     "switch": "true or false",
 }
 
@@ -60,7 +62,7 @@ def config_template() -> str:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        values = tomllib.loads(read_text(path))
+        values = tomllib.loads(read_text(path).replace("\N{NO-BREAK SPACE}", " "))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text needs straight quotes, and a path with "
@@ -79,7 +81,7 @@ def _checked(values: Mapping[str, object], where: str, folder: Path | None) -> S
     settings = {}
     for key, value in values.items():
         name = key.replace("-", "_")
-        if isinstance(value, dict) and (name != "crop_classes" or not value):
+        if isinstance(value, dict) and (name not in _TAKE_TABLES or not value):
             raise InputError(
                 f"{where}[{key}] is a section, and settings have none. Remove that line."
             )
@@ -126,6 +128,16 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
             if option.name == "fires" and len(paths) > 1 and set(paths) & set(KEYWORDS["fires"]):
                 raise ValueError
             return paths
+        case "named paths":
+            items = list(value) if is_sequence else [value]
+            pairs = (
+                value.items()
+                if isinstance(value, dict)
+                else [str.split(item, "=", 1) for item in items]
+            )
+            return [f"{name}={_path(option, path, folder)}" for name, path in pairs]
+        case "list" if isinstance(value, dict):
+            return [f"{name}={item}" for name, item in value.items()]
         case "list":
             text = ",".join(value) if is_sequence else value
             return [item.strip() for item in str.split(text, ",") if item.strip()]

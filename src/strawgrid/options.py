@@ -6,7 +6,9 @@ This module imports nothing heavy, so that `strawgrid --help` is quick.
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["text", "integer", "number", "path", "paths", "list", "bounds", "grid", "switch"]
+Kind = Literal[
+    "text", "integer", "number", "path", "paths", "list", "bounds", "grid", "switch", "named paths"
+]
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ OPTIONS = {option.name: option for option in (
            "Emission factors: a file, or the built-in set, default."),
     Option("emissions", INVENTORY, "path", "FILE", None,
            "Region totals made elsewhere, in place of the four tables above.", '"totals.csv"'),
+    Option("seasons", INVENTORY, "list", "LIST", None,
+           "Your own seasons, by first and last month.", '["rabi=4-5", "dry=11-2"]'),
 
     Option("regions", REGIONS, "path", "FILE", None,
            "Polygons, in any format that GDAL reads. By default China's provinces; "
@@ -92,8 +96,8 @@ OPTIONS = {option.name: option for option in (
     Option("land_cover", FIRES, "path", "FILE", "built-in",
            "A raster of classes or cropland fractions; none; or the built-in mask of China."),
     Option("crop_classes", FIRES, "text", "CLASSES", None,
-           "The raster's cropland classes, with optional weights; or fraction; or percent.",
-           '"12,14:0.5"'),
+           "The raster's cropland classes, with optional weights; or igbp, esa-cci, worldcover, "
+           "globeland30, clcd, fraction, percent or hectares.", '"12,14:0.5"'),
     Option("min_confidence", FIRES, "number", "N", 30,
            "Drop detections with a lower confidence, from 0 to 100."),
     Option("min_cropland", FIRES, "number", "SHARE", 0,
@@ -103,6 +107,11 @@ OPTIONS = {option.name: option for option in (
 
     Option("weights", WEIGHTS, "text", "METHOD", "blend",
            "What mass follows: blend, counts, frp, cropland or area."),
+    Option("crop_map", WEIGHTS, "named paths", "CROP=FILE", None,
+           "A raster of where one crop grows, in hectares or fractions.", '["rice=rice.tif"]'),
+    Option("proxy", WEIGHTS, "path", "FILE", None,
+           "A raster of people, or of anything else, to follow in place of fires and cropland.",
+           '"population.tif"'),
     Option("timing", WEIGHTS, "text", "MODE", "harvest",
            "harvest keeps mass in its season; year spreads it over all months by the fires."),
 

@@ -21,7 +21,7 @@ from strawgrid.figures.scene import Scene
 from strawgrid.figures.scene_file import read_scene
 from strawgrid.figures.sheet import draw_maps
 from strawgrid.figures.style import Style
-from strawgrid.seasons import MONTHS_OF_SEASON
+from strawgrid.seasons import NAMED_SEASONS, season_windows
 from strawgrid.workflow.pipeline import Results
 
 Source: TypeAlias = Results | Emissions | str | os.PathLike[str]
@@ -37,8 +37,9 @@ def plot_emissions(
 ) -> Axes:
     """Map a species in t/km², over the whole period or in one `season` or month, by name."""
     gallery = _gallery(source, style)
-    name = season and choose("season", season, list(MONTHS_OF_SEASON))
-    periods = {name or "": MONTHS_OF_SEASON[name] if name else None}
+    windows = NAMED_SEASONS | season_windows(gallery.scene.totals["season"].unique())
+    name = season and choose("season", season, list(windows))
+    periods = {name or "": windows[name] if name else None}
     drawn = maps.emission_maps(
         gallery.scene, gallery.basemap, gallery.style, gallery.species(species), periods
     )

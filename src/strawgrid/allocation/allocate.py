@@ -53,8 +53,10 @@ def allocate(
         A table of rules, with a `factor` and any of `region`, `zone`, `crop`, `start` and `end`.
     """
     timing = choose("--timing", timing, TIMINGS)
-    timeline = make_timeline(step, weights.year, start, end, read_diurnal(diurnal))
     rows = checked_inventory(inventory, weights.regions["region"])
+    timeline = make_timeline(
+        step, weights.year, start, end, read_diurnal(diurnal), rows["season"].unique()
+    )
     if "year" in rows and rows["year"].iloc[0] != weights.year:
         year = rows["year"].iloc[0]
         raise InputError(
@@ -65,23 +67,30 @@ def allocate(
         rows["season"] = WHOLE_YEAR
     masses = _by_source(rows)
     keys = masses.index.to_frame(index=False)
-    pools = {
-        (region, season): Pool(
-            weights._by_region[region], season_days(season, weights.year), weights.method
+    unknown = sorted(set(weights._by_crop) - set(keys["crop"]))
+    if unknown:
+        raise InputError(
+            f"--crop-map has {listing(unknown)}, and the inventory only "
+            f"{listing(keys['crop'].unique())}. Correct it."
         )
-        for region, season in masses.index.droplevel("crop").unique()
-    }
+    pools: dict[tuple[int, str], Pool] = {}
+    by_row = []
+    for region, season, crop in masses.index:
+        own = weights._by_crop.get(crop, {}).get(region, weights._by_region[region])
+        if (id(own), season) not in pools:
+            pools[id(own), season] = Pool(own, season_days(season, weights.year), weights.method)
+        by_row.append(pools[id(own), season])
     scales = None if scale is None else day_factors(scale, keys, weights.regions, weights.year)
-    sources = Sources(masses, [pools[key[:2]] for key in masses.index], scales)
+    sources = Sources(masses, by_row, scales)
     attributes: dict[str, str | int] = {
         "scenario": str(rows["scenario"].iloc[0]),
         "year": weights.year,
         "weights": weights.method,
         "timing": timing,
     }
-    tally = _fire_tally(weights, list(pools))
+    tally = _fire_tally(weights, list(masses.index.droplevel("crop").unique()))
     emissions = Emissions(
-        weights.grid, weights.regions, tally, sources, timeline, weights._evidence, attributes
+        weights.grid, weights.regions, tally, sources, timeline, weights, attributes
     )
     _report_fallbacks(emissions.mass_balance, weights.method)
     _report_losses(emissions.mass_balance, timeline.unit, whole_year=start is None and end is None)
@@ -132,7 +141,10 @@ def _report_fallbacks(ledger: pd.DataFrame, asked: str) -> None:
         "cropland": "no fires",
         "area": "no cropland" if asked == "cropland" else "neither fires nor cropland",
     }
-    for method, rows in fell_back.groupby("method"):
+    if asked == "proxy":
+        lacking["area"] = "none of the proxy"
+    fell_back = fell_back.assign(method=fell_back["method"].str.split("+")).explode("method")
+    for method, rows in fell_back[fell_back["method"] != asked].groupby("method"):
         seasons = rows.groupby("region", sort=False)["season"].unique()
         places = listing(f"{region} ({', '.join(names)})" for region, names in seasons.items())
         if len(seasons) > 3 and len(rows) == (ledger["input_kg"] > 0).sum():
@@ -157,7 +169,7 @@ def _report_losses(ledger: pd.DataFrame, step: str, whole_year: bool) -> None:
         reason = (
             "in another year in UTC. Add a day with --start or --end"
             if step == "hour"
-            else "outside summer and autumn, and --step season leaves it out. Use --step month"
+            else "outside the seasons, and --step season leaves it out. Use --step month"
         )
         warn(f"{100 * share:.2g}% of the {name} falls {reason} to keep it.")
     if not totals["gridded_kg"].any():

@@ -14,6 +14,7 @@ from strawgrid.allocation.ledger import mass_balance
 from strawgrid.allocation.sources import Sources
 from strawgrid.allocation.steps import Step, Timeline
 from strawgrid.allocation.surface import OUTSIDE
+from strawgrid.allocation.weights import Weights
 from strawgrid.errors import InputError, choose, listing
 from strawgrid.grid import Grid
 from strawgrid.inputs.provinces import zones_of
@@ -23,8 +24,6 @@ from strawgrid.sphere import Floats
 if TYPE_CHECKING:
     import geopandas as gpd
     import xarray as xr
-
-    from strawgrid.allocation.evidence import Evidence
 
 SPLITS = ("region", "zone", "crop")
 
@@ -49,7 +48,7 @@ class Emissions:
     fire_tally: dict
     _sources: Sources
     _timeline: Timeline
-    _evidence: "Evidence"
+    _weights: Weights
     _attributes: dict[str, str | int] = field(default_factory=dict)
 
     def __repr__(self) -> str:

@@ -13,17 +13,14 @@ from strawgrid.allocation.filters import FILTERS, FireFilter, filter_detections,
 from strawgrid.allocation.reach import reached_shares, served_regions
 from strawgrid.errors import InputError, warn
 from strawgrid.inputs.count_table import CountTable
-from strawgrid.inputs.crop_classes import CropClasses
+from strawgrid.inputs.crop_classes import CropClasses, guess_land_cover
 from strawgrid.inputs.fires import FireSource, read_fires
-from strawgrid.inputs.land_cover import Cropland, built_in_cropland, read_cropland
+from strawgrid.inputs.land_cover import Cropland, Guess, built_in_cropland, read_cropland
 
 LandCoverSource = str | os.PathLike[str]
 Fires: TypeAlias = pd.DataFrame | CountTable | None
 
-_GET_DETECTIONS = (
-    "give --fires the year's FIRMS file, such as modis_{year}_China.csv from "
-    "https://firms.modaps.eosdis.nasa.gov/country/"
-)
+_GET_DETECTIONS = "give --fires the file that `strawgrid fires download --year {year}` gets."
 
 
 @dataclass(frozen=True)
@@ -61,8 +58,9 @@ def gather_evidence(
     table: Fires,
     land_cover: LandCoverSource | None,
     crop_classes: CropClasses | None,
-    year: int,
+    year: int | None,
     limits: FireFilter,
+    guess: Guess = guess_land_cover,
 ) -> Evidence:
     names = regions["region"].to_numpy()
     cropland, reached = None, np.zeros(len(names))
@@ -71,7 +69,7 @@ def gather_evidence(
         # A count cell's cropland is needed whole, even where it passes the regions' bounds.
         margin = table.grid.transform.a if isinstance(table, CountTable) else 0.0
         bounds = regions.total_bounds + margin * np.array([-1, -1, 1, 1])
-        cropland = read_cropland(land_cover, tuple(bounds), crop_classes)
+        cropland = read_cropland(land_cover, tuple(bounds), crop_classes, guess)
         reached = reached_shares(regions, cropland)
         instead = (
             "There, all land stands in for cropland and fires of every kind count. "
@@ -103,7 +101,7 @@ def gather_evidence(
         return Evidence(cropland, has_land_cover, None, has_fires, 0, dropped)
     if isinstance(table, CountTable):
         read = float(table.rows["count"].sum())
-        table = _counts_of_year(table, year)
+        table = table if year is None else _counts_of_year(table, year)
         dropped["other_year"] = read - float(table.rows["count"].sum())
     else:
         read = len(table)

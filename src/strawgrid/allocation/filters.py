@@ -66,12 +66,13 @@ def filter_detections(
     regions: gpd.GeoDataFrame,
     cropland: Cropland | None,
     has_land_cover: np.ndarray,
-    year: int,
+    year: int | None,
     limits: FireFilter,
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     """The detections that count, with `region` as a row number, and how many each filter drops.
 
-    A region where `has_land_cover` is false keeps its detections whatever they burnt.
+    A region where `has_land_cover` is false keeps its detections whatever they burnt. With no
+    `year`, all years are kept.
     """
     dropped: dict[str, float] = dict.fromkeys(FILTERS, 0)
     fires = detections
@@ -95,6 +96,8 @@ def filter_detections(
         on_cropland = (share > 0) & (share >= np.float32(limits.min_cropland))
         drop("not_cropland", has_land_cover[fires["region"].to_numpy()] & ~on_cropland)
     drop("hot_spot", fires["hot_spot"])
+    if year is None:
+        return fires, dropped
     if year in year_numbers(detections["utc"].to_numpy()):
         drop("other_year", fires["date"].dt.year != year)
     elif (fires["date"].dt.year != year).any():
@@ -127,11 +130,13 @@ def _at_hot_spot(fires: pd.DataFrame, months: int) -> np.ndarray:
 
 
 def _region_at(lon: Floats, lat: Floats, regions: gpd.GeoDataFrame) -> np.ndarray:
-    """The first region that holds each point, or -1, so that no fire counts twice."""
+    """The smallest region that holds each point, or -1, so that no fire counts twice."""
     region = np.full(len(lon), -1)
     by_lon = np.argsort(lon)
     sorted_lon = lon[by_lon]
-    for number, geometry in enumerate(regions.geometry):
+    shapes = regions.geometry.to_numpy()
+    for number in np.argsort(shapely.area(shapes), kind="stable"):
+        geometry = shapes[number]
         west, south, east, north = geometry.bounds
         band = by_lon[sorted_lon.searchsorted(west) : sorted_lon.searchsorted(east, side="right")]
         near = band[(lat[band] >= south) & (lat[band] <= north) & (region[band] < 0)]

@@ -48,9 +48,9 @@ class Pool:
 
         if method == "frp" and not fires.frp @ in_season > 0:
             method = "counts"
-        if method != "area" and not self.fires_used:
+        if method not in ("area", "proxy") and not self.fires_used:
             method = "cropland"
-        if method == "cropland" and region.cropland is None:
+        if method in ("cropland", "proxy") and region.cropland is None:
             method = "area"
         self.method = method
 

@@ -1,6 +1,6 @@
 """One region's fires, in the one form that detections and count tables share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -53,7 +53,16 @@ class RegionFires:
         lon, lat = fires["lon"].to_numpy(), fires["lat"].to_numpy()
         day = fires["date"].dt.day_of_year.to_numpy(dtype=np.int64) - 1
         patch, cell = patches.box_at(lon, lat), grid.cell_at(lon, lat)
-        return cls(np.ones(len(day)), fires["frp"].to_numpy(), patch, cell, day, day + 1, lon, lat)
+        return cls(
+            np.ones(len(day)),
+            fires["frp"].to_numpy(dtype=float),
+            patch,
+            cell,
+            day,
+            day + 1,
+            lon,
+            lat,
+        )
 
     @classmethod
     def from_counts(cls, table: CountTable, density: Floats, surface: Surface, year: int) -> Self:
@@ -70,6 +79,9 @@ class RegionFires:
         first, end = month_starts[month - 1], month_starts[month]
         return cls(count, frp, patch, None, first, end, table.grid.x[column], table.grid.y[row])
 
+    def scaled(self, share: Floats) -> Self:
+        return replace(self, count=self.count * share, frp=self.frp * share)
+
     def by_day(self, weight: Floats, days: int) -> Floats:
         """The sum of a weight of each fire, shared evenly among its days."""
         daily = np.zeros(days)
@@ -85,8 +97,8 @@ class RegionFires:
         return (so_far[self.end_day] - so_far[self.first_day]) / (self.end_day - self.first_day)
 
 
-def count_densities(table: CountTable, cropland: Cropland | None) -> Floats:
-    """Each row's fires per m² of its cell's cropland, or of its cell; 0 with no cropland.
+def count_cell_areas(table: CountTable, cropland: Cropland | None) -> Floats:
+    """The m² of cropland in each row's cell, or with no `cropland` the cell's own.
 
     The whole cell is the measure, in or out of the regions, so that a region gets the same fires
     whichever neighbours are in the run.
@@ -104,5 +116,4 @@ def count_densities(table: CountTable, cropland: Cropland | None) -> Floats:
             wanted = np.isin(cell, cells)
             area = (strip.areas() * np.nan_to_num(cropland.share_at(lon, lat)))[wanted]
             areas += np.bincount(np.searchsorted(cells, cell[wanted]), area, len(cells))
-    counts = table.rows["count"].to_numpy()
-    return np.divide(counts, areas[row], out=np.zeros(len(counts)), where=areas[row] > 0)
+    return areas[row]

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from strawgrid.errors import InputError, choose, warn
-from strawgrid.seasons import HARVEST_SEASONS, dates_of, month_numbers, season_days
+from strawgrid.seasons import dates_of, month_numbers, season_days, season_windows
 from strawgrid.sphere import Floats
 
 STEPS = ("month", "year", "season", "day", "hour")
@@ -73,7 +73,12 @@ class Timeline:
 
 
 def make_timeline(
-    step: str, year: int, start: DateLike | None, end: DateLike | None, diurnal: Floats
+    step: str,
+    year: int,
+    start: DateLike | None,
+    end: DateLike | None,
+    diurnal: Floats,
+    seasons: Iterable[str],
 ) -> Timeline:
     """The steps of a year, cut to the dates from `start` to `end` inclusive."""
     step = choose("--step", step, STEPS)
@@ -87,15 +92,17 @@ def make_timeline(
         return local.in_utc_between(np.arange(first, last + DAY + HOUR, HOUR))
 
     if step == "season":
-        groups = [season_days(season, year) for season in HARVEST_SEASONS]
+        # A step is a run of days, so New Year, or the start of another season, ends one.
+        member = np.array([season_days(season, year) for season in season_windows(seasons)])
+        run = np.cumsum(np.append(True, (member[:, 1:] != member[:, :-1]).any(axis=0)))
+        groups = [run == number for number in np.unique(run[member.any(axis=0)])]
     else:
         label = {"year": period, "month": month_numbers(dates), "day": dates}[step]
         groups = [label == value for value in np.unique(label[period])]
     chosen = [days & period for days in groups if (days & period).any()]
     if not chosen:
         raise InputError(
-            f"No season lies between {first} and {last}: summer is May to July, and autumn "
-            "September to November. Choose other dates, or --step month."
+            f"No season lies between {first} and {last}. Choose other dates, or --step month."
         )
     steps = [Step(dates[days][0], dates[days][-1] + DAY, days) for days in chosen]
     whole = Step(first, last + DAY, np.any(chosen, axis=0))

@@ -1,26 +1,31 @@
 """Weights: where and when each region burns. Built once, they serve every species."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
-import shapely
 
 from strawgrid import builtin
-from strawgrid.allocation.evidence import Evidence, LandCoverSource, gather_evidence, load_fires
+from strawgrid.allocation.builder import Builder
+from strawgrid.allocation.evidence import (
+    Evidence,
+    LandCoverSource,
+    gather_evidence,
+    is_word,
+    load_fires,
+)
 from strawgrid.allocation.filters import FireFilter
-from strawgrid.allocation.lattice import PATCHES, Lattice
 from strawgrid.allocation.pool import METHODS, RegionWeights
-from strawgrid.allocation.region_fires import RegionFires, count_densities
-from strawgrid.allocation.spread import Spreader
-from strawgrid.allocation.surface import build_surface
-from strawgrid.errors import InputError, choose
+from strawgrid.allocation.reach import reached_shares, served_regions
+from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.grid import Grid
 from strawgrid.inputs.count_table import CountTable
-from strawgrid.inputs.crop_classes import CropClasses
+from strawgrid.inputs.crop_classes import CropClasses, guess_amount, guess_crop_map
 from strawgrid.inputs.fires import FireSource
+from strawgrid.inputs.land_cover import Cropland, read_cropland
 from strawgrid.inputs.regions import RegionSource, read_regions
+from strawgrid.inventory.crops import crop_name
 from strawgrid.progress import progress
 from strawgrid.seasons import check_year
 
@@ -42,6 +47,7 @@ class Weights:
     year: int
     method: str
     _by_region: dict[str, RegionWeights] = field(repr=False)
+    _by_crop: dict[str, dict[str, RegionWeights]] = field(repr=False)
     _evidence: Evidence = field(repr=False)
     _dropped: dict[str, float] = field(repr=False)
 
@@ -53,6 +59,8 @@ def make_weights(
     fires: FireSource | None = builtin.BUILT_IN,
     land_cover: LandCoverSource | None = builtin.BUILT_IN,
     crop_classes: CropClasses | None = None,
+    crop_maps: Mapping[str, LandCoverSource] | None = None,
+    proxy: LandCoverSource | None = None,
     method: str = "blend",
     year: int = builtin.YEAR,
     fire_filter: FireFilter | None = None,
@@ -69,7 +77,12 @@ def make_weights(
     land_cover
         A raster of classes or of cropland fractions, or None. By default, China's cropland.
     crop_classes
-        Classes and their weights, as `"12,14:0.5"` or a dict; or `fraction`; or `percent`.
+        Classes and their weights, as `"12,14:0.5"` or a dict; or a legend's name, such as
+        `worldcover` or `percent`.
+    crop_maps
+        A raster for each crop that has its own, of hectares or of fractions.
+    proxy
+        A raster of people, or of anything else, that the mass follows in place of all the above.
     method
         `blend`, `counts`, `frp`, `cropland` or `area`. A region with no fires falls back on
         cropland, and one with no cropland on area.
@@ -80,20 +93,42 @@ def make_weights(
     check_year(year)
     regions = read_regions(regions)
     limits = fire_filter or FireFilter()
-    evidence = gather_evidence(
-        regions, load_fires(fires, year), land_cover, crop_classes, year, limits
-    )
+    if proxy is None:
+        evidence = gather_evidence(
+            regions, load_fires(fires, year), land_cover, crop_classes, year, limits
+        )
+    elif (
+        not (fires is None or is_word(fires, "none") or is_word(fires, builtin.BUILT_IN))
+        or crop_maps
+        or method != "blend"
+        or not is_word(land_cover, builtin.BUILT_IN)
+    ):
+        raise InputError(
+            "--proxy stands in for --fires, --land-cover, --crop-map and --weights. "
+            "Leave those out."
+        )
+    else:
+        method, evidence = (
+            "proxy",
+            gather_evidence(regions, None, proxy, crop_classes, year, limits, guess_amount),
+        )
     if method == "frp":
         _require_frp(evidence)
+    if crop_maps and method == "area":
+        raise InputError("--crop-map has no effect with --weights area. Leave one out.")
 
-    builder = _Builder(grid, evidence, method, year)
+    maps = _read_crop_maps(crop_maps or {}, regions)
+    builder = Builder(grid, evidence, method, year, list(maps.values()))
     rows = enumerate(zip(regions["region"], regions.geometry, strict=True))
-    by_region = {
-        name: builder.region(number, geometry)
-        for number, (name, geometry) in progress(rows, "Weighting", "region", len(regions))
-    }
+    by_region = builder.shared_once(
+        {
+            name: builder.region(number, geometry)
+            for number, (name, geometry) in progress(rows, "Weighting", "region", len(regions))
+        }
+    )
+    by_crop = {crop: _for_crop(builder, regions, crop, crop_map) for crop, crop_map in maps.items()}
     dropped = evidence.dropped | builder.counts_dropped(list(by_region.values()))
-    return Weights(grid, regions, year, method, by_region, evidence, dropped)
+    return Weights(grid, regions, year, method, by_region, by_crop, evidence, dropped)
 
 
 def _require_frp(evidence: Evidence) -> None:
@@ -105,60 +140,26 @@ def _require_frp(evidence: Evidence) -> None:
         )
 
 
-class _Builder:
-    """Makes each region's weights, and holds what the regions share."""
+def _read_crop_maps(
+    sources: Mapping[str, LandCoverSource], regions: gpd.GeoDataFrame
+) -> dict[str, Cropland]:
+    bounds = tuple(regions.total_bounds + np.array([-1, -1, 1, 1]))
+    crops = [crop_name(name).replace("beans", "soybean") for name in sources]
+    return {
+        crop: read_cropland(source, bounds, guess=guess_crop_map)
+        for crop, source in zip(crops, sources.values(), strict=True)
+    }
 
-    def __init__(self, grid: Grid, evidence: Evidence, method: str, year: int) -> None:
-        self.grid, self.evidence, self.method, self.year = grid, evidence, method, year
-        fires = evidence.fires
-        self.counts = fires if isinstance(fires, CountTable) else None
-        self.detections = (
-            dict(iter(fires.groupby("region"))) if isinstance(fires, pd.DataFrame) else {}
-        )
-        if self.counts is not None:
-            self.per_land = count_densities(self.counts, None)
-            self.per_cropland = count_densities(self.counts, evidence.cropland)
 
-    def region(self, number: int, geometry: shapely.Geometry) -> RegionWeights:
-        counts = self.counts if self.evidence.has_fires[number] else None
-        detections = self.detections.get(number)
-        cropland = self.evidence.cropland if self.evidence.has_land_cover[number] else None
-        blends = self.method == "blend" and (counts is not None or detections is not None)
-
-        whole = Lattice.around(geometry)
-        patches = whole.cut_by([PATCHES] * blends + ([] if counts is None else [counts.grid]))
-        surface = None
-        if self.method != "area" or counts is not None:
-            surface = build_surface(geometry, patches, self.grid, cropland)
-
-        fires = RegionFires.none()
-        if counts is not None and surface is not None:
-            density = self.per_land if cropland is None else self.per_cropland
-            fires = RegionFires.from_counts(counts, density, surface, self.year)
-        elif detections is not None:
-            fires = RegionFires.from_detections(detections, patches, self.grid)
-
-        if surface is None or self.method == "area" or not surface.total_area:
-            surface, cropland = build_surface(geometry, patches, self.grid, None), None
-        spreader = Spreader(surface) if blends else None
-        longitude = max(shapely.get_parts(geometry), key=shapely.area).centroid.x
-        return RegionWeights(surface, cropland, fires, spreader, longitude)
-
-    def counts_dropped(self, regions: list[RegionWeights]) -> dict[str, float]:
-        """What of a count table lies on no cropland, or in no region."""
-        if self.counts is None:
-            return {}
-        counts = self.counts.rows["count"].to_numpy()
-        unplaced = max(counts.sum() - sum(region.fires.count.sum() for region in regions), 0)
-        bare = self.counts.rows["cell"].to_numpy()[self.per_cropland == 0]
-        x, y = self.counts.grid.x, self.counts.grid.y
-        no_cropland = 0.0
-        if self.evidence.cropland is not None:
-            known = np.isfinite(
-                self.evidence.cropland.share_at(x[bare % len(x)], y[bare // len(x)])
-            )
-            no_cropland = min(counts[self.per_cropland == 0][known].sum(), unplaced)
-        return {
-            "not_cropland": float(no_cropland),
-            "outside_regions": float(unplaced - no_cropland),
-        }
+def _for_crop(
+    builder: Builder, regions: gpd.GeoDataFrame, crop: str, crop_map: Cropland
+) -> dict[str, RegionWeights]:
+    """Only the regions in which the map has the crop."""
+    names, instead = regions["region"].to_numpy(), f"There, {crop} follows all cropland."
+    served = served_regions(names, reached_shares(regions, crop_map), crop_map.label, instead)
+    numbers = progress(np.flatnonzero(served).tolist(), f"Weighting {crop}", "region")
+    weights = {names[n]: builder.region(n, regions.geometry.iloc[n], crop_map) for n in numbers}
+    bare = [name for name, region in weights.items() if region.cropland is None]
+    if bare:
+        warn(f"{crop_map.label} has no {crop} in {listing(bare)}. {instead}")
+    return {name: region for name, region in weights.items() if name not in bare}

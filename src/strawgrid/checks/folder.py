@@ -17,7 +17,7 @@ from strawgrid.errors import InputError
 from strawgrid.models.manifest import MANIFEST
 from strawgrid.progress import progress
 from strawgrid.sphere import mean_position
-from strawgrid.writers.folder import RECORD, checksum, read_record
+from strawgrid.writers.folder import RECORD, checksum, claimed, read_record
 
 _TOLERANCE, _MOST_METRES = 1e-5, 100
 _READERS = {"hemco": hemco, "wrfchem": wrfchem, "cmaq": cmaq}
@@ -38,7 +38,11 @@ def check(folder: str | os.PathLike[str]) -> pd.DataFrame:
     DataFrame
         A row for each check, with the columns `subject`, `passed` and `finding`.
     """
-    folder = Path(folder)
+    with claimed(Path(folder)):
+        return _findings(Path(folder))
+
+
+def _findings(folder: Path) -> pd.DataFrame:
     alone = (folder / MANIFEST).exists() and not (folder / RECORD).exists()
     record = read_record(folder, MANIFEST if alone else RECORD)
     rows = []

@@ -3,15 +3,105 @@
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from strawgrid import builtin
 from strawgrid.allocation.counting import count_fires
-from strawgrid.config import load_settings
-from strawgrid.errors import InputError
-from strawgrid.inputs.fires import fire_files
+from strawgrid.allocation.evidence import gather_evidence
+from strawgrid.allocation.filters import FILTERS
+from strawgrid.config import Settings, load_settings
+from strawgrid.download import FIRMS_URL, download, download_folder, firms_name
+from strawgrid.errors import InputError, listing
+from strawgrid.inputs.count_table import CountTable
+from strawgrid.inputs.detections import SENSORS
+from strawgrid.inputs.fires import fire_files, read_fires
 from strawgrid.inputs.provinces import china_provinces
 from strawgrid.workflow.preparation import cell_size, fire_filter_of, regions_of
 from strawgrid.workflow.record import collected_warnings
 from strawgrid.workflow.summary import fire_summary, report
 from strawgrid.writers.tables import write_count_table
+
+
+def get(
+    country: str, year: int, sensor: str, out: str | None, base_url: str | None, timeout: float
+) -> None:
+    name = firms_name(country, year, sensor)
+    target = Path(out or download_folder(), Path(name).name)
+    if target.exists():
+        print(f"{target} is there already. Remove it to get it again.")
+        return
+    download(base_url or FIRMS_URL, name, target, timeout)
+    print(
+        f"Wrote {target}, {target.stat().st_size / 1e6:.1f} MB. "
+        "Credit: NASA FIRMS.\nUse it with --fires."
+    )
+
+
+def summary(files: list[str], **options: Any) -> None:
+    settings = load_settings(None, options)
+    with collected_warnings() as messages:
+        fires = read_fires(files, builtin.YEAR)
+        lines = (
+            _count_summary(fires)
+            if isinstance(fires, CountTable)
+            else _detection_summary(fires, settings)
+        )
+    report("\n".join(lines), messages)
+
+
+def _count_summary(table: CountTable) -> list[str]:
+    rows, grid = table.rows, table.grid
+    return [
+        f"A count table: {rows['count'].sum():,.0f} fires in {len(rows):,} rows",
+        f"Cell size: {grid.transform.a:g}°",
+        f"Years: {listing(sorted(rows['year'].unique()))}; "
+        f"months: {listing(sorted(rows['month'].unique()))}",
+        f"Extent: {','.join(f'{edge:g}' for edge in grid.bounds)}",
+    ]
+
+
+def _detection_summary(fires: pd.DataFrame, settings: Settings) -> list[str]:
+    lines = [f"Detections read: {len(fires):,}"]
+    if fires.empty:
+        return lines
+    bounds = np.array(
+        [fires["lon"].min(), fires["lat"].min(), fires["lon"].max(), fires["lat"].max()]
+    )
+    sensors = fires["sensor"].value_counts()
+    lines += [
+        "Sensor: "
+        + ", ".join(f"{SENSORS[code] or 'not named'} {n:,}" for code, n in sensors.items()),
+        f"Local dates: {fires['date'].min():%Y-%m-%d} to {fires['date'].max():%Y-%m-%d}",
+        f"Extent: {','.join(f'{edge:g}' for edge in bounds)}",
+    ]
+    lacking = [name for name in ("type", "confidence", "frp") if fires[name].isna().all()]
+    lines += [f"No column of: {', '.join(lacking)}"] * bool(lacking)
+    regions, cover = regions_of(settings), settings["land_cover"]
+    if settings["regions"] is None:
+        regions = china_provinces()
+        some = shapely.STRtree(shapely.points(fires[["lon", "lat"]][:: len(fires) // 500 + 1]))
+        if some.query(regions.geometry.to_numpy(), "intersects").shape[1] < len(some) / 2:
+            box = (bounds + np.array([-0.01, -0.01, 0.01, 0.01])).clip(
+                [-180, -90] * 2, [180, 90] * 2
+            )
+            regions = gpd.GeoDataFrame(
+                {"region": ["the fires' extent"]}, geometry=[shapely.box(*box)], crs=4326
+            )
+            cover = None if cover == builtin.BUILT_IN else cover
+            lines.append(
+                "Most lie outside China. Give --regions and --land-cover to try those filters."
+            )
+    evidence = gather_evidence(
+        regions, fires, cover, settings["crop_classes"], None, fire_filter_of(settings)
+    )
+    assert isinstance(evidence.fires, pd.DataFrame)
+    reasons = [key for key in FILTERS if key not in ("other_year", "outside_season")]
+    lines += ["", "The filters would drop, in turn:"]
+    lines += [f"  {evidence.dropped[key]:>10,} {FILTERS[key]}" for key in reasons]
+    return [*lines, f"That leaves {len(evidence.fires):,}."]
 
 
 def counts(files: list[str], out: str, year: str | None, **options: Any) -> None:

@@ -12,6 +12,7 @@ from strawgrid.workflow.pipeline import execute
 from strawgrid.workflow.record import collected_warnings
 from strawgrid.workflow.summary import report, run_summary
 from strawgrid.writers.atomic import whole_file
+from strawgrid.writers.folder import claimed
 from strawgrid.writers.tables import write_table
 
 
@@ -36,7 +37,7 @@ def check(folder: str) -> int:
 def draw(folder: str, compare: str | None, out: str | None, **options: Any) -> None:
     from strawgrid.workflow.redraw import redraw  # matplotlib is slow to load
 
-    with collected_warnings() as messages:
+    with claimed(Path(folder)), collected_warnings() as messages:
         other, target = (None if path is None else Path(path) for path in (compare, out))
         files = redraw(Path(folder), load_settings(None, options), other, target)
     report(f"Written to {files[0].parent}: {listing((file.name for file in files), 30)}", messages)

@@ -22,7 +22,7 @@ from strawgrid.figures.sheet import draw_maps
 from strawgrid.figures.style import DPI, Style
 from strawgrid.forks import forked_map
 from strawgrid.options import FIGURES
-from strawgrid.seasons import HARVEST_SEASONS, MONTH_NAMES
+from strawgrid.seasons import MONTH_NAMES, season_windows
 from strawgrid.species import select_species
 
 FORMATS = ("png", "pdf", "svg")
@@ -109,8 +109,9 @@ class Gallery:
         months = sorted(set(daily.index.month[daily > 0]))
         groups: dict[str, Sequence[int]] = {MONTH_NAMES[month - 1]: [month] for month in months}
         if name == "seasons":
-            rest = set(range(1, 13)).difference(*HARVEST_SEASONS.values())
-            groups = {**HARVEST_SEASONS, "Other months": sorted(rest)}
+            windows = season_windows(self.scene.totals["season"].unique())
+            rest = set(range(1, 13)).difference(*windows.values())
+            groups = {**windows, "Other months": sorted(rest)}
         periods: dict[str, Sequence[int] | None] = {
             key: group for key, group in groups.items() if set(group) & set(months)
         }

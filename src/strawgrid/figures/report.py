@@ -93,7 +93,7 @@ def write_report(
         ),
         fires=_table(_fires(emissions.fire_tally), "fires", "Fires")
         + '<p class="quiet">A count table was filtered when it was made.</p>'
-        * isinstance(emissions._evidence.fires, CountTable),
+        * isinstance(emissions._weights._evidence.fires, CountTable),
         settings=_table(pd.Series(given, name="Value").to_frame(), "settings", "Setting"),
         sources=_list(_sources(inputs)),
     )

@@ -92,7 +92,7 @@ class Scene:
             region_totals(rows, region_areas(regions)),
             _by_day(emissions, in_period),
             _fires_used(emissions),
-            emissions._evidence.cropland,
+            emissions._weights._evidence.cropland,
             by_crop.rename_axis(columns="species").stack().rename("mass_kg").reset_index(),
             straw=pd.DataFrame(),
             estimated=False,
@@ -167,11 +167,14 @@ def _by_day(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
 
 def _fires_used(emissions: Emissions) -> pd.DataFrame:
     """Detections at their points; the counts of a table at the centres of its cells."""
-    table, year = emissions._evidence.fires, emissions._timeline.year
+    table, year = emissions._weights._evidence.fires, emissions._timeline.year
     used: dict[str, tuple[RegionWeights, np.ndarray]] = {}
     for group in emissions._sources.groups:
         days = used[group.region][1] if group.region in used else False
-        used[group.region] = group.pool.region, days | season_days(group.season, year)
+        used[group.region] = (
+            emissions._weights._by_region[group.region],
+            days | season_days(group.season, year),
+        )
     parts = []
     for region, days in used.values():
         fires = region.fires

@@ -1,8 +1,8 @@
 """The GeoPackage, with each layer's style inside it."""
 
 import sqlite3
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import geopandas as gpd
@@ -40,7 +40,7 @@ def add_table(path: Path, name: str, features: gpd.GeoDataFrame) -> None:
 def add_styles(path: Path, layers: Iterable[Layer]) -> None:
     """A table's first layer gives its default style."""
     styled: set[str | None] = set()
-    with closing(sqlite3.connect(path)) as database, database:
+    with _database(path) as database:
         database.executescript(_STYLE_TABLE)
         for layer in layers:
             database.execute(
@@ -50,6 +50,15 @@ def add_styles(path: Path, layers: Iterable[Layer]) -> None:
                 (layer.table, layer.name, qml(layer.style), layer.table not in styled),
             )
             styled.add(layer.table)
+
+
+@contextmanager
+def _database(path: Path) -> Iterator[sqlite3.Connection]:
+    try:
+        with closing(sqlite3.connect(path)) as database, database:
+            yield database
+    except sqlite3.OperationalError as error:
+        raise OSError(f"{path.name} could not be written: {error}") from error
 
 
 def region_features(scene: Scene) -> gpd.GeoDataFrame:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import rasterio
 from affine import Affine
-from rasterio.errors import RasterioError
+from rasterio.io import MemoryFile
 
 from strawgrid.grid import Grid
 from strawgrid.sphere import Floats
@@ -41,10 +41,9 @@ def new_raster(path: Path, grid: Grid, bands: Sequence[str], units: str) -> Iter
             "zlevel": 1,
         }
     path.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        with rasterio.open(
-            path,
-            "w",
+    # Through memory, since GDAL does not report a full disk when it closes a file.
+    with MemoryFile() as memory:
+        with memory.open(
             width=grid.shape[1],
             height=rows.stop - rows.start,
             count=len(bands),
@@ -57,5 +56,4 @@ def new_raster(path: Path, grid: Grid, bands: Sequence[str], units: str) -> Iter
         ) as file:
             file.descriptions, file.units = tuple(bands), (units,) * len(bands)
             yield Raster(file, rows)
-    except RasterioError as error:
-        raise OSError(f"{path.name} could not be written: {error}") from error
+        path.write_bytes(memory.getbuffer())

@@ -2,22 +2,20 @@
 
 import os
 import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-import rasterio
 from affine import Affine
 from pyproj import CRS
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from strawgrid.errors import InputError
 from strawgrid.grid import Grid, check_cell_count
-from strawgrid.grids import cf, cmaq, geos_chem, wrf
+from strawgrid.grids import cmaq, geos_chem, wrf
+from strawgrid.inputs import cf_axes
+from strawgrid.inputs.archives import starts_with
 from strawgrid.inputs.netcdf import is_netcdf, open_netcdf
+from strawgrid.inputs.pixels import TIFF_MARKS, opened_raster
 from strawgrid.inputs.text import read_text
-
-_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 def read_grid(
@@ -55,14 +53,12 @@ def read_grid(
         )
     if bounds is not None:
         raise InputError(f"{path} fixes the whole grid, so --bounds has no effect. Leave it out.")
-    with path.open("rb") as raw:
-        is_tiff = raw.read(4) in _TIFF_MARKS
     if is_netcdf(path):
         with open_netcdf(path) as file:
             if "MAP_PROJ" in file.ncattrs():
                 return wrf.from_file(file, path, name)
-            grid = (cmaq if "GDTYP" in file.ncattrs() else cf).from_file(file, path)
-    elif is_tiff:
+            grid = (cmaq.from_file if "GDTYP" in file.ncattrs() else cf_axes.grid_of)(file, path)
+    elif starts_with(path, *TIFF_MARKS):
         grid = _from_raster(path)
     elif re.search(r"^\s*[&$]\w", text := read_text(path), flags=re.M):
         return wrf.from_namelist(text, path, name)
@@ -74,13 +70,8 @@ def read_grid(
 
 
 def _from_raster(path: Path) -> Grid:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            with rasterio.open(path) as raster:
-                step, shape, crs = raster.transform, raster.shape, raster.crs
-    except RasterioError as error:
-        raise InputError(f"{path} cannot be read: {error}. Give a whole GeoTIFF.") from error
+    with opened_raster(path) as raster:
+        step, shape, crs = raster.transform, raster.shape, raster.crs
     if crs is None or step.b or step.d or step.a <= 0:
         raise InputError(f"{path} has no CRS, or is rotated. Save it as an upright GeoTIFF.")
     check_cell_count(shape[0] * shape[1])

@@ -143,7 +143,7 @@ class _Namelist:
     def number(self, name: str, nest: int = 1, default: float | None = None) -> float:
         value = [*self.column(name), *[None] * nest][nest - 1]
         value = default if value is None else value
-        if isinstance(value, bool) or not isinstance(value, int | float) or not np.isfinite(value):
+        if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e12:
             raise InputError(
                 f"{self.path}: &geogrid has no number in {name} for domain {nest}. "
                 "Add it, or give --grid the domain's geo_em file."

@@ -10,7 +10,7 @@ from strawgrid import builtin
 from strawgrid.errors import InputError, choose
 from strawgrid.inputs.regions import RegionSource, read_regions
 from strawgrid.inventory.checks import checked_inventory
-from strawgrid.seasons import MONTH_NAMES, MONTHS_OF_SEASON, WHOLE_YEAR, season_days
+from strawgrid.seasons import NAMED_SEASONS, WHOLE_YEAR, season_days
 from strawgrid.sphere import Floats, polygon_area
 
 MIXING_HEIGHT_M = 500.0
@@ -63,10 +63,14 @@ def masses_and_concentrations(
     fire_days: Mapping[str, float] | None,
 ) -> pd.DataFrame:
     year = int(rows["year"].iloc[0]) if "year" in rows else builtin.YEAR
-    days: dict[str, float] = {month: int(season_days(month, year).sum()) for month in MONTH_NAMES}
+    seasons = [*NAMED_SEASONS, *rows["season"].unique()]
+    days: dict[str, float] = {season: int(season_days(season, year).sum()) for season in seasons}
     days |= FIRE_DAYS
+    names = {season.partition(" (")[0]: season for season in seasons}
     for season, number in (fire_days or {}).items():
-        days[choose("A season of fire_days", season, list(MONTHS_OF_SEASON))] = number
+        days[names[choose("A season of --fire-days", season.partition(" (")[0], list(names))]] = (
+            number
+        )
     if not all(0 < number <= 366 for number in days.values()) or not mixing_height > 0:
         raise InputError(
             f"The box model cannot use mixing_height={mixing_height}, fire_days={fire_days}. "

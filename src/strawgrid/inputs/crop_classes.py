@@ -1,29 +1,57 @@
-"""From a land-cover raster's values to the share of each pixel that is cropland."""
+"""From a raster's values to how much cropland, or anything else, each square metre holds."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from strawgrid.errors import InputError, warn
 
-# Weights by class, or the value that stands for a pixel wholly of cropland.
-Legend = dict[int, float] | float
 CropClasses = str | Mapping[int, float]
 
+
+@dataclass(frozen=True)
+class Amount:
+    """Values that measure something. `scale` turns one into its share of a pixel or, if
+    `per_pixel`, into its amount in the pixel."""
+
+    scale: float
+    per_pixel: bool = False
+    is_share: bool = False
+
+
+# Weights by class, or an amount.
+Legend = dict[int, float] | Amount
+
 IGBP_CROPLAND = {12: 1.0, 14: 0.5}
-_FULL_SCALE = {"fraction": 1.0, "percent": 100.0}
+LEGENDS: dict[str, Legend] = {
+    "igbp": IGBP_CROPLAND,
+    # Rain-fed, herbaceous and irrigated crops, then mosaics over and under half cropland.
+    # Class 12 is orchards, which leave no straw.
+    "esa-cci": {10: 1.0, 11: 1.0, 20: 1.0, 30: 0.75, 40: 0.25},
+    "worldcover": {40: 1.0},
+    "globeland30": {10: 1.0},
+    "clcd": {1: 1.0},
+    "fraction": Amount(1, is_share=True),
+    "percent": Amount(0.01, is_share=True),
+    "hectares": Amount(1e4, per_pixel=True),
+    "count": Amount(1, per_pixel=True),
+    "density": Amount(1e-6),  # per km²
+}
 _IGBP_VALUES = [*range(18), 254, 255]
 
 
 def parse_crop_classes(classes: CropClasses) -> Legend:
-    """Read `fraction`, `percent`, or classes with optional weights.
+    """Read a legend's name, or classes with optional weights.
 
-    >>> parse_crop_classes("12,14:0.5")
-    {12: 1.0, 14: 0.5}
+    >>> parse_crop_classes("12,14:0.5"), parse_crop_classes("WorldCover")
+    ({12: 1.0, 14: 0.5}, {40: 1.0})
     """
     if isinstance(classes, str):
-        if classes.strip().lower() in _FULL_SCALE:
-            return _FULL_SCALE[classes.strip().lower()]
+        name = re.sub(r"[ _]", "-", classes.strip().lower())
+        if name in LEGENDS:
+            return LEGENDS[name]
         pairs = [item.split(":", 1) if ":" in item else [item, "1"] for item in classes.split(",")]
     else:
         pairs = [[str(value), str(weight)] for value, weight in classes.items()]
@@ -34,15 +62,15 @@ def parse_crop_classes(classes: CropClasses) -> Legend:
     if len(weights) < max(len(pairs), 1) or not all(0 <= w <= 1 for w in weights.values()):
         raise InputError(
             f"--crop-classes cannot be {classes!r}. Give each class once, with an optional "
-            "weight from 0 to 1, as 12,14:0.5; or fraction; or percent."
+            f"weight from 0 to 1, as 12,14:0.5; or one of {', '.join(LEGENDS)}."
         )
     return weights
 
 
-def guess_legend(values: np.ndarray, source: str) -> Legend:
+def guess_land_cover(values: np.ndarray, units: str, source: str) -> Legend:
     """Tell fractions from IGBP classes by a sample of values, and refuse anything else."""
     if not values.size or values.max() <= 1.01:
-        return 1.0
+        return LEGENDS["fraction"]
     if np.isin(values, _IGBP_VALUES).all() and np.isin(values, list(IGBP_CROPLAND)).any():
         warn(
             f"{source} is read as IGBP classes: 12 is cropland and 14 half cropland. "
@@ -52,24 +80,50 @@ def guess_legend(values: np.ndarray, source: str) -> Legend:
     raise InputError(
         f"{source} has values from {values.min():g} to {values.max():g}, which are neither "
         "fractions nor IGBP classes with cropland. Say what is cropland with --crop-classes: "
-        "classes such as 40 or 12,14:0.5, or percent."
+        f"classes such as 40 or 12,14:0.5, or one of {', '.join(list(LEGENDS)[1:8])}."
     )
 
 
-def cropland_share(pixels: np.ma.MaskedArray, legend: Legend, source: str) -> np.ndarray:
-    """The share of cropland, with 0 for no-data."""
-    values = pixels.data
-    known = ~np.ma.getmaskarray(pixels) & np.isfinite(values)
-    if isinstance(legend, dict):
-        share = np.zeros(values.shape, dtype=np.float32)
-        for value, weight in legend.items():
-            share[known & (values == value)] = weight
-        return share
-    share = np.where(known, values, 0).astype(np.float32) / np.float32(legend)
-    if share.size and share.max() > 1.01:
+def guess_crop_map(values: np.ndarray, units: str, source: str) -> Legend:
+    if not values.size or values.max() <= 1.01:
+        return LEGENDS["fraction"]
+    if len(np.unique(values)) < 30 and not (values % 1).any():
         raise InputError(
-            f"{source} has the value {share.max() * legend:g}, but a share of cropland is at most "
-            f"{legend:g}. Mark it as no-data in the file, or set --crop-classes."
+            f"{source} looks like classes. "
+            f"Name the crop's, as CROP={source}=2, or say CROP={source}=hectares."
         )
-    # Resampled products overshoot a little, and many mark no-data with a negative number.
-    return share.clip(0, 1)
+    warn(f"{source} is read as hectares in each pixel.")
+    return LEGENDS["hectares"]
+
+
+def guess_amount(values: np.ndarray, units: str, source: str) -> Legend:
+    """For people, or any other proxy: a density if its unit says so, and else a count."""
+    if re.search(r"km|square|m-2|/m", units, flags=re.I):
+        if re.search(r"km|kilomet", units, flags=re.I):
+            return LEGENDS["density"]
+        return Amount(1)
+    warn(
+        f"{source} is read as an amount in each pixel. If it is one per km², give {source}=density."
+    )
+    return LEGENDS["count"]
+
+
+def weighed(values: np.ndarray, nodata: float | None, legend: Legend, source: str) -> np.ndarray:
+    """Each pixel's share or amount, with 0 for no-data. One whole class gives booleans."""
+    if isinstance(legend, dict):
+        weights = {value: weight for value, weight in legend.items() if value != nodata}
+        if list(weights.values()) == [1]:
+            return values == next(iter(weights))
+        share = np.zeros(values.shape, dtype=np.float32)
+        for value, weight in weights.items():
+            share += (values == value) * np.float32(weight)
+        return share
+    # Many products mark no-data with a negative number, and resampled ones overshoot a little.
+    known = (values > 0) & (values < 1e30) & (values != nodata)
+    share = np.where(known, values, 0).astype(np.float32) * np.float32(legend.scale)
+    if legend.is_share and share.max(initial=0) > 1.01:
+        raise InputError(
+            f"{source} has the value {share.max() / legend.scale:g}, but a share of cropland is at "
+            f"most {1 / legend.scale:g}. Mark it as no-data in the file, or set --crop-classes."
+        )
+    return share.clip(max=1) if legend.is_share else share

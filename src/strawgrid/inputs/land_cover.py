@@ -1,47 +1,46 @@
-"""Land-cover rasters, as the share of cropland on a lon/lat lattice."""
+"""Rasters of land cover, crops or people, on a lon/lat lattice."""
 
-import math
 import os
-import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 
 import numpy as np
-import rasterio
 from affine import Affine
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
-from rasterio.warp import Resampling, reproject, transform_bounds
-from rasterio.windows import Window
+from rasterio.warp import transform_bounds
 
 from strawgrid import builtin
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.grid import Grid
+from strawgrid.grid import LONLAT, Grid
+from strawgrid.inputs.archives import is_archive, unpacked
+from strawgrid.inputs.averaging import CELL_DEGREES, Tile, Window, summed, windows_of
 from strawgrid.inputs.crop_classes import (
     IGBP_CROPLAND,
+    Amount,
     CropClasses,
     Legend,
-    cropland_share,
-    guess_legend,
+    guess_land_cover,
     parse_crop_classes,
+    weighed,
 )
-from strawgrid.inputs.text import require_file
-from strawgrid.progress import progress
+from strawgrid.inputs.paths import files_at
+from strawgrid.inputs.pixels import Bounds, Pixels, opened_pixels, split_layer
 from strawgrid.sphere import Floats
+from strawgrid.tasks import mapped
 
-Bounds = tuple[float, float, float, float]
+Guess = Callable[[np.ndarray, str, str], Legend]
 
-# Finer or projected rasters are averaged to this size in degrees: about one MODIS fire pixel.
-_AVERAGED_SIZE = 0.01
 _FINEST_KEPT = 0.008
-_TILE_CELLS = 100
-_SAMPLE_PIXELS = 2_000
-_WGS84 = "EPSG:4326"
+_SUFFIXES = (".tif", ".tiff", ".asc", ".asc.gz", ".nc", ".img", ".zip")
+_WINDOWS_PER_TASK = 8
+_SAMPLED_PIXELS = 20_000_000
 
 
 @dataclass(frozen=True)
 class Cropland:
-    """The share of each pixel that is cropland; NaN where the source does not reach."""
+    """The share of each pixel that is cropland, or an amount per m² that stands in for it.
+    It is NaN where the source does not reach."""
 
     grid: Grid
     share: np.ndarray
@@ -49,31 +48,54 @@ class Cropland:
 
     def share_at(self, lon: Floats, lat: Floats) -> np.ndarray:
         cell = self.grid.cell_at(lon, lat)
-        return np.where(cell >= 0, self.share.ravel()[cell], np.nan)
+        return np.where(cell >= 0, self.share.ravel()[cell], np.float32("nan"))
+
+
+def split_legend(source: str | os.PathLike[str]) -> tuple[str, str | None]:
+    """`FILE=LEGEND` gives a raster together with its legend."""
+    path, _, legend = str(source).rpartition("=")
+    return (
+        (path, legend)
+        if path and not Path(source).exists() and "/" not in legend
+        else (str(source), None)
+    )
+
+
+def raster_files(source: str | os.PathLike[str]) -> list[Path]:
+    path, _ = split_layer(split_legend(source)[0])
+    return files_at(
+        path, lambda name: name.endswith(_SUFFIXES), "Give a raster, or a folder of tiles."
+    )
 
 
 def read_cropland(
-    source: str | os.PathLike[str], bounds: Bounds, crop_classes: CropClasses | None = None
+    source: str | os.PathLike[str],
+    bounds: Bounds,
+    crop_classes: CropClasses | None = None,
+    guess: Guess = guess_land_cover,
 ) -> Cropland:
-    """Read the part of a raster that lies in `bounds`."""
-    legend = None if crop_classes is None else parse_crop_classes(crop_classes)
-    if source == builtin.BUILT_IN:
+    """Read the part of a raster, or of a folder of tiles, that lies in `bounds`."""
+    label, own_classes = split_legend(source)
+    classes = own_classes or crop_classes
+    legend = None if classes is None else parse_crop_classes(classes)
+    if label == builtin.BUILT_IN:
         return built_in_cropland(IGBP_CROPLAND if legend is None else legend)
-    path = Path(source)
-    require_file(path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            raster = rasterio.open(path)
-        with raster:
-            cropland = _read(raster, bounds, legend, str(path))
-    except RasterioError as error:
-        raise InputError(
-            f"{path} cannot be read as a raster: {str(error.__cause__ or error).rstrip('.')}. "
-            "Give a whole GeoTIFF."
-        ) from error
+    with _layers(label) as layers:
+        windows, reaches = {}, []
+        for layer in layers:
+            with opened_pixels(layer) as pixels:
+                reaches.append(_reach(pixels))
+                if (window := _window(pixels, reaches[-1], bounds)) is not None:
+                    windows[layer] = window
+        if not windows:
+            raise InputError(
+                f"{label} covers {listing(f'{edge:.1f}' for edge in reaches[0])} (west, south, "
+                "east, "
+                "north) and misses every region. Give a raster of the regions."
+            )
+        cropland = _read(windows, reaches, bounds, legend or _guessed(windows, guess, label), label)
     if not (cropland.share > 0).any():
-        warn(f"{path} has no cropland in the regions. Check --crop-classes.")
+        warn(f"{label} has no cropland in the regions. Check --crop-classes.")
     return cropland
 
 
@@ -83,114 +105,162 @@ def built_in_cropland(legend: Legend = IGBP_CROPLAND) -> Cropland:
             "The built-in cropland mask holds only the classes 12 and 14. "
             "Limit --crop-classes to those, or give your own --land-cover."
         )
-    label = "the built-in cropland mask"
-    with rasterio.open(builtin.CROPLAND) as raster:
-        pixels = raster.read(1, masked=True)
-        share = np.where(pixels.mask, np.float32("nan"), cropland_share(pixels, legend, label))
-        return _south_first(share, raster.transform, label)
+    with opened_pixels(builtin.CROPLAND) as pixels:
+        window = slice(0, pixels.shape[0]), slice(0, pixels.shape[1])
+        cropland = _as_it_is(pixels, window, legend, "the built-in cropland mask")
+        cropland.share[(pixels.read(*window) == pixels.nodata)[::-1]] = np.nan
+    return cropland
 
 
-def _read(
-    raster: rasterio.DatasetReader, bounds: Bounds, legend: Legend | None, label: str
-) -> Cropland:
-    _check_layout(raster, label)
-    step = raster.transform
-    in_degrees = raster.crs is None or raster.crs.is_geographic
-    crs = _WGS84 if in_degrees else raster.crs
-    extent = _extent(raster)
-    reach = transform_bounds(crs, _WGS84, *extent, densify_pts=101)
-    if reach[0] > reach[2] or reach[0] < -180.001 or reach[2] > 180.001:
-        reach = (-180, reach[1], 180, reach[3])
+@contextmanager
+def _layers(source: str) -> Iterator[list[str]]:
+    variable = split_layer(source)[1]
+    with ExitStack() as stack:
+        files = []
+        for file in raster_files(source):
+            inside = stack.enter_context(unpacked(file)) if is_archive(file) else None
+            files += (
+                [file]
+                if inside is None
+                else [f for f in inside if f.name.lower().endswith(_SUFFIXES)]
+            )
+        if not files:
+            raise InputError(f"{source} holds no raster. Give a GeoTIFF.")
+        yield [str(file) if variable is None else f"{file}:{variable}" for file in files]
+
+
+def _reach(pixels: Pixels) -> Bounds:
+    """In longitudes from -180 to 180; all of them, if it crosses 180°."""
+    west, south, east, north = pixels.extent
+    if pixels.crs is not LONLAT:
+        west, south, east, north = transform_bounds(
+            pixels.crs.to_wkt(), "EPSG:4326", *pixels.extent, densify_pts=101
+        )
+    if not np.isfinite([west, south, east, north]).all():
+        return -180, -90, 180, 90
+    return (
+        (west, south, east, north)
+        if -180.001 <= west < east <= 180.001
+        else (-180, south, 180, north)
+    )
+
+
+def _window(pixels: Pixels, reach: Bounds, bounds: Bounds) -> Window | None:
+    """The pixels in `bounds`, and a margin."""
     west, south = max(bounds[0], reach[0]), max(bounds[1], reach[1])
     east, north = min(bounds[2], reach[2]), min(bounds[3], reach[3])
     if west >= east or south >= north:
-        raise InputError(
-            f"{label} covers {listing(f'{edge:.1f}' for edge in reach)} (west, south, east, north)"
-            " and misses every region. Give a raster of the regions, or --land-cover none."
+        return None
+    box = np.array([west, south, east, north]) + 2 * CELL_DEGREES * np.array([-1, -1, 1, 1])
+    left, _, right, _ = pixels.extent
+    if pixels.crs is not LONLAT:
+        box = np.array(
+            transform_bounds(
+                "EPSG:4326",
+                pixels.crs.to_wkt(),
+                *box.clip([-180, -90] * 2, [180, 90] * 2),
+                densify_pts=101,
+            )
         )
-    shared = (west, south, east, north)
-    window = _window(raster, transform_bounds(_WGS84, crs, *shared, densify_pts=101))
-    if in_degrees and (extent[0] < -180.001 or extent[2] > 180.001):
-        window = _window(raster, (extent[0], south, extent[2], north))
-    if legend is None:
-        shape = (min(window.height, _SAMPLE_PIXELS), min(window.width, _SAMPLE_PIXELS))
-        sample = raster.read(1, window=window, out_shape=shape, masked=True).compressed()
-        legend = guess_legend(sample[np.isfinite(sample)], label)
-    if in_degrees and min(step.a, abs(step.e)) >= _FINEST_KEPT:
-        share = cropland_share(raster.read(1, window=window, masked=True), legend, label)
-        return _south_first(share, _window_transform(step, window), label)
-    return _averaged(raster, crs, shared, legend, label)
+        box = np.where(np.isfinite(box), box, pixels.extent)
+    elif left < -180.001 or right > 180.001:
+        turns = [turn for turn in (-360, 0, 360) if west + turn < right and east + turn > left]
+        if not turns:
+            return None
+        box[::2] += turns[0], turns[-1]
+    step = pixels.transform
+    ends = np.sort((box[1::2] - step.f) / step.e), (box[::2] - step.c) / step.a
+    rows, columns = (
+        slice(*map(int, (np.floor(pair) + np.array([-1, 2])).clip(0, size)))
+        for pair, size in zip(ends, pixels.shape, strict=True)
+    )
+    return (rows, columns) if rows.start < rows.stop and columns.start < columns.stop else None
 
 
-def _check_layout(raster: rasterio.DatasetReader, label: str) -> None:
-    if raster.count != 1:
-        layers = len(raster.subdatasets) or raster.count
-        raise InputError(f"{label} has {layers} layers. Save the land cover alone as a GeoTIFF.")
-    step = raster.transform
-    if step.is_identity or step.b or step.d or step.a <= 0:
-        raise InputError(
-            f"{label} is not georeferenced, or is rotated. Save it as an upright GeoTIFF."
-        )
-    if raster.crs is None:
-        west, south, east, north = _extent(raster)
-        if west < -181 or east > 361 or south < -91 or north > 91:
-            raise InputError(f"{label} has no CRS and is not in degrees. Set its CRS.")
-        warn(f"{label} has no CRS, so its coordinates are read as longitude and latitude.")
+def _guessed(windows: dict[str, Window], guess: Guess, label: str) -> Legend:
+    """From the distinct values in bands of rows spread over the rasters."""
+    values, units = [], ""
+    for layer, (rows, columns) in windows.items():
+        height = max(_SAMPLED_PIXELS // len(windows) // 16 // (columns.stop - columns.start), 1)
+        with opened_pixels(layer) as pixels:
+            for first in np.unique(np.linspace(rows.start, rows.stop, 17).astype(int)[:-1]):
+                band = np.unique(
+                    pixels.read(slice(int(first), int(min(first + height, rows.stop))), columns)
+                )
+                values.append(band[(abs(band.astype(float)) < 1e30) & (band != pixels.nodata)])
+            units = pixels.units
+    return guess(np.concatenate(values), units, label)
 
 
-def _extent(raster: rasterio.DatasetReader) -> Bounds:
-    left, bottom, right, top = raster.bounds
-    return left, min(bottom, top), right, max(bottom, top)
-
-
-def _window(raster: rasterio.DatasetReader, bounds: Bounds) -> Window:
-    """The pixels in `bounds`, which are in the raster's CRS, and a margin. It may be empty."""
-    step = raster.transform
-    columns = (np.array(bounds[::2]) - step.c) / step.a
-    rows = np.sort((np.array(bounds[1::2]) - step.f) / step.e)
-    left, right = (np.floor(columns) + np.array([-1, 2])).clip(0, raster.width).astype(int)
-    first, last = (np.floor(rows) + np.array([-1, 2])).clip(0, raster.height).astype(int)
-    return Window(int(left), int(first), int(right - left), int(last - first))
-
-
-def _window_transform(step: Affine, window: Window) -> Affine:
-    x, y = step.c + window.col_off * step.a, step.f + window.row_off * step.e
-    return Affine(step.a, 0, x, 0, step.e, y)
-
-
-def _south_first(share: np.ndarray, step: Affine, label: str) -> Cropland:
-    south = min(step.f, step.f + step.e * len(share))
-    grid = Grid((share.shape[0], share.shape[1]), Affine(step.a, 0, step.c, 0, abs(step.e), south))
-    return Cropland(grid, np.ascontiguousarray(share[::-1] if step.e < 0 else share), label)
-
-
-def _averaged(
-    raster: rasterio.DatasetReader, crs: object, bounds: Bounds, legend: Legend, label: str
+def _read(
+    windows: dict[str, Window], reaches: list[Bounds], bounds: Bounds, legend: Legend, label: str
 ) -> Cropland:
-    """Average tile by tile, so that a raster larger than memory is never read whole."""
-    grid = Grid.from_bounds(bounds, _AVERAGED_SIZE, snap=True)
-    share = np.full(grid.shape, np.nan, dtype=np.float32)
-    x, y = grid.x_edges, grid.y_edges
-    starts = [range(0, length, _TILE_CELLS) for length in grid.shape]
-    tiles = math.prod(len(axis) for axis in starts)
-    for row, column in progress(product(*starts), "Reading land cover", "tile", tiles):
-        target = share[row : row + _TILE_CELLS, column : column + _TILE_CELLS]
-        box = (x[column], y[row], x[column + target.shape[1]], y[row + target.shape[0]])
-        if crs == _WGS84 and box[2] <= raster.bounds.left:
-            box = (box[0] + 360, box[1], box[2] + 360, box[3])  # a raster from 0 to 360
-        window = _window(raster, transform_bounds(_WGS84, crs, *box))
-        if window.width <= 0 or window.height <= 0:
-            continue
-        tile = np.full(target.shape, np.nan, dtype=np.float32)
-        reproject(
-            cropland_share(raster.read(1, window=window, masked=True), legend, label),
-            tile,
-            src_transform=_window_transform(raster.transform, window),
-            src_crs=crs,
-            dst_transform=Affine(_AVERAGED_SIZE, 0, box[0], 0, -_AVERAGED_SIZE, box[3]),
-            dst_crs=_WGS84,
-            dst_nodata=np.nan,
-            resampling=Resampling.average,
-        )
-        target[:] = tile[::-1]
+    tiles = []
+    for layer, window in windows.items():
+        with opened_pixels(layer) as pixels:
+            step = pixels.transform
+            if (
+                len(windows) == 1
+                and pixels.crs is LONLAT
+                and min(step.a, abs(step.e)) >= _FINEST_KEPT
+            ):
+                return _as_it_is(pixels, window, legend, label)
+            pieces = windows_of(pixels, window)
+        name = str(Path(layer).absolute())
+        tiles += [
+            Tile(name, pieces[n : n + _WINDOWS_PER_TASK], legend)
+            for n in range(0, len(pieces), _WINDOWS_PER_TASK)
+        ]
+    reached = np.array(reaches)
+    box = [
+        *np.maximum(bounds[:2], reached[:, :2].min(axis=0)),
+        *np.minimum(bounds[2:], reached[:, 2:].max(axis=0)),
+    ]
+    return _averaged(
+        tiles,
+        Grid.from_bounds(np.clip(box, [-180, -90] * 2, [180, 90] * 2), CELL_DEGREES, snap=True),
+        label,
+    )
+
+
+def _as_it_is(pixels: Pixels, window: Window, legend: Legend, label: str) -> Cropland:
+    share = weighed(pixels.read(*window), pixels.nodata, legend, label).astype(np.float32)
+    step = pixels.transform
+    south = step.f + step.e * (window[0].stop if step.e < 0 else window[0].start)
+    grid = Grid(
+        (share.shape[0], share.shape[1]),
+        Affine(step.a, 0, step.c + step.a * window[1].start, 0, abs(step.e), south),
+    )
+    share = np.ascontiguousarray(share[::-1] if step.e < 0 else share)
+    if isinstance(legend, Amount) and legend.per_pixel:
+        share /= np.maximum(Grid((grid.shape[0], 1), grid.transform).cell_area(), 1)
     return Cropland(grid, share, label)
+
+
+def _averaged(tiles: list[Tile], grid: Grid, label: str) -> Cropland:
+    total, weight = (np.zeros(grid.shape, dtype=np.float32) for _ in range(2))
+    first_row, first_column = (
+        round(edge / CELL_DEGREES) for edge in (grid.transform.f, grid.transform.c)
+    )
+    for results in mapped(summed, tiles, "Reading a raster", "tile"):
+        for sums in results:
+            for turn in (-360, 0, 360):
+                corner = (
+                    sums.row - first_row,
+                    sums.column - first_column + round(turn / CELL_DEGREES),
+                )
+                spans = [
+                    (min(max(at, 0), size), min(max(at + length, 0), size))
+                    for at, length, size in zip(corner, sums.total.shape, grid.shape, strict=True)
+                ]
+                if all(first < end for first, end in spans):
+                    here = tuple(slice(*span) for span in spans)
+                    there = tuple(
+                        slice(first - at, end - at)
+                        for (first, end), at in zip(spans, corner, strict=True)
+                    )
+                    total[here] += sums.total[there]
+                    weight[here] += sums.weight[there]
+    with np.errstate(invalid="ignore"):
+        total /= weight
+    return Cropland(grid, total, label)

@@ -7,14 +7,12 @@ from pathlib import Path
 import netCDF4
 
 from strawgrid.errors import InputError
+from strawgrid.inputs.archives import starts_with
 from strawgrid.inputs.text import require_file
 
 
 def is_netcdf(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+    return starts_with(path, b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 
 @contextmanager

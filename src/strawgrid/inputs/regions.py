@@ -1,7 +1,7 @@
 """Users' boundaries."""
 
 import os
-import warnings
+from collections.abc import Collection
 from pathlib import Path
 from typing import TypeAlias
 
@@ -9,28 +9,25 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.affinity import translate
 
-from strawgrid.errors import InputError, listing, suggestion, warn
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.grid import LONLAT
-from strawgrid.inputs.delimited import cell_text
+from strawgrid.inputs.name_field import code_field, name_field, parent_fields
 from strawgrid.inputs.provinces import china_units, province_name
-from strawgrid.inputs.region_names import REGION
-from strawgrid.inputs.text import guess_encoding, require_file
+from strawgrid.inputs.vectors import in_lonlat, read_vector
+from strawgrid.inputs.workbook import cell_text
 from strawgrid.names import fold
 from strawgrid.options import CHINA_LEVELS
 
 RegionSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
-_SHAPEFILE_PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
-_CODE_FIELDS = {"adcode", "code", "pac"}
-# Straight edges of a projected polygon curve in lon/lat, so they are cut into pieces this long.
-_EDGE_LENGTH_M = 2_000
-
 
 def read_regions(source: RegionSource, *, region_field: str | None = None) -> gpd.GeoDataFrame:
     """Read polygons, repair them, and merge those that share a name.
+
+    Features that share a name but differ in their code or their parent stay apart, with that
+    added to their names.
 
     Parameters
     ----------
@@ -38,58 +35,63 @@ def read_regions(source: RegionSource, *, region_field: str | None = None) -> gp
         Any vector file that GDAL reads, or a GeoDataFrame, in any CRS; or China's
         `prefectures` or `counties`.
     region_field
-        The column with the names. Needed unless one is called `region`, `province`, `state`
-        or `name`, or there is only one column.
+        The column with the names, unless that is plain.
 
     Returns
     -------
     GeoDataFrame
-        Columns `region` and `geometry`, in longitude and latitude, and `zone` if the source
-        has it.
+        Columns `region` and `geometry`, in longitude and latitude; and `code` and `zone` if the
+        source has them.
     """
+    return regions_for(source, region_field, ())
+
+
+def regions_for(
+    source: RegionSource, region_field: str | None, hints: Collection[str]
+) -> gpd.GeoDataFrame:
+    """`hints` are names that the regions should have, which can show the field that holds them."""
     if isinstance(source, str) and source in CHINA_LEVELS:
         label, frame = f"China's {source}", china_units(source)
     elif isinstance(source, gpd.GeoDataFrame):
         label, frame = "the regions table", source
     else:
-        label, frame = str(source), _read_file(Path(source))
-    names = frame[_name_field(frame, region_field, label)].map(cell_text).to_numpy(dtype=object)
-    nameless = names == ""
+        label, frame = str(source), read_vector(Path(source), "boundaries")
+    if frame.empty:
+        raise InputError(f"{label} holds no polygons. Give a file of boundaries.")
+    field = name_field(frame, region_field, hints, label)
+    nameless = (frame[field].map(cell_text) == "").to_numpy()
     if nameless.all():
         raise InputError(f"{label}: no feature has a name. Choose another --region-field.")
     if nameless.any():
         warn(f"{label}: {nameless.sum()} features have no name and are left out.")
-    frame, names = frame[~nameless], names[~nameless]
-    shapes = _repaired(_in_lonlat(frame.geometry, label), names, label)
+    frame = frame[~nameless].reset_index(drop=True)
+    names = _distinct_names(frame, field, label)
+    shapes = _repaired(_unwrapped(in_lonlat(frame.geometry, label), names, label), names, label)
 
-    regions, first_rows = {}, []
     keys = np.array([province_name(name) or fold(name) for name in names])
-    for rows in pd.Series(keys).groupby(keys, sort=False).indices.values():
-        name = names[rows[0]]
-        if len(rows) > 1:
-            _refuse_namesakes(frame.iloc[rows], name, label)
-        regions[name] = _one_polygon(shapes[rows], name, label)
-        first_rows.append(rows[0])
-    columns = {"region": list(regions)}
-    for field in frame.columns:
-        if fold(field) == "zone":
-            columns["zone"] = [cell_text(zone) or None for zone in frame[field].iloc[first_rows]]
-    return gpd.GeoDataFrame(columns, geometry=list(regions.values()), crs=LONLAT)
+    groups = list(pd.Series(keys).groupby(keys, sort=False).indices.values())
+    groups.sort(key=lambda rows: rows[0])
+    firsts = [rows[0] for rows in groups]
+    columns = {"region": list(names[firsts])}
+    zone = next((name for name in frame.columns if fold(name) == "zone"), None)
+    for column, its_field in (("code", code_field(frame, field)), ("zone", zone)):
+        if its_field is not None:
+            columns[column] = [cell_text(value) or None for value in frame[its_field].iloc[firsts]]
+    polygons = [_one_polygon(shapes[rows], names[rows[0]], label) for rows in groups]
+    return gpd.GeoDataFrame(columns, geometry=polygons, crs=LONLAT)
+
+
+def region_codes(regions: gpd.GeoDataFrame) -> dict[str, str]:
+    """Names by their codes, where a code belongs to one region."""
+    if "code" not in regions:
+        return {}
+    coded = regions.dropna(subset="code").drop_duplicates("code", keep=False)
+    return dict(zip(coded["code"], coded["region"], strict=True))
 
 
 def read_shapes(path: Path) -> np.ndarray:
     """A file's lines or polygons, in longitude and latitude."""
-    return _in_lonlat(_read_file(path).geometry.dropna(), str(path))
-
-
-def boundary_files(path: Path) -> list[Path]:
-    """The files behind a path: those in a folder, or a shapefile's parts, or itself."""
-    if path.is_dir():
-        return sorted(file for file in path.iterdir() if file.is_file())
-    if path.suffix.lower() not in _SHAPEFILE_PARTS:
-        return [path]
-    beside = (file for file in sorted(path.parent.iterdir()) if file.stem == path.stem)
-    return [file for file in beside if file.suffix.lower() in _SHAPEFILE_PARTS]
+    return in_lonlat(read_vector(path, "lines").geometry.dropna(), str(path))
 
 
 def narrowest_bounds(regions: gpd.GeoDataFrame) -> tuple[float, float, float, float]:
@@ -102,73 +104,48 @@ def narrowest_bounds(regions: gpd.GeoDataFrame) -> tuple[float, float, float, fl
     return west[widest_gap], boxes[:, 1].min(), last, boxes[:, 3].max()
 
 
-def _read_file(path: Path) -> gpd.GeoDataFrame:
-    require_file(path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL's remarks on columns that we never use
-            layers = gpd.list_layers(path).dropna(subset="geometry_type")["name"].tolist()
-            frame = gpd.read_file(path, encoding=_unmarked_encoding(path))
-    except (DataSourceError, DataLayerError, UnicodeError, shapely.errors.ShapelyError) as error:
-        raise InputError(
-            f"{path} cannot be read as boundaries: {str(error).split(';')[0].rstrip('.')}. "
-            "Give a whole shapefile, GeoPackage or GeoJSON file."
-        ) from error
-    if len(layers) > 1:
-        raise InputError(f"{path} has the layers {listing(layers)}. Save the one you need alone.")
-    if not isinstance(frame, gpd.GeoDataFrame) or frame.empty:
-        raise InputError(f"{path} holds no polygons. Give a file of boundaries.")
-    return frame
+def _distinct_names(frame: gpd.GeoDataFrame, field: str, label: str) -> np.ndarray:
+    names = frame[field].map(cell_text).astype(object)
+    if names.map(province_name).notna().mean() > 0.9:  # China's provinces have no namesakes
+        return names.to_numpy()
+    for other in filter(None, [code_field(frame, field), *parent_fields(frame, field)]):
+        values = frame[other].map(cell_text).astype(object)
+        differ = values.where(values != "").groupby(names.map(fold)).transform("nunique") > 1
+        if differ.any():
+            warn(
+                f"{label}: features with one name differ in {other}, so they stay apart, as "
+                f"{listing((names + ' ' + values)[differ].unique(), 3)}. "
+                "Remove that field to merge them."
+            )
+            names = names.mask(differ, names + " " + values)
+    return names.to_numpy()
 
 
-def _unmarked_encoding(path: Path) -> str | None:
-    """GDAL reads a shapefile that has no .cpg as Latin-1, which garbles Chinese names."""
-    parts = {file.suffix.lower(): file for file in boundary_files(path)}
-    if ".cpg" in parts or ".dbf" not in parts:
-        return None
-    raw = parts[".dbf"].read_bytes()
-    header_length = int.from_bytes(raw[8:10], "little")
-    return guess_encoding(raw[header_length:].replace(b"\0", b" "))
+def _unwrapped(shapes: np.ndarray, names: np.ndarray, label: str) -> np.ndarray:
+    """An edge from 179° to -179° is taken to cross 180°, and not to go round the Earth."""
+    boxes = shapely.bounds(shapes)
+    for number in np.flatnonzero(boxes[:, 2] - boxes[:, 0] > 180):
+        parts = shapely.get_parts(shapes[number])
+        crossing = [_crosses(part) for part in parts]
+        if any(crossing):
+            warn(
+                f"{label}: {names[number]} has an edge over 180° long, and is taken to cross 180°."
+            )
+            parts[crossing] = shapely.transform(
+                parts[crossing], lambda xy: np.c_[xy[:, 0] % 360, xy[:, 1]]
+            )
+            shapes[number] = shapely.GeometryCollection(list(parts))
+    return shapes
 
 
-def _name_field(frame: gpd.GeoDataFrame, wanted: str | None, label: str) -> str:
-    fields = [str(name) for name in frame.columns if name != frame.geometry.name]
-    if wanted in fields:
-        return wanted
-    keys = ["region"] if wanted is None else [fold(wanted)]
-    found = [name for name in fields if fold(name) in keys]
-    if wanted is None and not found:
-        found = fields if len(fields) == 1 else [name for name in fields if fold(name) in REGION]
-    if len(found) == 1:
-        return found[0]
-    problem = (
-        "does not make plain which field names the regions"
-        if wanted is None
-        else f"has no field {wanted!r}{suggestion(wanted, fields)}"
+def _crosses(polygon: shapely.Geometry) -> bool:
+    lon = shapely.get_coordinates(shapely.get_exterior_ring(polygon))[:, 0]
+    jumps = np.flatnonzero(np.abs(np.diff(lon)) > 180)
+    return (
+        bool(len(jumps))
+        and bool((np.abs(lon) <= 180).all())
+        and bool((np.abs(lon[[*jumps, *(jumps + 1)]]) < 180).any())
     )
-    examples = [f"{name} ({str(frame[name].iloc[0])[:20]!r})" for name in fields if len(frame)]
-    cure = (
-        f"Set --region-field to one of {listing(examples, 20)}" if examples else "Add a name field"
-    )
-    raise InputError(f"{label} {problem}. {cure}.")
-
-
-def _in_lonlat(geometry: gpd.GeoSeries, label: str) -> np.ndarray:
-    if geometry.crs is None:
-        warn(f"{label} has no CRS, so its coordinates are read as longitude and latitude.")
-    elif geometry.crs.is_projected:
-        metres_per_unit = geometry.crs.axis_info[0].unit_conversion_factor
-        geometry = geometry.segmentize(_EDGE_LENGTH_M / metres_per_unit).to_crs(LONLAT)
-    elif geometry.crs.is_geographic:
-        geometry = geometry.to_crs(LONLAT)
-    west, south, east, north = geometry.total_bounds
-    if west < -360 or east > 360 or south < -90 or north > 90:
-        raise InputError(
-            f"{label} spans x {west:g} to {east:g} and y {south:g} to {north:g}, which are not "
-            "longitude and latitude. Set its true CRS (for a shapefile, the .prj file), and "
-            "check that x and y are not swapped."
-        )
-    return shapely.force_2d(geometry.to_numpy())
 
 
 def _repaired(shapes: np.ndarray, names: np.ndarray, label: str) -> np.ndarray:
@@ -180,16 +157,6 @@ def _repaired(shapes: np.ndarray, names: np.ndarray, label: str) -> np.ndarray:
             shapes[invalid], method="structure", keep_collapsed=False
         )
     return shapes
-
-
-def _refuse_namesakes(rows: gpd.GeoDataFrame, name: str, label: str) -> None:
-    for column in rows.columns:
-        if fold(column) in _CODE_FIELDS and rows[column].nunique() > 1:
-            raise InputError(
-                f"{label}: the features named {name!r} differ in {column} "
-                f"({listing(rows[column].unique(), 4)}), so they may be different places. "
-                f"Set --region-field {column}, or remove that field to merge them."
-            )
 
 
 def _one_polygon(shapes: np.ndarray, name: str, label: str) -> shapely.Geometry:

@@ -20,6 +20,8 @@ UNIT = ("unit", "units", "单位")
 YEAR = ("year", "年份")
 # Columns that describe a row and hold no quantity.
 REMARKS = ("source", "note", "notes", "status", "zone", "code", "adcode", "name_zh", "备注")
+# A yearbook gives its unit above the table, as "单位：万吨" or "(10 000 tons)".
+_TITLE_UNIT = re.compile(r"(?:(?:单位|units?)\s*[:：]|[(（])([^()（）,;\t\n\"]+)", re.I)
 
 
 def split_header(header: str) -> tuple[str, str | None]:
@@ -39,7 +41,10 @@ def split_header(header: str) -> tuple[str, str | None]:
 
 
 def header_key(header: str) -> str:
-    return fold(split_header(header)[0])
+    """Of a header in Chinese and English, as yearbooks have, the Chinese is taken."""
+    name = fold(split_header(header)[0])
+    both = re.fullmatch(r"([\u4e00-\u9fff]+)[a-z]+", name)
+    return both[1] if both else name
 
 
 @dataclass(frozen=True)
@@ -81,9 +86,10 @@ class Table:
         lines = self.cells.index[np.asarray(wrong, dtype=bool)]
         if len(lines):
             value = self.cells.at[lines[0], column]
+            place = lines[0] if isinstance(lines[0], str) else f"line {lines[0]}"
             more = f" (and {len(lines) - 1} more)" if len(lines) > 1 else ""
             raise InputError(
-                f"{self.source}, line {lines[0]}{more}: {column} is "
+                f"{self.source}, {place}{more}: {column} is "
                 f"{repr(value) if value else 'blank'}. {rule}"
             )
 
@@ -153,6 +159,11 @@ class Table:
                 rule = f"The header {column!r} gives another unit. Remove one of the two."
                 self.refuse(~np.isclose(sizes, header_size, atol=0), unit_column, rule)
             return sizes
+        if header_size is None:
+            in_title = {size_of(text.strip()) for text in _TITLE_UNIT.findall(self.preamble)} - {
+                None
+            }
+            header_size = in_title.pop() if len(in_title) == 1 else None
         if header_size is None:
             raise InputError(
                 f"{self.source}: the column {column!r} has no unit. Put it in the header, as "

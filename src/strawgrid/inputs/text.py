@@ -2,12 +2,17 @@
 
 import codecs
 import gzip
+import io
 import re
 import zlib
+from itertools import islice
 from pathlib import Path
 
 from strawgrid.errors import InputError
 
+MAX_TEXT_BYTES = 2 * 10**9
+
+_BLOCK = 1 << 24
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,15 +33,17 @@ def read_text(path: Path) -> str:
     try:
         raw = path.read_bytes()
         if raw.startswith(b"\x1f\x8b"):
-            raw = gzip.decompress(raw)
+            raw = _gunzipped(raw)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path} is cut short or damaged ({error}). Get it again.") from error
     except OSError as error:
         raise InputError(
             f"{path} cannot be read: {error.strerror}. Name a readable file."
         ) from error
+    if len(raw) > MAX_TEXT_BYTES:
+        raise InputError(f"{path} holds over {MAX_TEXT_BYTES / 1e9:g} GB of text. Split it.")
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path} is a workbook or a zip archive. Save or unpack it as CSV.")
+        raise InputError(f"{path} is a workbook or a zip archive. Give a text file.")
     try:
         text = raw.decode(guess_encoding(raw))
     except UnicodeDecodeError:
@@ -44,6 +51,13 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not text in a known encoding. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _gunzipped(raw: bytes) -> bytes:
+    """No further than just past the limit."""
+    with gzip.GzipFile(fileobj=io.BytesIO(raw)) as file:
+        blocks = islice(iter(lambda: file.read(_BLOCK), b""), MAX_TEXT_BYTES // _BLOCK + 1)
+        return b"".join(blocks)
 
 
 def guess_encoding(raw: bytes) -> str:

@@ -12,7 +12,7 @@ from strawgrid.inventory.burning_rates import MEAN, read_burning_rates
 from strawgrid.inventory.crops import read_crop_parameters
 from strawgrid.inventory.factors import DEFAULT_SET, read_factors
 from strawgrid.inventory.production import read_production
-from strawgrid.seasons import check_year
+from strawgrid.seasons import OwnSeasons, check_year, own_seasons
 from strawgrid.species import DEFAULT_SPECIES, select_species
 
 INVENTORY_COLUMNS = ["scenario", "year", "region", "season", "crop", "species", "mass_kg"]
@@ -30,6 +30,7 @@ def build_inventory(
     burning_rates: TableSource | None = None,
     crop_parameters: TableSource | None = None,
     factors: TableSource = DEFAULT_SET,
+    seasons: OwnSeasons | None = None,
 ) -> pd.DataFrame:
     """Work out each region's emissions from crop statistics.
 
@@ -44,6 +45,8 @@ def build_inventory(
         Names, or `all`. By default the ten main species, or all of a user's `factors`.
     production, burning_rates, crop_parameters, factors
         A file or DataFrame in place of the built-in table for China.
+    seasons
+        Your own, by their first and last month: `"rabi=4-5,dry=11-2"`.
 
     Returns
     -------
@@ -56,7 +59,7 @@ def build_inventory(
     >>> round(inventory["mass_kg"].sum() / 1e6)
     1257
     """
-    rows = read_activity(year, scenario, production, burning_rates, crop_parameters)
+    rows = read_activity(year, scenario, production, burning_rates, crop_parameters, seasons)
     return emissions_of(rows, factors, species)
 
 
@@ -66,10 +69,14 @@ def read_activity(
     production: TableSource | None,
     burning_rates: TableSource | None,
     crop_parameters: TableSource | None,
+    seasons: OwnSeasons | None,
 ) -> pd.DataFrame:
     """A row for each region, season and crop, with `scenario`, `year` and the `BURNT_TERMS`."""
     check_year(year)
-    rows = read_production(production, year)
+    parameters = read_crop_parameters(
+        builtin.CROP_PARAMETERS if crop_parameters is None else crop_parameters
+    )
+    rows = read_production(production, year, parameters.index, own_seasons(seasons))
     rows = rows[rows.groupby("crop")["production_kg"].transform("sum") > 0]
     if rows.empty:
         raise InputError(f"{source_label(production, 'production')} holds only zeros. Fill it in.")
@@ -90,9 +97,6 @@ def read_activity(
         cure="Correct the names, or give --burning-rates a row for each.",
     )
 
-    parameters = read_crop_parameters(
-        builtin.CROP_PARAMETERS if crop_parameters is None else crop_parameters
-    )
     _require_crops(crops, parameters.index, source_label(crop_parameters, "crop parameters"))
     rows = rows.assign(burning_rate=rows["region"].map(rate_region).map(rates))
     return rows.join(parameters, on="crop").assign(scenario=rates.name, year=year)

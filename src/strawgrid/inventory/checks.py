@@ -9,7 +9,7 @@ from strawgrid.errors import InputError, listing
 from strawgrid.inputs.region_names import match_regions
 from strawgrid.inventory.burning_rates import CUSTOM
 from strawgrid.inventory.crops import ALL_CROPS
-from strawgrid.seasons import MONTHS_OF_SEASON
+from strawgrid.seasons import months_of
 from strawgrid.species import species_name
 
 _REQUIRED = ["region", "season", "species", "mass_kg"]
@@ -41,8 +41,8 @@ def checked_inventory(inventory: pd.DataFrame, regions: Iterable[str]) -> pd.Dat
         ("mass_kg", ~(np.isfinite(mass) & (mass >= 0)), "a number of 0 or more"),
         (
             "season",
-            ~rows["season"].isin(MONTHS_OF_SEASON),
-            "summer, autumn, year or a month's name",
+            rows["season"].astype(object).map(months_of).map(len) == 0,
+            "summer, autumn, year, a month's name, or months as Nov-Feb",
         ),
         ("species", species.isna(), "a name such as PM25"),
     ):

@@ -1,10 +1,11 @@
 """Crop names, and the share of a harvest that becomes burnable straw."""
 
+import re
+
 import pandas as pd
 
 from strawgrid.inputs.delimited import TableSource, read_table
-from strawgrid.inputs.table import Table
-from strawgrid.names import fold
+from strawgrid.inputs.table import Table, header_key
 
 CROP = ("crop", "作物")
 # The crop of a total that names none.
@@ -33,7 +34,8 @@ def crop_name(text: str) -> str:
     >>> crop_name("Maize"), crop_name("Winter wheat"), crop_name("Sugar cane")
     ('corn', 'winter_wheat', 'sugar_cane')
     """
-    return _CROP_ALIASES.get(fold(text), "_".join(text.casefold().split()))
+    text = re.sub(r"^[#＃]|产量$", "", text.strip())
+    return _CROP_ALIASES.get(header_key(text), "_".join(text.casefold().split()))
 
 
 def parameter_crops(table: Table) -> pd.Series:

@@ -1,5 +1,7 @@
 """Crop production by region, crop and harvest season."""
 
+from collections.abc import Collection, Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -19,8 +21,13 @@ _SUMMER_PART = {"wheat": "winter_wheat", "rice": "early_rice"}
 _ROUNDING = 1.005
 
 
-def read_production(source: TableSource | None, year: int) -> pd.DataFrame:
-    """Columns `region`, `season`, `crop` and `production_kg`. None reads the built-in table."""
+def read_production(
+    source: TableSource | None, year: int, known: Collection[str], seasons: Mapping[str, str]
+) -> pd.DataFrame:
+    """Columns `region`, `season`, `crop` and `production_kg`. None reads the built-in table.
+
+    `known` are the crops that have parameters, and `seasons` the user's own.
+    """
     if source is None:
         table = _built_in().of_year(year)
         if (table.cells["status"] == "estimate").any():
@@ -31,7 +38,7 @@ def read_production(source: TableSource | None, year: int) -> pd.DataFrame:
             )
     else:
         table = read_region_table(source, "production").of_year(year)
-    rows = _long_rows(table)
+    rows = _long_rows(table, known, seasons)
     if source is not None and rows["production_kg"].isna().any():
         warn(f"{table.source}: {rows['production_kg'].isna().sum()} blank cells are read as zero.")
     rows = _with_beans_as_soybean(rows)
@@ -43,20 +50,21 @@ def read_production(source: TableSource | None, year: int) -> pd.DataFrame:
                 "Call it wheat or rice, in the season summer."
             )
         return rows.fillna({"production_kg": 0.0})
-    return _split_by_season(_by_crop(rows), year, table.source)
+    rows = _split_by_season(_by_crop(rows), year, table.source)
+    return rows.assign(season=rows["season"].replace(dict(seasons)))
 
 
 def _built_in() -> Table:
     return read_region_table(builtin.PRODUCTION, "production")
 
 
-def _long_rows(table: Table) -> pd.DataFrame:
+def _long_rows(table: Table, known: Collection[str], own: Mapping[str, str]) -> pd.DataFrame:
     """One row per region and crop, and per season if the table has them. Blanks are NaN."""
     keys = region_column(table).to_frame("region")
     crop_column = table.find(*CROP)
     if crop_column is not None:
         keys["crop"] = table.text(crop_column).map(crop_name)
-    seasons = read_seasons(table)
+    seasons = read_seasons(table, own)
     if seasons is None:
         table.refuse_repeats(keys, table.require(*REGION))
     else:
@@ -67,6 +75,14 @@ def _long_rows(table: Table) -> pd.DataFrame:
 
     columns = table.other_columns([*REGION, *YEAR, *UNIT, *SEASON, *MONTH, *REMARKS])
     crops = [crop_name(split_header(column)[0]) for column in columns]
+    # Chinese statistics list grain, tubers, oil crops and much more beside the crops that burn.
+    others = [crop for crop in crops if not crop.isascii() and crop not in known]
+    if others and len(others) < len(crops):
+        warn(f"{table.source}: left out, having no crop parameters: {listing(others, 6)}.")
+        columns = [
+            column for column, crop in zip(columns, crops, strict=True) if crop not in others
+        ]
+        crops = [crop for crop in crops if crop not in others]
     if not crops or len(set(crops)) < len(crops):
         raise InputError(
             f"{table.source} has the columns {listing(table.cells)}. It needs one column for each "

@@ -13,9 +13,9 @@ from strawgrid.inventory.build import INVENTORY_COLUMNS
 from strawgrid.inventory.burning_rates import CUSTOM
 from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name
 from strawgrid.inventory.factors import species_column
-from strawgrid.inventory.season_column import MONTH, SEASON, read_seasons, refuse_overlaps
+from strawgrid.inventory.season_column import MONTH, SEASON, with_seasons
 from strawgrid.names import fold
-from strawgrid.seasons import WHOLE_YEAR, check_year
+from strawgrid.seasons import OwnSeasons, check_year, own_seasons
 from strawgrid.species import select_species, species_name
 
 _MASS = ("mass", "emissions", "emission", "value", "排放量")
@@ -27,6 +27,7 @@ def read_emissions(
     year: int = builtin.YEAR,
     scenario: str | None = None,
     species: str | Iterable[str] | None = None,
+    seasons: OwnSeasons | None = None,
 ) -> pd.DataFrame:
     """Read region totals into the table that `build_inventory` returns.
 
@@ -40,6 +41,8 @@ def read_emissions(
         Which rows to take, where the table has such a column.
     species
         Which species to take; by default, all.
+    seasons
+        Your own, by their first and last month: `"rabi=4-5,dry=11-2"`.
 
     Examples
     --------
@@ -61,13 +64,7 @@ def read_emissions(
         table.refuse(mixed, crop_column, rule)
     if table.find("species"):
         keys["species"] = species_column(table)
-    seasons = read_seasons(table)
-    if seasons is None:
-        table.refuse_repeats(keys, table.require(*REGION))
-    else:
-        refuse_overlaps(table, keys, seasons, table.require(*REGION))
-
-    rows = keys.assign(season=WHOLE_YEAR if seasons is None else seasons)
+    rows = with_seasons(table, keys, own_seasons(seasons))
     if "species" in rows:
         rows["mass_kg"] = table.kilograms(table.require(*_MASS))
     else:

@@ -15,7 +15,7 @@ from strawgrid.models.mechanism import Mechanism
 from strawgrid.models.speciation import speciate, unassigned_nmoc
 from strawgrid.sphere import mean_position
 from strawgrid.version import __version__
-from strawgrid.writers.folder import RECORD_FORMAT, files_in, require_space, staged_results
+from strawgrid.writers.folder import RECORD_FORMAT, claimed, files_in, require_space, staged_results
 from strawgrid.writers.tables import write_table
 
 MANIFEST = "manifest.json"
@@ -40,7 +40,7 @@ def write_alone(
     """Write a model's folder, whole or not at all, and list its files."""
     home = Path(folder)
     require_space(home, writer.size(emissions.grid, emissions._timeline))
-    with staged_results(home, MANIFEST) as scratch:
+    with claimed(home), staged_results(home, MANIFEST) as scratch:
         writer.write(emissions, scratch, home.resolve())
         names = files_in(scratch)
     return [home / name for name in names]

@@ -11,7 +11,6 @@ import pandas as pd
 from strawgrid.allocation.allocate import TIMINGS, allocate
 from strawgrid.allocation.emissions import SPLITS, Emissions
 from strawgrid.allocation.steps import make_timeline
-from strawgrid.allocation.weights import make_weights
 from strawgrid.config import Settings, load_settings
 from strawgrid.errors import choose, listing, warn
 from strawgrid.figures.scene import Scene
@@ -21,12 +20,12 @@ from strawgrid.inputs.diurnal import read_diurnal
 from strawgrid.models.choice import model_writers
 from strawgrid.models.manifest import ModelWriter
 from strawgrid.workflow.preparation import (
-    fire_filter_of,
     grid_of,
     inventory_of,
     matched,
     regions_of,
     scene_of,
+    weights_of,
     with_species,
 )
 from strawgrid.workflow.products import only, write_gridded
@@ -34,6 +33,7 @@ from strawgrid.workflow.record import collected_warnings, input_files, write_rec
 from strawgrid.writers.folder import (
     RECORD,
     check_folder,
+    claimed,
     earlier_files,
     files_in,
     require_space,
@@ -86,8 +86,11 @@ def run(config: str | os.PathLike[str] | None = None, **options: Any) -> Results
 
 
 def execute(settings: Settings, *, gridded: bool) -> Results:
-    with collected_warnings() as messages:
-        inventory, regions = matched(inventory_of(settings), regions_of(settings), settings)
+    with claimed(Path(settings["out"])), collected_warnings() as messages:
+        inventory = inventory_of(settings)
+        inventory, regions = matched(
+            inventory, regions_of(settings, inventory["region"].unique()), settings
+        )
         if gridded:
             return _whole_job(settings, inventory, regions, messages)
         if settings["scale"] is not None:
@@ -109,7 +112,10 @@ def _whole_job(
     products = {choose("--write", name, _PRODUCTS) for name in settings["write"]}
     timing = {name: settings[name] for name in ("step", "start", "end")}
     timeline = make_timeline(
-        year=settings["year"], diurnal=read_diurnal(settings["diurnal"]), **timing
+        year=settings["year"],
+        diurnal=read_diurnal(settings["diurnal"]),
+        seasons=inventory["season"].unique(),
+        **timing,
     )
     timing |= {name: settings[name] for name in ("diurnal", "scale")}
     timing["timing"] = choose("--timing", settings["timing"], TIMINGS)
@@ -128,16 +134,7 @@ def _whole_job(
     size = fields * grid.size // 50 + sum(writer.size(grid, timeline) for writer in writers)
     require_space(out, size)
 
-    weights = make_weights(
-        regions,
-        grid,
-        fires=settings["fires"],
-        land_cover=settings["land_cover"],
-        crop_classes=settings["crop_classes"],
-        method=settings["weights"],
-        year=settings["year"],
-        fire_filter=fire_filter_of(settings),
-    )
+    weights = weights_of(settings, regions, grid)
     everything = allocate(
         _with_model_species(inventory, regions, writers, settings), weights, **timing
     )

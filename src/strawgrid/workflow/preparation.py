@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Collection
 from dataclasses import replace
 
 import geopandas as gpd
@@ -10,6 +11,7 @@ import pandas as pd
 from strawgrid import builtin
 from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.filters import FireFilter
+from strawgrid.allocation.weights import Weights, make_weights
 from strawgrid.config import Settings
 from strawgrid.errors import InputError, StrawgridWarning, listing, warn
 from strawgrid.figures.scene import COMPONENTS, Scene, region_totals
@@ -19,7 +21,7 @@ from strawgrid.grids.read import read_grid
 from strawgrid.inputs.delimited import source_label
 from strawgrid.inputs.provinces import china_divisions, province_name
 from strawgrid.inputs.region_names import find_regions, match_regions
-from strawgrid.inputs.regions import narrowest_bounds, read_regions
+from strawgrid.inputs.regions import narrowest_bounds, region_codes, regions_for
 from strawgrid.inventory.build import STRAW_TERMS, build_inventory, emissions_of, read_activity
 from strawgrid.inventory.burning_rates import MEAN, read_burning_rates, scenario_names
 from strawgrid.inventory.factors import read_factors
@@ -33,19 +35,31 @@ def inventory_of(settings: Settings) -> pd.DataFrame:
     year, scenario, species = settings["year"], settings["scenario"], settings["species"]
     tables = {name: settings[name] for name in _TABLES}
     if settings["emissions"] is None:
-        return build_inventory(year=year, scenario=scenario or MEAN, species=species, **tables)
+        return build_inventory(
+            year=year,
+            scenario=scenario or MEAN,
+            species=species,
+            seasons=settings["seasons"],
+            **tables,
+        )
     unused = [OPTIONS[name].flag for name in tables if tables[name] != OPTIONS[name].default]
     if unused:
         raise InputError(
             f"--emissions gives finished totals, so {listing(unused)} would have no effect. "
             "Leave out one or the other."
         )
-    return read_emissions(settings["emissions"], year=year, scenario=scenario, species=species)
+    return read_emissions(
+        settings["emissions"],
+        year=year,
+        scenario=scenario,
+        species=species,
+        seasons=settings["seasons"],
+    )
 
 
-def regions_of(settings: Settings) -> gpd.GeoDataFrame:
+def regions_of(settings: Settings, hints: Collection[str] = ()) -> gpd.GeoDataFrame:
     if settings["regions"] is not None:
-        return read_regions(settings["regions"], region_field=settings["region_field"])
+        return regions_for(settings["regions"], settings["region_field"], hints)
     if settings["region_field"] is not None:
         raise InputError("--region-field names a field of --regions. Give both, or neither.")
     return china_divisions()
@@ -77,6 +91,7 @@ def matched(
         source=source_label(source, "production"),
         target=target,
         cure=cure,
+        codes=region_codes(regions),
     )
     has_totals = regions["region"].isin(list(spelling.values()))
     # The built-in list has three divisions, with no zone, that the statistics never cover.
@@ -111,8 +126,8 @@ def with_species(
 
 
 def activity_of(settings: Settings) -> pd.DataFrame:
-    tables = (settings[name] for name in _TABLES[:3])
-    return read_activity(settings["year"], settings["scenario"] or MEAN, *tables)
+    tables = {name: settings[name] for name in (*_TABLES[:3], "seasons")}
+    return read_activity(settings["year"], settings["scenario"] or MEAN, **tables)
 
 
 def scene_of(emissions: Emissions, inventory: pd.DataFrame, settings: Settings) -> Scene:
@@ -198,6 +213,18 @@ def cell_size(spec: str) -> float | tuple[float, float]:
             f"--grid cannot be {spec!r}. Give a cell size in degrees, as 0.25 or 0.5x0.625."
         ) from None
     return sizes[0] if len(sizes) == 1 else (sizes[0], sizes[1])
+
+
+def weights_of(settings: Settings, regions: gpd.GeoDataFrame, grid: Grid) -> Weights:
+    names = ("fires", "land_cover", "crop_classes", "proxy", "year")
+    return make_weights(
+        regions,
+        grid,
+        crop_maps=dict(item.split("=", 1) for item in settings["crop_map"] or []),
+        method=settings["weights"],
+        fire_filter=fire_filter_of(settings),
+        **{name: settings[name] for name in names},
+    )
 
 
 def fire_filter_of(settings: Settings) -> FireFilter:

@@ -14,7 +14,9 @@ from strawgrid.allocation.emissions import Emissions
 from strawgrid.config import Settings
 from strawgrid.errors import StrawgridWarning
 from strawgrid.inputs.fires import fire_files
-from strawgrid.inputs.regions import boundary_files
+from strawgrid.inputs.land_cover import raster_files
+from strawgrid.inputs.region_names import table_files
+from strawgrid.inputs.vectors import vector_files
 from strawgrid.inventory.factors import DEFAULT_SET
 from strawgrid.models.wrfchem import wrfchemi_files
 from strawgrid.options import CHINA_LEVELS, KEYWORDS
@@ -51,17 +53,31 @@ def input_files(settings: Settings, gridded: bool) -> list[tuple[str, Path]]:
             "crop_parameters": [settings["crop_parameters"] or builtin.CROP_PARAMETERS],
             "factors": factors if settings["factors"] == DEFAULT_SET else [settings["factors"]],
         }
+    files = {
+        name: [file for path in paths for file in table_files(path)]
+        for name, paths in files.items()
+    }
     own_regions = settings["regions"] not in (None, *CHINA_LEVELS)
-    files["regions"] = boundary_files(
+    files["regions"] = vector_files(
         Path(settings["regions"] if own_regions else builtin.PROVINCE_NAMES)
     )
     if gridded:
         cover, fires = settings["land_cover"], settings["fires"]
-        files["land_cover"] = {"none": [], builtin.BUILT_IN: [builtin.CROPLAND]}.get(cover, [cover])
+        files["land_cover"] = (
+            []
+            if cover == "none"
+            else [builtin.CROPLAND]
+            if cover == builtin.BUILT_IN
+            else raster_files(cover)
+        )
         if fires == [builtin.BUILT_IN]:
             files["fires"] = [builtin.FIRE_COUNTS] * (settings["year"] == builtin.YEAR)
         elif fires != ["none"]:
             files["fires"] = [file for item in fires for file in fire_files(item)]
+        rasters = [item.split("=", 1)[1] for item in settings["crop_map"] or []]
+        files["crop_map"] = [file for raster in rasters for file in raster_files(raster)]
+        if settings["proxy"] is not None:
+            files |= {"proxy": raster_files(settings["proxy"]), "land_cover": [], "fires": []}
         files["wrfchemi"] = wrfchemi_files(settings["wrfchemi"])
         for name in ("grid", "diurnal", "scale", "mechanism", "overlay", "aggregate"):
             values = settings[name] if name == "mechanism" else [settings[name]]

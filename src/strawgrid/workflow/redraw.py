@@ -13,7 +13,7 @@ from strawgrid.figures.sheet import draw_maps
 from strawgrid.figures.style import Style
 from strawgrid.options import STYLE_OPTIONS
 from strawgrid.writers.atomic import whole_file
-from strawgrid.writers.folder import RECORD, check_folder, files_in, read_record
+from strawgrid.writers.folder import RECORD, SCRATCH_PREFIX, check_folder, files_in, read_record
 
 
 def redraw(folder: Path, settings: Settings, compare: Path | None, out: Path | None) -> list[Path]:
@@ -25,7 +25,7 @@ def redraw(folder: Path, settings: Settings, compare: Path | None, out: Path | N
     formats = [choose("--format", name, FORMATS) for name in settings["format"]]
     target = out or folder / "maps"
     target.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".strawgrid-", dir=target) as name:
+    with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=out or folder) as name:
         scratch = Path(name)
         if compare is None:
             gallery.save(settings["figures"], species, scratch, formats)

@@ -6,26 +6,26 @@ import shutil
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from strawgrid.errors import InputError, listing
+from strawgrid.writers.atomic import whole_file
+from strawgrid.writers.lock import locked
 
 RECORD = "run.json"
 RECORD_FORMAT = 1
 MAX_BYTES = 5 * 10**12
 
-_SCRATCH_PREFIX = ".strawgrid-"
+SCRATCH_PREFIX = ".strawgrid-"
+_JOURNAL = "moves.json"
 
 
 def check_folder(
     out: Path, names: Iterable[str], inputs: Iterable[Path], record: str = RECORD
 ) -> None:
     """Refuse a folder where writing `names` would destroy an input, or a file that is not ours."""
-    for folder in (out, *out.parents):
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file, so it cannot hold the results. Change --out.")
     ours = set(earlier_files(out, record))
     at_risk = {(out / name).resolve() for name in [*names, *ours]}
     for path in inputs:
@@ -89,22 +89,33 @@ def earlier_files(out: Path, record: str = RECORD) -> list[str]:
 
 
 @contextmanager
-def staged_results(out: Path, record: str = RECORD) -> Iterator[Path]:
-    """Yield a scratch folder. If the block ends well, its files replace the earlier run's."""
-    created = not out.exists()
+def claimed(out: Path) -> Iterator[None]:
+    """Make the folder and hold it against other runs, after undoing what a killed one left."""
+    _refuse_file(out)
+    created = [folder for folder in (out, *out.parents) if not folder.exists()]
     out.mkdir(parents=True, exist_ok=True)
-    scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH_PREFIX, dir=out))
-    new, old = scratch / "new", scratch / "old"
+    with locked(out) as is_held:
+        for scratch in out.glob(f"{SCRATCH_PREFIX}*") if is_held else []:
+            _clear(scratch)
+        try:
+            yield
+        finally:
+            for folder in created:
+                with suppress(OSError):
+                    folder.rmdir()
+
+
+@contextmanager
+def staged_results(out: Path, record: str = RECORD) -> Iterator[Path]:
+    """Yield a scratch folder in a `claimed` one. If the block ends well, its files replace the
+    earlier run's."""
+    scratch = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX, dir=out))
     try:
-        new.mkdir()
-        yield new
-        _swap(out, new, old, record)
-        shutil.rmtree(old, ignore_errors=True)
+        (scratch / "new").mkdir()
+        yield scratch / "new"
+        _swap(scratch, record)
     finally:
-        # If even putting them back failed, `old` has the only copy of the earlier results.
-        shutil.rmtree(new if files_in(old) else scratch, ignore_errors=True)
-        if created and not any(out.iterdir()):
-            out.rmdir()
+        _clear(scratch)
 
 
 def files_in(folder: Path) -> list[str]:
@@ -112,25 +123,46 @@ def files_in(folder: Path) -> list[str]:
     return sorted(path.relative_to(folder).as_posix() for path in files)
 
 
-def _swap(out: Path, new: Path, old: Path, record: str) -> None:
-    """The record leaves first and arrives last, so a folder that has one is always whole."""
+def _moves(scratch: Path, leaving: list[str], arriving: list[str]) -> list[tuple[Path, Path]]:
+    out = scratch.parent
+    moves = [(out / name, scratch / "old" / name) for name in leaving]
+    return moves + [(scratch / "new" / name, out / name) for name in arriving]
+
+
+def _swap(scratch: Path, record: str) -> None:
+    """All old files leave before a new one comes, and the record leaves first and arrives last.
+    So two runs never mix, and a folder that has a record is whole."""
+    out = scratch.parent
     leaving = sorted(earlier_files(out, record), key=lambda name: name != record)
-    arriving = sorted(files_in(new), key=lambda name: name == record)
+    arriving = sorted(files_in(scratch / "new"), key=lambda name: name == record)
     check_folder(out, arriving, [], record)
-    moves = [(out / name, old / name) for name in leaving]
-    moves += [(new / name, out / name) for name in arriving]
-    begun = []
-    try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            begun.append((source, target))
-            source.replace(target)
-    except BaseException:
-        for source, target in reversed(begun):
-            if not source.exists():
-                target.replace(source)
-        raise
-    folders = {out / parent for name in leaving for parent in Path(name).parents} - {out}
-    for folder in sorted(folders, reverse=True):
-        if not any(folder.iterdir()):
-            folder.rmdir()
+    with whole_file(scratch / _JOURNAL) as journal:
+        journal.write_text(json.dumps([leaving, arriving]), encoding="ascii")
+    for source, target in _moves(scratch, leaving, arriving):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        source.replace(target)
+
+
+def _clear(scratch: Path) -> None:
+    """Remove a scratch folder, first taking back a swap that did not reach its end."""
+    if (scratch / _JOURNAL).exists():
+        leaving, arriving = json.loads((scratch / _JOURNAL).read_text(encoding="ascii"))
+        if any(Path(name).anchor or ".." in Path(name).parts for name in leaving + arriving):
+            raise InputError(f"{scratch} is not strawgrid's own work. Remove it.")
+        moves = _moves(scratch, leaving, arriving)
+        if moves[-1][0].exists():
+            for source, target in reversed(moves):
+                if target.exists() and not source.exists():
+                    target.replace(source)
+        (scratch / _JOURNAL).unlink()
+        folders = {parent for name in leaving + arriving for parent in Path(name).parents[:-1]}
+        for folder in sorted(folders, reverse=True):
+            with suppress(OSError):  # unless it is empty
+                (scratch.parent / folder).rmdir()
+    shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _refuse_file(out: Path) -> None:
+    for folder in (out, *out.parents):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file, so it cannot hold the results. Change --out.")

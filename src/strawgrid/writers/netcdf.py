@@ -12,11 +12,14 @@ _CHUNK_SIDE = 1_024
 
 @contextmanager
 def new_netcdf(path: Path, file_format: Any, mode: Any = "w") -> Iterator[netCDF4.Dataset]:
+    file = netCDF4.Dataset(path, mode, format=file_format)
     try:
-        with netCDF4.Dataset(path, mode, format=file_format) as file:
+        with file:
             file.set_fill_off()
             yield file
     except RuntimeError as error:  # how netCDF4 reports a full disk
+        # After a failed close, netCDF4 would close the file again and crash.
+        netCDF4.Dataset.__dict__["_isopen"].__set__(file, 0)
         raise OSError(f"{path.name} could not be written: {error}") from error
 
 

@@ -27,11 +27,17 @@ class Axis:
     descends: bool
 
 
-def from_file(file: netCDF4.Dataset, path: Path) -> Grid:
-    mappings = [v for v in file.variables.values() if _is_mapping(v)]
-    if any("rotated" in getattr(mapping, "grid_mapping_name", "") for mapping in mappings):
-        raise InputError(f"{path} has a rotated pole, {ROTATED_POLE}")
+def grid_of(file: netCDF4.Dataset, path: Path) -> Grid:
+    _refuse_rotated_pole(file, path)
     x, y = axes_of(file, path)
+    check_cell_count(x.size * y.size)
+    transform = Affine(x.step, 0, x.first_edge, 0, y.step, y.first_edge)
+    return Grid((y.size, x.size), transform, crs_of(file, path, x, y))
+
+
+def crs_of(file: netCDF4.Dataset, path: Path, x: Axis, y: Axis) -> CRS:
+    _refuse_rotated_pole(file, path)
+    mappings = [v for v in file.variables.values() if _is_mapping(v)]
     try:
         crs = CRS.from_cf(mappings[0].__dict__) if mappings else LONLAT
     except (CRSError, KeyError) as error:
@@ -39,8 +45,12 @@ def from_file(file: netCDF4.Dataset, path: Path) -> Grid:
     in_degrees = x.size * x.step <= 360 + x.step and abs(y.first_edge) <= 90 + y.step
     if crs.is_geographic and not in_degrees:
         raise InputError(f"{path} is not in degrees, and names no projection. Add a grid mapping.")
-    check_cell_count(x.size * y.size)
-    return Grid((y.size, x.size), Affine(x.step, 0, x.first_edge, 0, y.step, y.first_edge), crs)
+    return crs
+
+
+def _refuse_rotated_pole(file: netCDF4.Dataset, path: Path) -> None:
+    if any("rotated" in getattr(v, "grid_mapping_name", "") for v in file.variables.values()):
+        raise InputError(f"{path} has a rotated pole, {ROTATED_POLE}")
 
 
 def axes_of(file: netCDF4.Dataset, path: Path) -> tuple[Axis, Axis]:
