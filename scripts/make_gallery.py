@@ -31,7 +31,7 @@ def shrink(source: Path, name: str) -> None:
 with tempfile.TemporaryDirectory() as name:
     scratch = Path(name)
     run = ["run", "--fires", sys.argv[1], "--grid", 0.1]
-    strawgrid(*run, "--write", "cf,gis", "--out", scratch / "mean")
+    strawgrid(*run, "--uncertainty", "--write", "cf,gis", "--out", scratch / "mean")
     strawgrid(*run, "--write", "cf", "--scenario", "NDRC", "--out", scratch / "ndrc")
     zoom = "--zoom Anhui --language zh --width single --colour-scale log"
     drawings = {figure: [scratch / "mean", "--figures", figure] for figure in FIGURES}

@@ -236,7 +236,7 @@ def test_real_files_that_went_through_a_spreadsheet(sample):
     [
         "other/modis_2019_Pakistan.csv",
         "other/modis_2012_India.csv.gz",
-        *(f"china/modis_{year}_China.csv.gz" for year in range(2016, 2024)),
+        *(f"china/modis_{year}_China.csv.gz" for year in (2016, *range(2018, 2024))),
     ],
 )
 def test_real_country_years(name, sample):

@@ -198,8 +198,10 @@ def test_real_rasters_of_amounts_keep_their_sums(name, prefix, options, scale, s
         rasterio.open(prefix + str(sample(name))) as file,
     ):
         values = file.read(1)
-        lon, lat = file.transform * np.meshgrid(
-            np.arange(file.width) + 0.5, np.arange(file.height) + 0.5
+        step = file.transform
+        lon, lat = np.meshgrid(
+            step.c + step.a * (np.arange(file.width) + 0.5),
+            step.f + step.e * (np.arange(file.height) + 0.5),
         )
     inside = (lon > box[0]) & (lon < box[2]) & (lat > box[1]) & (lat < box[3]) & (values > 0)
     assert amount_in(sample(name), box, **options) == pytest.approx(

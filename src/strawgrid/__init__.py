@@ -15,12 +15,19 @@ if TYPE_CHECKING:
     from strawgrid.allocation.filters import FireFilter
     from strawgrid.allocation.weights import Weights, make_weights
     from strawgrid.checks.folder import check
+    from strawgrid.evaluation.comparison import compare_inventories
+    from strawgrid.evaluation.factor_sets import compare_factors
+    from strawgrid.evaluation.published import reproduce
+    from strawgrid.evaluation.ratios import evaluate_ratios
+    from strawgrid.factors.derive import derive_factors
+    from strawgrid.factors.library import read_factors
     from strawgrid.grid import Grid
     from strawgrid.grids.read import read_grid
     from strawgrid.impacts.box_model import box_concentration
     from strawgrid.inputs.provinces import china_provinces
     from strawgrid.inputs.regions import read_regions
-    from strawgrid.inventory.build import build_inventory
+    from strawgrid.inventory.carried_rates import carry_rates
+    from strawgrid.inventory.sector import sector_inventory
     from strawgrid.inventory.totals import read_emissions
     from strawgrid.models.cmaq import write_cmaq
     from strawgrid.models.hemco import write_hemco
@@ -35,7 +42,9 @@ if TYPE_CHECKING:
         plot_regions,
         plot_straw,
     )
+    from strawgrid.workflow.estimates import estimate_impacts, estimate_uncertainty
     from strawgrid.workflow.pipeline import run
+    from strawgrid.workflow.study import build_inventory
     from strawgrid.writers.cf import write_cf
 
 # Each is imported on first use, so that `strawgrid --help` does not wait for pandas.
@@ -46,8 +55,16 @@ _MODULE_OF = {
     "Weights": "allocation.weights",
     "allocate": "allocation.allocate",
     "box_concentration": "impacts.box_model",
-    "build_inventory": "inventory.build",
+    "build_inventory": "workflow.study",
+    "carry_rates": "inventory.carried_rates",
+    "check": "checks.folder",
     "china_provinces": "inputs.provinces",
+    "compare_factors": "evaluation.factor_sets",
+    "compare_inventories": "evaluation.comparison",
+    "derive_factors": "factors.derive",
+    "estimate_impacts": "workflow.estimates",
+    "estimate_uncertainty": "workflow.estimates",
+    "evaluate_ratios": "evaluation.ratios",
     "make_weights": "allocation.weights",
     "plot_change": "plots",
     "plot_composition": "plots",
@@ -58,14 +75,16 @@ _MODULE_OF = {
     "plot_regions": "plots",
     "plot_straw": "plots",
     "read_emissions": "inventory.totals",
-    "read_regions": "inputs.regions",
-    "check": "checks.folder",
+    "read_factors": "factors.library",
     "read_grid": "grids.read",
+    "read_regions": "inputs.regions",
+    "reproduce": "evaluation.published",
+    "run": "workflow.pipeline",
+    "sector_inventory": "inventory.sector",
+    "write_cf": "writers.cf",
     "write_cmaq": "models.cmaq",
     "write_hemco": "models.hemco",
     "write_wrfchem": "models.wrfchem",
-    "run": "workflow.pipeline",
-    "write_cf": "writers.cf",
 }
 
 __all__ = [
@@ -79,8 +98,15 @@ __all__ = [
     "allocate",
     "box_concentration",
     "build_inventory",
+    "carry_rates",
     "check",
     "china_provinces",
+    "compare_factors",
+    "compare_inventories",
+    "derive_factors",
+    "estimate_impacts",
+    "estimate_uncertainty",
+    "evaluate_ratios",
     "make_weights",
     "plot_change",
     "plot_composition",
@@ -91,9 +117,12 @@ __all__ = [
     "plot_regions",
     "plot_straw",
     "read_emissions",
+    "read_factors",
     "read_grid",
     "read_regions",
+    "reproduce",
     "run",
+    "sector_inventory",
     "write_cf",
     "write_cmaq",
     "write_hemco",

@@ -15,9 +15,11 @@ def _top_level(relative: str) -> Path:
 PRODUCTION = _DATA / "production.csv"
 BURNING_RATES = _DATA / "burning_rates.csv"
 CROP_PARAMETERS = _DATA / "crop_parameters.csv"
-FACTORS_LI = _DATA / "factors_li2017.csv"
-FACTORS_FANG = _DATA / "factors_fang2017.csv"
-FACTORS_FINN = _DATA / "factors_finn25.csv"
+AGEING = _DATA / "ageing_fang2017.csv"
+INCOME_SHARES = _DATA / "income_shares.csv"
+POPULATION = _DATA / "population_2012.csv"
+PUBLISHED = _DATA / "published.csv"
+BURNT_2008 = _DATA / "burnt_2008.csv"
 DIURNAL = _DATA / "diurnal_profiles.csv"
 MECHANISMS = _DATA / "mechanisms"
 WRFCHEM_VARIABLES = _DATA / "wrfchem_variables.csv"
@@ -30,6 +32,10 @@ FIRE_COUNTS = _top_level("firecounts/china_2012_monthly.csv")
 YEAR = 2012
 # The value of `fires` and `land_cover` that asks for the built-in file.
 BUILT_IN = "built-in"
+
+
+def factor_set(name: str) -> Path:
+    return _DATA / f"factors_{name}.csv"
 
 
 def is_built_in(path: Path) -> bool:

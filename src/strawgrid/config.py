@@ -11,9 +11,11 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from strawgrid.errors import InputError, suggestion
 from strawgrid.inputs.text import read_text
-from strawgrid.options import GROUPS, KEYWORDS, OPTIONS, Option
+from strawgrid.options import GROUPS, KEYWORDS, OPTIONS, TABLE_OPTIONS, Option
 
 CONFIG_FORMAT = 1
 _STAMP = "strawgrid_format"
@@ -42,6 +44,10 @@ def load_settings(config: str | os.PathLike[str] | None, given: Mapping[str, obj
         settings["out"] = str(path.parent / settings["out"])
         settings |= _checked(_read_toml(path), f"{path}: ", path.parent)
     return settings | _checked({k: v for k, v in given.items() if v is not None}, "", None)
+
+
+def is_default(settings: Settings, name: str) -> bool:
+    return repr(settings[name]) == repr(OPTIONS[name].default)
 
 
 def config_template() -> str:
@@ -105,7 +111,8 @@ def _checked(values: Mapping[str, object], where: str, folder: Path | None) -> S
 
 def _converted(option: Option, value: Any, folder: Path | None) -> object:
     """Raises TypeError or ValueError for a value of the wrong kind."""
-    if isinstance(value, bool) != (option.kind == "switch") or not str(value).strip():
+    is_blank = isinstance(value, str) and not value.strip()
+    if isinstance(value, bool) != (option.kind == "switch") or is_blank:
         raise TypeError
     is_sequence = isinstance(value, list | tuple)
     match option.kind:
@@ -122,10 +129,14 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
             return _path(option, value, folder)
         case "paths":
             items = list(value) if is_sequence else [value]
-            if option.name == "mechanism":
-                items = [name.strip() for item in items for name in str(item).split(",")]
+            if option.name in ("mechanism", "factors"):
+                items = [part for item in items for part in _comma_separated(item, folder)]
             paths = [_path(option, item, folder) for item in items]
-            if option.name == "fires" and len(paths) > 1 and set(paths) & set(KEYWORDS["fires"]):
+            if (
+                option.name == "fires"
+                and len(paths) > 1
+                and any(isinstance(path, str) and path in KEYWORDS["fires"] for path in paths)
+            ):
                 raise ValueError
             return paths
         case "named paths":
@@ -153,7 +164,15 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
     return str(value).strip()
 
 
-def _path(option: Option, value: Any, folder: Path | None) -> str:
+def _comma_separated(item: object, folder: Path | None) -> list:
+    if not isinstance(item, str) or Path(folder or "", item).exists():
+        return [item]
+    return [name.strip() for name in item.split(",")]
+
+
+def _path(option: Option, value: Any, folder: Path | None) -> str | pd.DataFrame:
+    if isinstance(value, pd.DataFrame) and option.name in TABLE_OPTIONS:
+        return value
     if isinstance(value, str) and value.casefold() in KEYWORDS.get(option.name, ()):
         return value.casefold()
     path = Path(value).expanduser()

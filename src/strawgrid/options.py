@@ -40,23 +40,41 @@ MECHANISMS = {
     "wrfchem": ("mozcart", "t1-mozcart", "mozart", "mozart-mosaic", "ghg", "saprc99"),
     "cmaq": ("cb6r5_ae7", "saprc07tc_ae7"),
 }
+FACTOR_SETS = {
+    "default": "Particles from Li, gases from Fang; CH4, NMOC and the share of PM10 from FINN",
+    "li2017": "PM2.5, PM1 and their parts, for five crops. Li et al. 2017",
+    "ni2017": "PM2.5, its ions and its elements. Ni et al. 2017",
+    "fang2017": "Gases, diluted particles, ozone formation and ageing. Fang et al. 2017",
+    "finn25": "Generic crop fires. FINN v2.5",
+    "cao2008": "HOUSEHOLD STOVES: particles, ions and gases. Cao et al. 2008",
+    "cui2015": "HOUSEHOLD STOVES: OC and EC. Cui et al. 2015",
+}
+SECTORS = {
+    "field": "crop-residue burning",
+    "stoves": "household stoves",
+    "other": "the given sector",
+}
 CHINA_LEVELS = ("prefectures", "counties")
 FIGURES = (
-    *("emissions", "seasons", "months", "regions", "scenarios", "concentration"),
-    *("concentration_regions", "concentration_scenarios", "fires", "straw", "composition", "daily"),
-)
+    "emissions", "seasons", "months", "regions", "scenarios", "concentration",
+    "concentration_regions", "concentration_scenarios", "fires", "straw", "composition", "daily",
+    "range",
+)  # fmt: skip
 STYLE_OPTIONS = ("width", "language", "colour_scale", "zoom", "overlay")
 
-INVENTORY, REGIONS, FIRES, WEIGHTS, GRID, EXPERIMENTS, MODELS, DRAWING, RESULTS = GROUPS = (
-    "Inventory",
-    "Regions",
-    "Fires and land cover",
-    "Weighting",
-    "Grid and time",
-    "Experiments",
-    "Model files",
-    "Figures",
-    "Results",
+GROUPS = (
+    INVENTORY := "Inventory",
+    REGIONS := "Regions",
+    FIRES := "Fires and land cover",
+    WEIGHTS := "Weighting",
+    GRID := "Grid and time",
+    BOX := "Box model and risk",
+    UNCERTAINTY := "Uncertainty",
+    HEALTH := "Health and cost",
+    EXPERIMENTS := "Experiments",
+    MODELS := "Model files",
+    DRAWING := "Figures",
+    RESULTS := "Results",
 )
 
 # fmt: off
@@ -64,7 +82,8 @@ OPTIONS = {option.name: option for option in (
     Option("year", INVENTORY, "integer", "YEAR", 2012,
            "The inventory's year. Production is built in for 2012 and 2016 to 2024."),
     Option("scenario", INVENTORY, "text", "NAME", None,
-           "Burning rates: BAU-I, BAU-II, EM-I, EM-II, NDRC or, by default, their mean.", '"mean"'),
+           "Burning rates: BAU-I, BAU-II, EM-I, EM-II, NDRC, their mean (the default), or CRC.",
+           '"mean"'),
     Option("species", INVENTORY, "list", "LIST", None,
            "Species, or all. By default PM25, PM1, OC, EC, CO, CO2, NOx, SO2, NH3 and NMOC, or all "
            "that your own factors or emissions have.", '["PM25", "CO"]'),
@@ -76,10 +95,16 @@ OPTIONS = {option.name: option for option in (
     Option("crop_parameters", INVENTORY, "path", "FILE", None,
            "Residue ratio, dry matter and burning efficiency, in place of the built-in table.",
            '"crop_parameters.csv"'),
-    Option("factors", INVENTORY, "path", "FILE", "default",
-           "Emission factors: a file, or the built-in set, default."),
+    Option("factors", INVENTORY, "paths", "SET", ["default"],
+           f"Emission factors: files, or {', '.join(FACTOR_SETS)}. Later ones fill gaps."),
+    Option("rate_trend", INVENTORY, "text", "MODE", "keep",
+           "For another year: keep the rates of 2012, or scale them by that year's fires."),
+    Option("sector", INVENTORY, "text", "NAME", "field",
+           "field; stoves, with the share burnt at home as burning_rates; or other."),
+    Option("activity", INVENTORY, "path", "FILE", None,
+           "Masses of fuel burnt, in place of production and burning rates.", '"activity.csv"'),
     Option("emissions", INVENTORY, "path", "FILE", None,
-           "Region totals made elsewhere, in place of the four tables above.", '"totals.csv"'),
+           "Region totals made elsewhere, in place of all the tables above.", '"totals.csv"'),
     Option("seasons", INVENTORY, "list", "LIST", None,
            "Your own seasons, by first and last month.", '["rabi=4-5", "dry=11-2"]'),
 
@@ -129,6 +154,33 @@ OPTIONS = {option.name: option for option in (
     Option("diurnal", GRID, "path", "PROFILE", DIURNAL_PROFILES[0],
            f"The day's shape in local solar time: a file, or {', '.join(DIURNAL_PROFILES)}."),
 
+    Option("mixing_height", BOX, "number", "METRES", 500, "The height of the box."),
+    Option("fire_days", BOX, "list", "LIST", None,
+           "Days by season; or fires, to count them from the detections. By default 54 in summer "
+           "and 60 in autumn.", '["summer=54", "autumn=60"]'),
+    Option("composition", BOX, "path", "FILE", None,
+           "Carcinogens in each crop's smoke, in place of the built-in cancer risks.",
+           '"composition.csv"'),
+    Option("coefficients", BOX, "list", "LIST", None,
+           "Coefficients of risk, health and cost, in place of the paper's.",
+           '["deaths_percent=0.6"]'),
+
+    Option("uncertainty", UNCERTAINTY, "switch", "", False,
+           "In a run, also grid the 95 percent range and the spread of the scenarios."),
+    Option("draws", UNCERTAINTY, "integer", "N", 10_000, "The number of Monte Carlo draws."),
+    Option("seed", UNCERTAINTY, "integer", "N", 0, "The seed of the draws."),
+    Option("correlation", UNCERTAINTY, "number", "R", 0,
+           "Between the errors of the regions' burning rates, from 0 to 1."),
+    Option("distributions", UNCERTAINTY, "path", "FILE", None,
+           "Each input's distribution, in place of the paper's.", '"distributions.csv"'),
+    Option("paper_ranges", UNCERTAINTY, "switch", "", False,
+           "Keep the paper's ranges of dry matter and efficiency, though they pass 1."),
+
+    Option("population", HEALTH, "path", "FILE", None,
+           "Each region's people and GDP per head. By default China's of 2012.", '"people.csv"'),
+    Option("population_raster", HEALTH, "path", "FILE", None,
+           "A raster of people, for exposure on the grid.", '"population.tif"'),
+
     Option("scale", EXPERIMENTS, "path", "FILE", None,
            "Rules that scale or switch off emissions by region, zone, crop and dates.",
            '"ban.csv"'),
@@ -176,9 +228,14 @@ OPTIONS = {option.name: option for option in (
 KEYWORDS = {
     "fires": ("none", "built-in"),
     "land_cover": ("none", "built-in"),
-    "factors": ("default",),
+    "factors": tuple(FACTOR_SETS),
     "regions": CHINA_LEVELS,
     "aggregate": CHINA_LEVELS,
     "diurnal": DIURNAL_PROFILES,
     "mechanism": tuple(name for names in MECHANISMS.values() for name in names),
 }
+# From Python these may also be DataFrames.
+TABLE_OPTIONS = (
+    *("production", "burning_rates", "crop_parameters", "factors", "activity", "emissions"),
+    *("regions", "fires", "scale", "composition", "distributions", "population"),
+)

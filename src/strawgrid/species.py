@@ -8,6 +8,16 @@ from strawgrid.errors import InputError, listing, suggestion
 
 DEFAULT_SPECIES = ("PM25", "PM1", "OC", "EC", "CO", "CO2", "NOx", "SO2", "NH3", "NMOC")
 
+# They are not emitted, and so never go into a model's files.
+DERIVED_SPECIES = ("OFP", "OA_aged_low", "OA_aged_high")
+# What --uncertainty adds to a species' name.
+BOUNDS = {
+    "lower": "2.5th percentile",
+    "upper": "97.5th percentile",
+    "scenario_min": "lowest scenario",
+    "scenario_max": "highest scenario",
+}
+
 LONG_NAMES = {
     "PM25": "PM2.5",
     "PM1": "PM1",
@@ -30,6 +40,9 @@ LONG_NAMES = {
     "NH4": "ammonium",
     "K_ion": "water-soluble potassium",
     "NO2_ion": "nitrite",
+    "OFP": "ozone formation potential",
+    "OA_aged_low": "aged organic aerosol, low end",
+    "OA_aged_high": "aged organic aerosol, high end",
 }
 _ALIASES = {
     **{name.casefold(): name for name in LONG_NAMES},

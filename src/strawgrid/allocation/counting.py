@@ -1,16 +1,22 @@
-"""Summarising detections as a count table."""
+"""Counting the detections that pass the filters."""
 
+import warnings
+
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from strawgrid import builtin
-from strawgrid.allocation.evidence import LandCoverSource, gather_evidence
+from strawgrid.allocation.evidence import LandCoverSource, gather_evidence, is_word
 from strawgrid.allocation.filters import FireFilter
-from strawgrid.errors import InputError, listing
+from strawgrid.allocation.weights import make_weights
+from strawgrid.errors import InputError, StrawgridWarning, listing, warn
 from strawgrid.grid import Grid
 from strawgrid.inputs.crop_classes import CropClasses
+from strawgrid.inputs.detections import SENSORS
 from strawgrid.inputs.fires import FireSource, read_fires
 from strawgrid.inputs.regions import RegionSource, read_regions
+from strawgrid.seasons import dates_of, season_days
 
 
 def count_fires(
@@ -59,3 +65,68 @@ def count_fires(
     table = table.assign(year=year, cell_size=cell_size)
     tally = {"read": evidence.fires_read, "dropped": evidence.dropped, "used": len(kept)}
     return table[["year", "month", "lon", "lat", "cell_size", "count"]], tally
+
+
+def fires_by_region(
+    regions: gpd.GeoDataFrame, fires: FireSource, year: int
+) -> tuple[pd.Series, pd.Series]:
+    """Each region's cropland fires in a year and in the built-in counts' year, counted alike."""
+    detections = _detections(fires, year, "--rate-trend fires")
+    if (detections["sensor"] == SENSORS.index("VIIRS")).any() or year not in detections[
+        "utc"
+    ].dt.year.to_numpy():
+        raise InputError(
+            f"--rate-trend fires compares with MODIS in {builtin.YEAR}. "
+            f"Give --fires the MODIS file of {year}."
+        )
+    grid = Grid.from_bounds(regions.total_bounds, 10, snap=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", StrawgridWarning)
+        base = make_weights(regions, grid, method="counts")._by_region
+        # The built-in counts were not filtered by confidence.
+        kept = gather_evidence(
+            regions, detections, builtin.BUILT_IN, None, year, FireFilter(min_confidence=0)
+        ).fires
+    assert isinstance(kept, pd.DataFrame)
+    now = pd.Series(
+        np.bincount(kept["region"], minlength=len(regions)), regions["region"], dtype=float
+    )
+    return now, pd.Series({name: region.fires.count.sum() for name, region in base.items()})
+
+
+def fire_days_by_season(
+    regions: gpd.GeoDataFrame,
+    pools: pd.DataFrame,
+    *,
+    fires: FireSource,
+    land_cover: LandCoverSource | None,
+    crop_classes: CropClasses | None,
+    year: int,
+    fire_filter: FireFilter,
+) -> dict[tuple[str, str], float]:
+    """The local dates with a fire, for each row of `pools`: a region and a season."""
+    detections = _detections(fires, year, "--fire-days fires")
+    kept = gather_evidence(regions, detections, land_cover, crop_classes, year, fire_filter).fires
+    assert isinstance(kept, pd.DataFrame)
+    burns = np.zeros((len(regions), len(dates_of(year))), dtype=bool)
+    burns[kept["region"], kept["date"].dt.day_of_year - 1] = True
+    by_name = dict(zip(regions["region"], burns, strict=True))
+    days = {
+        (name, season): float((by_name[name] & season_days(season, year)).sum())
+        for name, season in pools.to_numpy()
+    }
+    none = [f"{name} ({season})" for (name, season), number in days.items() if not number]
+    if none:
+        warn(f"Having no fires, these keep the default fire days: {listing(none)}.")
+    return days
+
+
+def _detections(fires: FireSource, year: int, needed_by: str) -> pd.DataFrame:
+    read = (
+        None
+        if is_word(fires, builtin.BUILT_IN) or is_word(fires, "none")
+        else read_fires(fires, year)
+    )
+    if not isinstance(read, pd.DataFrame):
+        raise InputError(f"{needed_by} needs detections. Give --fires a FIRMS file of {year}.")
+    return read

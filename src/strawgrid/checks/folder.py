@@ -16,6 +16,7 @@ from strawgrid.checks.reading import Mismatch, Reading, require
 from strawgrid.errors import InputError
 from strawgrid.models.manifest import MANIFEST
 from strawgrid.progress import progress
+from strawgrid.species import BOUNDS
 from strawgrid.sphere import mean_position
 from strawgrid.writers.folder import RECORD, checksum, claimed, read_record
 
@@ -100,7 +101,11 @@ def _ledger(folder: Path) -> pd.DataFrame:
 def _inventory(folder: Path) -> str:
     keys = ["region", "species"]
     given = _table(folder / "inventory.csv").groupby(keys)["mass_kg"].sum()
-    gap = _ledger(folder).groupby(keys)["input_kg"].sum().sub(given, fill_value=0)
+    ledger = _ledger(folder)
+    is_bound = ledger["species"].str.endswith(tuple(f"_{end}" for end in BOUNDS)) & ~ledger[
+        "species"
+    ].isin(given.index.unique("species"))
+    gap = ledger[~is_bound].groupby(keys)["input_kg"].sum().sub(given, fill_value=0)
     require(
         (gap.abs() <= 1e-9 * given.reindex(gap.index, fill_value=0)).all(),
         "its input is not the inventory",

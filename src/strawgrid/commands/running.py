@@ -7,7 +7,7 @@ from strawgrid import builtin
 from strawgrid.checks.folder import check as check_results
 from strawgrid.config import config_template, load_settings
 from strawgrid.errors import InputError, listing
-from strawgrid.inventory.factors import DEFAULT_SET, read_factors
+from strawgrid.factors.library import DEFAULT_SET, read_factors
 from strawgrid.workflow.pipeline import execute
 from strawgrid.workflow.record import collected_warnings
 from strawgrid.workflow.summary import report, run_summary
@@ -61,8 +61,6 @@ def init(file: str, tables: str | None) -> None:
         with whole_file(path) as scratch:
             scratch.write_bytes(content)
     if factors is not None:
-        rows = read_factors(DEFAULT_SET).rename(columns={"g_per_kg": "factor (g/kg)"})
-        write_table(
-            rows, factors, ["Grams per kg of dry matter burnt. NOx is NO plus NO2 by mass."]
-        )
+        rows = read_factors(DEFAULT_SET)
+        write_table(rows, factors, ["Per kg of dry matter burnt. NOx is NO plus NO2 by mass."])
     print(f"Wrote {listing(paths, 4)}\nEdit, then: strawgrid run {file}")

@@ -58,6 +58,8 @@ class Gallery:
         if name == "fires":
             scene.require(name)
             drawn = maps.fire_map(scene, self.basemap, style)
+        elif name == "range":
+            drawn = maps.range_maps(scene, self.basemap, style, species)
         elif name == "concentration":
             drawn = maps.concentration_map(scene, self.basemap, style, species)
         elif name in ("emissions", "seasons", "months"):

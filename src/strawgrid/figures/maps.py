@@ -17,11 +17,11 @@ from strawgrid.figures.basemap import Basemap, Layers, add_paths
 from strawgrid.figures.colours import CONCENTRATION, EMISSION
 from strawgrid.figures.frame import Frame
 from strawgrid.figures.key import Scale
-from strawgrid.figures.scene import Scene
+from strawgrid.figures.scene import Scene, Unavailable
 from strawgrid.figures.sheet import Maps, Panel
 from strawgrid.figures.style import DPI, Style
 from strawgrid.grid import Grid
-from strawgrid.impacts.box_model import cell_concentration
+from strawgrid.species import BOUNDS
 from strawgrid.sphere import Floats
 
 _PIXELS_PER_CELL = 2
@@ -36,14 +36,32 @@ def emission_maps(
     periods: Mapping[str, Sequence[int] | None],
 ) -> Maps:
     """A panel for each named group of months; None is the whole period."""
-    area = scene.grid.cell_area()
-    fields: list[np.ndarray] = []
-    titles = []
+    masses = {}
     for name, months in periods.items():
         mass = scene.field(species, months)
         when = words.period(style.language, *scene.dates) if months is None else style.label(name)
-        fields.append((mass / area * 1e3).astype(np.float32))
-        titles.append(_with_total(when, mass.sum(), style))
+        masses[_with_total(when, mass.sum(), style)] = mass.astype(np.float32)
+    return _intensity_maps(scene, basemap, style, species, masses)
+
+
+def range_maps(scene: Scene, basemap: Basemap, style: Style, species: str) -> Maps:
+    """Untitled by totals, since the regions' percentiles do not add up to the whole's."""
+    names = {text.capitalize(): f"{species}_{end}" for end, text in BOUNDS.items()}
+    masses = {
+        style.say(text): scene.field(name, None)
+        for text, name in names.items()
+        if name in scene.bounds
+    }
+    if not masses:
+        raise Unavailable("It needs a run with --uncertainty.")
+    return _intensity_maps(scene, basemap, style, species, masses)
+
+
+def _intensity_maps(
+    scene: Scene, basemap: Basemap, style: Style, species: str, masses: Mapping[str, np.ndarray]
+) -> Maps:
+    per_km2 = (1e3 / scene.grid.cell_area()).astype(np.float32)
+    titles, fields = list(masses), [mass * per_km2 for mass in masses.values()]
     size, unit = _unit(fields, "t km⁻²", "kg km⁻²")
     title = f"{style.say('{} emission intensity', words.formula(species))} ({unit})"
     fields = [field * size for field in fields]
@@ -54,7 +72,7 @@ def emission_maps(
 
 
 def concentration_map(scene: Scene, basemap: Basemap, style: Style, species: str) -> Maps:
-    field = cell_concentration(scene.field(species, None), scene.grid.cell_area(), scene.fire_days)
+    field = scene.concentration(species)
     size, unit = _unit([field], "µg m⁻³", "ng m⁻³")
     title = f"{style.say('Box-model {}', words.formula(species))} ({unit})"
     days = style.say("{} fire days", f"{scene.fire_days:g}")

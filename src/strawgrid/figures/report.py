@@ -30,6 +30,7 @@ _CAPTIONS = {
     "fires": "The fires that were used, over the cropland.",
     "straw": "Dry straw by crop and season, before any is burnt.",
     "composition": "What each crop's fine particles are made of.",
+    "range": "The range of each region's total, on the grid. It leaves out the error of placement.",
     "daily": "Each day's emission, over whole regions.",
 }
 # By a word in the name of a built-in file.
@@ -42,6 +43,7 @@ _SOURCES = {
     "fang2017": "Gas emission factors: Fang et al. 2017, doi:10.5194/acp-17-14821-2017.",
     "ni2017": "Emission factors: Ni et al. 2017, doi:10.1016/j.atmosenv.2017.08.063.",
     "cao2008": "Stove emission factors: Cao et al. 2008, J. Environ. Sci. 20, 50.",
+    "cui2015": "Stove emission factors: Cui et al. 2015, Atmos. Chem. Phys. Discuss. 15, 8983.",
     "finn25": "Generic crop-fire factors: FINN v2.5, Wiedinmyer et al. 2023.",
     "monthly": "Fires: MODIS detections from NASA FIRMS.",
     "cropland": "Cropland: MCD12C1 v006, NASA LP DAAC, doi:10.5067/MODIS/MCD12C1.006.",
@@ -66,14 +68,18 @@ def write_report(
     size, unit = words.mass_unit(ledger["input_kg"].median())
     headings = {name: f"{name[:-3].replace('_', ' ').capitalize()} ({unit})" for name in ledger}
     figures = [_figure(jpeg, _CAPTIONS[name]) for name, jpeg in pictures.items()]
+    sector = str(emissions._attributes["sector"])
     rows, columns = scene.grid.shape
     given = {
-        name: ", ".join(map(str, v)) if isinstance(v, list) else str(v)
+        name: ", ".join(
+            "a table in memory" if isinstance(item, pd.DataFrame) else str(item)
+            for item in (v if isinstance(v, list) else [v])
+        )
         for name, v in settings.items()
         if v is not None
     }
     page = Template(builtin.REPORT.read_text(encoding="utf-8")).substitute(
-        title=escape(f"Crop-residue burning, {words.period('en', *scene.dates)}"),
+        title=escape(f"{sector.capitalize()}, {words.period('en', *scene.dates)}"),
         subtitle=escape(
             f"Scenario {scene.scenario}; {len(scene.regions)} region"
             f"{'s' * (len(scene.regions) > 1)}; "

@@ -14,12 +14,7 @@ from strawgrid.allocation.pool import RegionWeights
 from strawgrid.allocation.steps import DAY, Step
 from strawgrid.errors import InputError
 from strawgrid.grid import Grid
-from strawgrid.impacts.box_model import (
-    MIXING_HEIGHT_M,
-    fire_days_in,
-    masses_and_concentrations,
-    region_areas,
-)
+from strawgrid.impacts.box_model import Box, concentration, region_areas
 from strawgrid.inputs.count_table import CountTable
 from strawgrid.inputs.land_cover import Cropland
 from strawgrid.inputs.provinces import zones_of
@@ -49,6 +44,8 @@ class Scene:
         Those used: `lon`, `lat`, `start`, `end`, `count`.
     straw, composition
         `crop`, with `season` and `straw_kg`; and with `species` and `mass_kg`.
+    bounds
+        Fields beside the species, such as `PM25_lower`.
     field
         A species' kg per cell in some months, or with None in the whole period.
     """
@@ -60,6 +57,7 @@ class Scene:
     scenario: str
     dates: tuple[np.datetime64, np.datetime64]
     fire_days: float
+    mixing_height: float
     totals: pd.DataFrame
     by_day: pd.DataFrame
     fires: pd.DataFrame
@@ -67,10 +65,11 @@ class Scene:
     composition: pd.DataFrame
     straw: pd.DataFrame
     estimated: bool
+    bounds: list[str]
     field: Callable[[str, Sequence[int] | None], Floats]
 
     @classmethod
-    def of(cls, emissions: Emissions) -> Self:
+    def of(cls, emissions: Emissions, box: Box | None = None) -> Self:
         timeline, ledger = emissions._timeline, emissions.mass_balance
         scenario = str(emissions._attributes["scenario"])
         regions = emissions.regions[emissions.regions["region"].isin(ledger["region"])]
@@ -80,6 +79,7 @@ class Scene:
         dates = dates_of(timeline.year)
         first, end = emissions.time_bounds[[0, -1], [0, 1]].astype("datetime64[D]")
         in_period = (dates >= first) & (dates < end) if timeline.in_utc else timeline.period.days
+        box = box or Box(region_areas(regions), timeline.year)
         by_crop = emissions._sources.masses.groupby("crop", sort=False).sum()
         return cls(
             emissions.grid,
@@ -88,20 +88,28 @@ class Scene:
             timeline.year,
             scenario,
             (first, end - DAY),
-            fire_days_in(ledger["season"].unique(), in_period, timeline.year),
-            region_totals(rows, region_areas(regions)),
+            box.days_in(rows[rows["species"] == emissions.species[0]], in_period),
+            box.mixing_height,
+            box.concentrations(rows),
             _by_day(emissions, in_period),
             _fires_used(emissions),
             emissions._weights._evidence.cropland,
             by_crop.rename_axis(columns="species").stack().rename("mass_kg").reset_index(),
             straw=pd.DataFrame(),
             estimated=False,
-            field=lambda species, months: _in_months(emissions, months).total(species),
+            bounds=[],
+            field=fields_of(emissions),
         )
 
     @property
     def main_species(self) -> str:
         return "PM25" if "PM25" in self.species else self.species[0]
+
+    def concentration(self, species: str) -> Floats:
+        """The box model over each cell."""
+        return concentration(
+            self.field(species, None), self.grid.cell_area(), self.fire_days, self.mixing_height
+        )
 
     def daily(self, species: str) -> pd.DataFrame:
         """Dates by zones, in kg."""
@@ -130,8 +138,8 @@ class Scene:
                 raise Unavailable("It needs PM2.5 and some of its parts, such as OC.")
 
 
-def region_totals(inventory: pd.DataFrame, area_km2: pd.Series) -> pd.DataFrame:
-    return masses_and_concentrations(inventory, area_km2, MIXING_HEIGHT_M, None)
+def fields_of(emissions: Emissions) -> Callable[[str, Sequence[int] | None], Floats]:
+    return lambda species, months: _in_months(emissions, months).total(species)
 
 
 def _in_months(emissions: Emissions, months: Sequence[int] | None) -> Emissions:

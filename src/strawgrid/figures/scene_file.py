@@ -27,6 +27,7 @@ from strawgrid.writers.folder import read_record
 SCENE_FILE = "figure_data.npz"
 SCENE_FORMAT = 1
 
+_PLAIN = ("species", "year", "scenario", "fire_days", "mixing_height", "estimated", "bounds")
 _TABLES = ("totals", "by_day", "fires", "composition", "straw")
 _MOST_CROPLAND_CELLS = 2_000
 
@@ -34,10 +35,7 @@ _MOST_CROPLAND_CELLS = 2_000
 def write_scene(scene: Scene, folder: Path) -> None:
     header: dict[str, Any] = {
         "strawgrid_format": SCENE_FORMAT,
-        **{
-            name: getattr(scene, name)
-            for name in ("species", "year", "scenario", "fire_days", "estimated")
-        },
+        **{name: getattr(scene, name) for name in _PLAIN},
         "dates": [str(date) for date in scene.dates],
         "grid": [scene.grid.shape, scene.grid.transform[:6], scene.grid.crs.to_wkt()],
         "regions": list(scene.regions["region"]),
@@ -90,9 +88,7 @@ def read_scene(folder: Path) -> Scene:
         dates=(first, last),
         cropland=cropland,
         field=partial(_field, folder / "emissions.nc"),
-        **{
-            name: header[name] for name in ("species", "year", "scenario", "fire_days", "estimated")
-        },
+        **{name: header[name] for name in _PLAIN},
         **tables,
     )
 

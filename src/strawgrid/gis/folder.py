@@ -18,7 +18,6 @@ from strawgrid.gis.package import PACKAGE
 from strawgrid.gis.project import Layer, write_project
 from strawgrid.gis.rasters import new_raster
 from strawgrid.grid import LONLAT
-from strawgrid.impacts.box_model import cell_concentration
 from strawgrid.inputs.provinces import china_divisions, dash_line, lie_in_china, province_name
 from strawgrid.progress import progress
 from strawgrid.sphere import Floats, polygon_area
@@ -44,7 +43,7 @@ def write_gis(
         totals.append(
             _raster(folder, name, scene, mass / area * 1e3, f"{name}, {when}", shown=name == main)
         )
-    field = cell_concentration(emissions.total(main), area, scene.fire_days)
+    field = scene.concentration(main)
     title = f"Box-model {main}, {scene.fire_days:g} fire days"
     concentration = _raster(
         folder, f"{main}_concentration", scene, field, title, shown=False, units=_DENSITY

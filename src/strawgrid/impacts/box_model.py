@@ -1,6 +1,7 @@
 """The box model: one fire day's emission, mixed into a box over the region."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import geopandas as gpd
 import numpy as np
@@ -20,6 +21,76 @@ FIRE_DAYS = {"summer": 54, "autumn": 60, WHOLE_YEAR: 114}
 _UG_PER_KG = 1e9
 
 
+@dataclass(frozen=True, eq=False)
+class Box:
+    """`given` is fire days by season. `counted` is those of single regions and seasons."""
+
+    area_km2: pd.Series
+    year: int
+    mixing_height: float = MIXING_HEIGHT_M
+    given: Mapping[str, float] = field(default_factory=dict)
+    counted: Mapping[tuple[str, str], float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if (
+            not all(0 < days <= 366 for days in self.given.values())
+            or not 0 < self.mixing_height <= 2e4
+        ):
+            raise InputError(
+                f"The box model cannot use --mixing-height {self.mixing_height} with --fire-days "
+                f"{dict(self.given)}. Give a height in metres, and days above 0 and up to 366."
+            )
+
+    def concentrations(self, inventory: pd.DataFrame) -> pd.DataFrame:
+        """By scenario, region, season and species, with the mass."""
+        keys = ["scenario", "region", "season", "species"]
+        rows = inventory.groupby(keys, sort=False, observed=True)["mass_kg"].sum().reset_index()
+        rows = rows.assign(
+            area_km2=rows["region"].map(self.area_km2), fire_days=self.fire_days(rows)
+        )
+        return rows.assign(
+            concentration_ug_m3=self.over(
+                rows["mass_kg"], rows["area_km2"] * 1e6, rows["fire_days"]
+            )
+        )
+
+    def over(self, kg: Floats, area_m2: Floats, fire_days: Floats | float) -> Floats:
+        return concentration(kg, area_m2, fire_days, self.mixing_height)
+
+    def fire_days(self, rows: pd.DataFrame) -> pd.Series:
+        """For each row's region and season."""
+        seasons = [*NAMED_SEASONS, *rows["season"].unique()]
+        days: dict[str, float] = {
+            s: FIRE_DAYS.get(s) or int(season_days(s, self.year).sum()) for s in seasons
+        }
+        names = {season.partition(" (")[0]: season for season in seasons}
+        for season, number in self.given.items():
+            days[
+                names[choose("A season of --fire-days", season.partition(" (")[0], list(names))]
+            ] = number
+        pairs = zip(rows["region"], rows["season"], strict=True)
+        return pd.Series([self.counted.get(pair) or days[pair[1]] for pair in pairs], rows.index)
+
+    def yearly_days(self, inventory: pd.DataFrame) -> pd.Series:
+        """Each region's fire days in all its seasons together."""
+        rows = inventory[["region", "season"]].drop_duplicates()
+        days = self.fire_days(rows)
+        whole = days[rows["season"] == WHOLE_YEAR].groupby(rows["region"]).max()
+        return whole.combine_first(days.groupby(rows["region"]).sum().clip(upper=366))
+
+    def days_in(self, inventory: pd.DataFrame, period: np.ndarray) -> float:
+        """For a map of all regions: the seasons' fire days, up to what each has in the period."""
+        mass = inventory["mass_kg"] + 1e-300
+        means = (self.fire_days(inventory) * mass).groupby(
+            inventory["season"]
+        ).sum() / mass.groupby(inventory["season"]).sum()
+        days = {
+            s: min(number, int((season_days(s, self.year) & period).sum()))
+            for s, number in means.items()
+        }
+        return round(max(min(days.get(WHOLE_YEAR) or sum(days.values()), int(period.sum())), 1), 1)
+
+
 def box_concentration(
     inventory: pd.DataFrame,
     regions: RegionSource,
@@ -37,7 +108,7 @@ def box_concentration(
         In metres.
     fire_days
         Days by season, in place of 54 for `summer`, 60 for `autumn`, 114 for `year`, and all
-        its days for a month.
+        its days for any other.
 
     Returns
     -------
@@ -47,55 +118,18 @@ def box_concentration(
     """
     regions = read_regions(regions)
     rows = checked_inventory(inventory, regions["region"])
-    result = masses_and_concentrations(rows, region_areas(regions), mixing_height, fire_days)
-    return result.drop(columns="mass_kg")
+    year = int(rows["year"].iloc[0]) if "year" in rows else builtin.YEAR
+    box = Box(region_areas(regions), year, mixing_height, fire_days or {})
+    return box.concentrations(rows).drop(columns="mass_kg")
+
+
+def concentration(
+    kg: Floats, area_m2: Floats, fire_days: Floats | float, mixing_height: float
+) -> Floats:
+    """In µg/m³."""
+    return kg * _UG_PER_KG / (area_m2 * mixing_height * fire_days)
 
 
 def region_areas(regions: gpd.GeoDataFrame) -> pd.Series:
     """In km², by name."""
     return pd.Series([polygon_area(shape) / 1e6 for shape in regions.geometry], regions["region"])
-
-
-def masses_and_concentrations(
-    rows: pd.DataFrame,
-    area_km2: pd.Series,
-    mixing_height: float,
-    fire_days: Mapping[str, float] | None,
-) -> pd.DataFrame:
-    year = int(rows["year"].iloc[0]) if "year" in rows else builtin.YEAR
-    seasons = [*NAMED_SEASONS, *rows["season"].unique()]
-    days: dict[str, float] = {season: int(season_days(season, year).sum()) for season in seasons}
-    days |= FIRE_DAYS
-    names = {season.partition(" (")[0]: season for season in seasons}
-    for season, number in (fire_days or {}).items():
-        days[names[choose("A season of --fire-days", season.partition(" (")[0], list(names))]] = (
-            number
-        )
-    if not all(0 < number <= 366 for number in days.values()) or not mixing_height > 0:
-        raise InputError(
-            f"The box model cannot use mixing_height={mixing_height}, fire_days={fire_days}. "
-            "Give a height above 0 in metres, and days above 0 and up to 366."
-        )
-
-    keys = ["scenario", "region", "season", "species"]
-    result = rows.groupby(keys, sort=False, observed=True)["mass_kg"].sum().reset_index()
-    result["area_km2"] = result["region"].map(area_km2)
-    result["fire_days"] = result["season"].map(days)
-    result["concentration_ug_m3"] = cell_concentration(
-        result["mass_kg"], result["area_km2"] * 1e6, result["fire_days"], mixing_height
-    )
-    return result
-
-
-def cell_concentration(
-    kg: Floats, area_m2: Floats, fire_days: float, mixing_height: float = MIXING_HEIGHT_M
-) -> Floats:
-    """The same box over each cell, in µg/m³."""
-    return kg * _UG_PER_KG / (area_m2 * mixing_height * fire_days)
-
-
-def fire_days_in(seasons: Iterable[str], period: np.ndarray, year: int) -> float:
-    """The seasons' fire days together, but no more than each has in the period."""
-    days = {season: int((season_days(season, year) & period).sum()) for season in seasons}
-    days = {season: min(number, FIRE_DAYS.get(season, number)) for season, number in days.items()}
-    return max(min(days.get(WHOLE_YEAR) or sum(days.values()), int(period.sum())), 1)

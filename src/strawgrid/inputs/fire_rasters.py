@@ -86,7 +86,7 @@ def _from_mask(raster: rasterio.DatasetReader, path: Path) -> pd.DataFrame:
                 f"{path} has the value {mask.max()}, and FireMask ends at 9. Give that layer alone."
             )
         row, column = np.nonzero(mask >= _LOW)
-        x, y = raster.transform * (column + 0.5, row + 0.5)
+        x, y = _centres(raster, row, column)
         dates, frp = np.full(len(row), np.datetime64(day)), np.full(len(row), np.nan)
         parts.append(
             _detections(path, CRS(raster.crs.to_wkt()), x, y, dates, mask[row, column], frp)
@@ -106,7 +106,7 @@ def _from_counts(raster: rasterio.DatasetReader, path: Path) -> pd.DataFrame:
         )
     counts = raster.read(masked=True).filled(0)
     band, row, column = np.nonzero(np.nan_to_num(counts))
-    lon, lat = step * (column + 0.5, row + 0.5)
+    lon, lat = _centres(raster, row, column)
     table = pd.DataFrame(
         {
             "lon": lon,
@@ -121,6 +121,13 @@ def _from_counts(raster: rasterio.DatasetReader, path: Path) -> pd.DataFrame:
     if raster.count == 12 or (named and named[2]):
         table["month"] = band + 1 if raster.count == 12 or not named else int(named[2])
     return table
+
+
+def _centres(
+    raster: rasterio.DatasetReader, row: np.ndarray, column: np.ndarray
+) -> tuple[Floats, Floats]:
+    step, across, down = raster.transform, column + 0.5, row + 0.5
+    return step.c + step.a * across + step.b * down, step.f + step.d * across + step.e * down
 
 
 def _date_in(text: str) -> date | None:

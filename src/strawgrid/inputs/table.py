@@ -171,6 +171,15 @@ class Table:
             )
         return np.full(len(self), header_size)
 
+    def header_unit(self, column: str, size_of: Callable[[str], float | None], known: str) -> float:
+        """The size of the unit in a header, for tables whose columns have different ones."""
+        size = size_of(split_header(column)[1] or "?")
+        if size is None:
+            raise InputError(
+                f"{self.source}: the column {column!r} needs a unit in its header. Use {known}."
+            )
+        return size
+
     def kilograms(self, column: str, *, blank: float | None = None) -> Floats:
         sizes = self.unit_sizes(column, kilograms_per, MASS_UNITS)
         return self.numbers(column, blank=blank) * sizes

@@ -2,12 +2,13 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from strawgrid.inputs.delimited import TableSource, read_table
 from strawgrid.inputs.table import Table, header_key
 
-CROP = ("crop", "作物")
+CROP = ("crop", "fuel", "作物")
 # The crop of a total that names none.
 ALL_CROPS = "all"
 
@@ -44,15 +45,17 @@ def parameter_crops(table: Table) -> pd.Series:
 
 
 def read_crop_parameters(source: TableSource) -> pd.DataFrame:
-    """`residue_ratio`, `dry_matter` and `burn_efficiency`, indexed by crop."""
+    """`residue_ratio`, `dry_matter`, `burn_efficiency` and `cancer_risk`, indexed by crop."""
     table = read_table(source, CROP, "crop parameters")
     crops = parameter_crops(table)
     table.refuse_repeats(crops.to_frame("crop"), table.require(*CROP))
+    risk = table.find("cancer_risk", "cancer_risk_per_ug_m3")
     return pd.DataFrame(
         {
             "residue_ratio": table.numbers(table.require("residue_ratio"), between=(0, 20)),
             "dry_matter": table.shares(table.require("dry_matter")),
             "burn_efficiency": table.shares(table.require("burn_efficiency")),
+            "cancer_risk": table.numbers(risk, between=(0, 1), blank=np.nan) if risk else np.nan,
         },
         index=crops.to_numpy(),
     )

@@ -9,11 +9,11 @@ from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.inputs.delimited import TableSource
 from strawgrid.inputs.region_names import REGION, read_region_table, region_column
 from strawgrid.inputs.table import REMARKS, UNIT, YEAR, Table, split_header
-from strawgrid.inventory.build import INVENTORY_COLUMNS
 from strawgrid.inventory.burning_rates import CUSTOM
+from strawgrid.inventory.columns import INVENTORY_COLUMNS
 from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name
-from strawgrid.inventory.factors import species_column
 from strawgrid.inventory.season_column import MONTH, SEASON, with_seasons
+from strawgrid.inventory.species_column import SPECIES, species_column
 from strawgrid.names import fold
 from strawgrid.seasons import OwnSeasons, check_year, own_seasons
 from strawgrid.species import select_species, species_name
@@ -62,7 +62,7 @@ def read_emissions(
             "The region has rows for single crops too, so a mass would count twice. Keep one kind."
         )
         table.refuse(mixed, crop_column, rule)
-    if table.find("species"):
+    if table.find(*SPECIES):
         keys["species"] = species_column(table)
     rows = with_seasons(table, keys, own_seasons(seasons))
     if "species" in rows:

@@ -12,7 +12,7 @@ from strawgrid.errors import InputError, choose, listing, suggestion
 from strawgrid.inputs.delimited import TableSource, read_table
 from strawgrid.inputs.table import Table
 from strawgrid.options import MECHANISMS
-from strawgrid.species import species_name
+from strawgrid.species import DERIVED_SPECIES, species_name
 
 MECHANISM_FORMAT = 1
 # What is left of PM2.5 after the table's other aerosols, and PM10 less PM2.5.
@@ -139,6 +139,11 @@ def _rows(table: Table, longest_name: int) -> pd.DataFrame:
         lambda text: special.get(text.casefold()) or species_name(text)
     )
     table.refuse(species.isna() & (factors > 0), source_column, "Name a species of the inventory.")
+    table.refuse(
+        species.isin(DERIVED_SPECIES),
+        source_column,
+        "That is not emitted; the model forms it. Leave it out.",
+    )
     rows = pd.DataFrame(
         {
             "variable": names,

@@ -1,35 +1,29 @@
 """The whole job, step by step."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import pandas as pd
 
-from strawgrid.allocation.allocate import TIMINGS, allocate
-from strawgrid.allocation.emissions import SPLITS, Emissions
-from strawgrid.allocation.steps import make_timeline
+from strawgrid.allocation.allocate import allocate
+from strawgrid.allocation.emissions import Emissions
 from strawgrid.config import Settings, load_settings
-from strawgrid.errors import choose, listing, warn
+from strawgrid.errors import listing, warn
+from strawgrid.factors.library import is_set
 from strawgrid.figures.scene import Scene
 from strawgrid.figures.scene_file import write_scene
-from strawgrid.impacts.box_model import box_concentration
-from strawgrid.inputs.diurnal import read_diurnal
-from strawgrid.models.choice import model_writers
+from strawgrid.inventory.uncertainty import bounding_rows
 from strawgrid.models.manifest import ModelWriter
-from strawgrid.workflow.preparation import (
-    grid_of,
-    inventory_of,
-    matched,
-    regions_of,
-    scene_of,
-    weights_of,
-    with_species,
-)
+from strawgrid.options import SECTORS
+from strawgrid.workflow.estimates import uncertainty_of
+from strawgrid.workflow.plan import TABLES, Plan
+from strawgrid.workflow.preparation import weights_of
 from strawgrid.workflow.products import only, write_gridded
 from strawgrid.workflow.record import collected_warnings, input_files, write_record
+from strawgrid.workflow.scenes import scene_of
+from strawgrid.workflow.study import Study
 from strawgrid.writers.folder import (
     RECORD,
     check_folder,
@@ -40,9 +34,6 @@ from strawgrid.writers.folder import (
     staged_results,
 )
 from strawgrid.writers.tables import write_table
-
-_PRODUCTS = ("cf", "gis", "maps", "report", "hemco", "wrfchem", "cmaq", "none")
-_TABLES = ("inventory.csv", "concentration.csv", RECORD)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,88 +78,79 @@ def run(config: str | os.PathLike[str] | None = None, **options: Any) -> Results
 
 def execute(settings: Settings, *, gridded: bool) -> Results:
     with claimed(Path(settings["out"])), collected_warnings() as messages:
-        inventory = inventory_of(settings)
-        inventory, regions = matched(
-            inventory, regions_of(settings, inventory["region"].unique()), settings
-        )
-        if gridded:
-            return _whole_job(settings, inventory, regions, messages)
-        if settings["scale"] is not None:
-            warn("scale has no effect here, since its dates need the fires. Use strawgrid run.")
-        out, inputs = Path(settings["out"]), input_files(settings, gridded=False)
-        check_folder(out, _TABLES, [path for _, path in inputs])
-        concentration = box_concentration(inventory, regions)
-        with staged_results(out) as folder:
-            _write_tables(inventory, concentration, folder)
-            record = _close(folder, settings, inventory, inputs, None, messages)
-        return Results(out, inventory, concentration, None, record)
+        return (_whole_job if gridded else _tables_only)(Study(settings), messages)
 
 
-def _whole_job(
-    settings: Settings, inventory: pd.DataFrame, regions: gpd.GeoDataFrame, messages: list[str]
-) -> Results:
-    # All that can be refused is, before the long work.
-    out, species = Path(settings["out"]), list(inventory["species"].unique())
-    products = {choose("--write", name, _PRODUCTS) for name in settings["write"]}
-    timing = {name: settings[name] for name in ("step", "start", "end")}
-    timeline = make_timeline(
-        year=settings["year"],
-        diurnal=read_diurnal(settings["diurnal"]),
-        seasons=inventory["season"].unique(),
-        **timing,
-    )
-    timing |= {name: settings[name] for name in ("diurnal", "scale")}
-    timing["timing"] = choose("--timing", settings["timing"], TIMINGS)
-    split = settings["split"] and choose("--split", settings["split"], SPLITS)
-    grid = grid_of(settings, regions)
-    writers = model_writers(settings, products, grid)
-    presentation = None
-    if products & {"gis", "maps", "report"} or settings["aggregate"] is not None:
-        from strawgrid.workflow.presentation import Presentation  # matplotlib is slow to load
+def _tables_only(study: Study, messages: list[str]) -> Results:
+    study.note_unused_scale()
+    out, inputs = Path(study.settings["out"]), input_files(study.settings, gridded=False)
+    check_folder(out, TABLES, [path for _, path in inputs])
+    concentration = study.box.concentrations(study.inventory).drop(columns="mass_kg")
+    with staged_results(out) as folder:
+        _write_tables(study.inventory, concentration, folder)
+        record = _close(folder, study, inputs, None, messages)
+    return Results(out, study.inventory, concentration, None, record)
 
-        presentation = Presentation(settings, products, regions, grid)
-    inputs = input_files(settings, gridded=True)
-    names = [*_TABLES, "mass_balance.csv", *["emissions.nc"] * ("cf" in products)]
-    check_folder(out, names, [path for _, path in inputs])
-    fields = len(timeline.steps) * len(species) * ("cf" in products)
-    size = fields * grid.size // 50 + sum(writer.size(grid, timeline) for writer in writers)
-    require_space(out, size)
 
-    weights = weights_of(settings, regions, grid)
+def _whole_job(study: Study, messages: list[str]) -> Results:
+    plan = Plan(study)
+    bounds = _bounds(study)
+    species = [*study.species, *bounds["species"].unique()]
+    inventory = pd.concat([_with_model_species(study, plan.writers), bounds])
+
     everything = allocate(
-        _with_model_species(inventory, regions, writers, settings), weights, **timing
+        inventory, weights_of(study.settings, study.regions, plan.grid), **plan.timing
     )
-    emissions = only(everything, species)
-    if split:
-        require_space(out, size * (1 + len(everything.split(split))))
-    scene = scene_of(emissions, inventory, settings)
+    notes = {"sector": SECTORS[study.settings["sector"]], "burning_rates": study.rates_note}
+    everything = replace(
+        everything, _attributes=everything._attributes | {k: v for k, v in notes.items() if v}
+    )
+    emissions = only(everything, study.species)
+    if plan.split:
+        require_space(plan.out, plan.size * (1 + len(everything.split(plan.split))))
+    scene = scene_of(study, emissions, only(everything, species))
     own = scene.totals[scene.totals["scenario"] == scene.scenario]
     concentration = own.drop(columns="mass_kg").reset_index(drop=True)
 
-    with staged_results(out) as folder:
-        _write_tables(inventory, concentration, folder)
+    with staged_results(plan.out) as folder:
+        _write_tables(study.inventory, concentration, folder)
         centres = write_gridded(
-            everything, species, split, writers, "cf" in products, folder, out.resolve()
+            everything,
+            species,
+            plan.split,
+            plan.writers,
+            "cf" in plan.products,
+            folder,
+            plan.out.resolve(),
         )
         write_scene(scene, folder)
-        if presentation is not None:
-            presentation.write(emissions, scene, folder)
-            presentation.write_report(
-                emissions, scene, folder, _as_used(settings, inventory), inputs, messages
+        if plan.presentation is not None:
+            plan.presentation.write(emissions, scene, folder)
+            plan.presentation.write_report(
+                emissions, scene, folder, _as_used(study), plan.inputs, messages
             )
-        record = _close(folder, settings, inventory, inputs, emissions, messages, centres=centres)
-    return Results(out, inventory, concentration, emissions, record, scene)
+        record = _close(folder, study, plan.inputs, emissions, messages, centres=centres)
+    return Results(plan.out, study.inventory, concentration, emissions, record, scene)
 
 
-def _with_model_species(
-    inventory: pd.DataFrame,
-    regions: gpd.GeoDataFrame,
-    writers: list[ModelWriter],
-    settings: Settings,
-) -> pd.DataFrame:
+def _bounds(study: Study) -> pd.DataFrame:
+    """For the species that were asked for by name, or else for the main one."""
+    if not study.settings["uncertainty"]:
+        return study.inventory.head(0)
+    species = study.species if study.settings["species"] else study.species[:1]
+    warn(
+        "The lower and upper grids scale each region and season by its own range. They leave out "
+        "the uncertainty of placement, and their sum over regions is wider than the total's range."
+    )
+    return bounding_rows(
+        study.require_chain("--uncertainty"), uncertainty_of(study, species), species
+    )
+
+
+def _with_model_species(study: Study, writers: list[ModelWriter]) -> pd.DataFrame:
     wanted = [name for writer in writers for name in writer.mechanism.wanted_species]
-    rows = with_species(inventory, regions, wanted, settings)
-    is_own = settings["emissions"] is not None or Path(settings["factors"]).is_file()
+    rows, settings = study.with_species(wanted), study.settings
+    is_own = settings["emissions"] is not None or not all(map(is_set, settings["factors"]))
     if is_own and "NOx" in wanted and (rows["species"] == "NOx").any():
         warn(
             "NOx is taken as the summed mass of NO and NO2. If yours is weighed as NO2 or as NO, "
@@ -184,22 +166,29 @@ def _write_tables(inventory: pd.DataFrame, concentration: pd.DataFrame, folder: 
 
 def _close(
     folder: Path,
-    settings: Settings,
-    inventory: pd.DataFrame,
+    study: Study,
     inputs: list[tuple[str, Path]],
     emissions: Emissions | None,
     messages: list[str],
     **details: Any,
 ) -> dict[str, Any]:
-    out = Path(settings["out"])
+    out = Path(study.settings["out"])
     stale = sorted(set(earlier_files(out)) - {*files_in(folder), RECORD})
     if stale:
         warn(f"Removed from {out}, as they were of an earlier run: {listing(stale, 6)}.")
     return write_record(
-        folder, _as_used(settings, inventory), inputs, emissions, messages, **details
+        folder,
+        _as_used(study),
+        inputs,
+        emissions,
+        messages,
+        burning_rates=study.rates_note,
+        **details,
     )
 
 
-def _as_used(settings: Settings, inventory: pd.DataFrame) -> Settings:
-    species = list(inventory["species"].unique())
-    return settings | {"scenario": inventory["scenario"].iloc[0], "species": species}
+def _as_used(study: Study) -> Settings:
+    return study.settings | {
+        "scenario": study.inventory["scenario"].iloc[0],
+        "species": study.species,
+    }

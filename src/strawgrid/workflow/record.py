@@ -3,7 +3,7 @@
 import hashlib
 import json
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,17 +11,28 @@ from typing import Any
 
 from strawgrid import builtin
 from strawgrid.allocation.emissions import Emissions
-from strawgrid.config import Settings
+from strawgrid.config import Settings, is_default
 from strawgrid.errors import StrawgridWarning
+from strawgrid.factors.library import factor_files
 from strawgrid.inputs.fires import fire_files
 from strawgrid.inputs.land_cover import raster_files
 from strawgrid.inputs.region_names import table_files
 from strawgrid.inputs.vectors import vector_files
-from strawgrid.inventory.factors import DEFAULT_SET
 from strawgrid.models.wrfchem import wrfchemi_files
-from strawgrid.options import CHINA_LEVELS, KEYWORDS
+from strawgrid.options import KEYWORDS, OPTIONS
 from strawgrid.version import __version__
 from strawgrid.writers.folder import RECORD, RECORD_FORMAT, checksum, files_in
+
+_FINDERS: dict[str, Callable[[str], list[Path]]] = {
+    **dict.fromkeys(
+        ["production", "burning_rates", "emissions", "activity", "population"], table_files
+    ),
+    **dict.fromkeys(["land_cover", "proxy", "population_raster"], raster_files),
+    "crop_map": lambda item: raster_files(item.partition("=")[2]),
+    "regions": lambda path: vector_files(Path(path)),
+    "fires": fire_files,
+    "wrfchemi": wrfchemi_files,
+}
 
 
 @contextmanager
@@ -43,47 +54,36 @@ def collected_warnings() -> Iterator[list[str]]:
 
 
 def input_files(settings: Settings, gridded: bool) -> list[tuple[str, Path]]:
-    """Each file that the run reads, built-in ones included, with the option that it serves."""
-    files: dict[str, list[Any]] = {"emissions": [settings["emissions"]]}
-    if settings["emissions"] is None:
-        factors = [builtin.FACTORS_LI, builtin.FACTORS_FANG, builtin.FACTORS_FINN]
-        files = {
-            "production": [settings["production"] or builtin.PRODUCTION],
-            "burning_rates": [settings["burning_rates"] or builtin.BURNING_RATES],
-            "crop_parameters": [settings["crop_parameters"] or builtin.CROP_PARAMETERS],
-            "factors": factors if settings["factors"] == DEFAULT_SET else [settings["factors"]],
+    """Each file that the work reads, built-in ones included, with the option that it serves."""
+    built_in = {"regions": builtin.PROVINCE_NAMES}
+    if settings["emissions"] is None and settings["activity"] is None:
+        built_in |= {
+            "production": builtin.PRODUCTION,
+            "burning_rates": builtin.BURNING_RATES,
+            "crop_parameters": builtin.CROP_PARAMETERS,
         }
-    files = {
-        name: [file for path in paths for file in table_files(path)]
-        for name, paths in files.items()
-    }
-    own_regions = settings["regions"] not in (None, *CHINA_LEVELS)
-    files["regions"] = vector_files(
-        Path(settings["regions"] if own_regions else builtin.PROVINCE_NAMES)
-    )
-    if gridded:
-        cover, fires = settings["land_cover"], settings["fires"]
-        files["land_cover"] = (
-            []
-            if cover == "none"
-            else [builtin.CROPLAND]
-            if cover == builtin.BUILT_IN
-            else raster_files(cover)
-        )
-        if fires == [builtin.BUILT_IN]:
-            files["fires"] = [builtin.FIRE_COUNTS] * (settings["year"] == builtin.YEAR)
-        elif fires != ["none"]:
-            files["fires"] = [file for item in fires for file in fire_files(item)]
-        rasters = [item.split("=", 1)[1] for item in settings["crop_map"] or []]
-        files["crop_map"] = [file for raster in rasters for file in raster_files(raster)]
-        if settings["proxy"] is not None:
-            files |= {"proxy": raster_files(settings["proxy"]), "land_cover": [], "fires": []}
-        files["wrfchemi"] = wrfchemi_files(settings["wrfchemi"])
-        for name in ("grid", "diurnal", "scale", "mechanism", "overlay", "aggregate"):
-            values = settings[name] if name == "mechanism" else [settings[name]]
-            words = (None, *KEYWORDS.get(name, ()))
-            files[name] = [v for v in values or [] if v not in words and Path(v).is_file()]
-    return [(option, Path(path)) for option, paths in files.items() for path in paths]
+    if gridded and settings["proxy"] is None:
+        built_in |= {"land_cover": builtin.CROPLAND} if settings["land_cover"] != "none" else {}
+        has_counts = is_default(settings, "fires") and settings["year"] == builtin.YEAR
+        built_in |= {"fires": builtin.FIRE_COUNTS} if has_counts else {}
+    files = {"factors": factor_files(settings["factors"]) if settings["emissions"] is None else []}
+    for name, option in OPTIONS.items():
+        if option.kind in ("path", "paths", "named paths", "grid") and name not in (
+            "out",
+            "factors",
+        ):
+            values = settings[name] if isinstance(settings[name], list) else [settings[name]]
+            own = [
+                v
+                for v in values
+                if not isinstance(v, str | None)
+                or (v is not None and v not in KEYWORDS.get(name, ()))
+            ]
+            find = _FINDERS.get(name, lambda value: [Path(value)] * Path(value).is_file())
+            files[name] = [file for value in own if isinstance(value, str) for file in find(value)]
+            if name in built_in and not own:
+                files[name] = [built_in[name]]
+    return [(option, path) for option, paths in files.items() for path in paths]
 
 
 def write_record(
@@ -92,14 +92,15 @@ def write_record(
     inputs: list[tuple[str, Path]],
     emissions: Emissions | None,
     messages: list[str],
+    name: str = RECORD,
     **details: Any,
 ) -> dict[str, Any]:
-    """Write run.json for the files now in `folder`, and return it."""
+    """Write the record of the files now in `folder`, and return it."""
     record: dict[str, Any] = {
         "strawgrid_format": RECORD_FORMAT,
         "version": __version__,
         "created": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
-        "settings": settings,
+        "settings": json.loads(json.dumps(settings, default=lambda _: "a table in memory")),
         "inputs": [_described(option, path) for option, path in inputs],
     }
     if emissions is not None:
@@ -114,10 +115,10 @@ def write_record(
     names = files_in(folder)
     # QGIS writes into the files that it opens, and maps are there to be redrawn.
     fixed = [name for name in names if not name.startswith(("gis/", "maps/"))]
-    record |= {**details, "warnings": messages, "files": [*names, RECORD]}
+    record |= {**details, "warnings": messages, "files": [*names, name]}
     record["crc32"] = {name: checksum(folder / name) for name in fixed}
     text = json.dumps(record, indent=2, ensure_ascii=False)
-    (folder / RECORD).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
+    (folder / name).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
     return record
 
 

@@ -28,6 +28,8 @@ def run_summary(results: Results) -> str:
     lines = [
         f"Inventory of {inventory['year'].iloc[0]}, scenario {inventory['scenario'].iloc[0]}, "
         f"{regions} region{'s' * (regions > 1)}"
+        + f"; {results.record['burning_rates']}"
+        * bool(results.record["burning_rates"])
     ]
     if emissions is None:
         totals = inventory.groupby("species", sort=False)[["mass_kg"]].sum()

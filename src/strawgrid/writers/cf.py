@@ -10,8 +10,9 @@ import numpy as np
 from strawgrid.allocation.emissions import Emissions
 from strawgrid.errors import InputError
 from strawgrid.grid import DECIMALS, Grid
+from strawgrid.options import SECTORS
 from strawgrid.progress import progress
-from strawgrid.species import LONG_NAMES
+from strawgrid.species import BOUNDS, DERIVED_SPECIES, LONG_NAMES
 from strawgrid.version import __version__
 from strawgrid.writers.atomic import whole_file
 from strawgrid.writers.netcdf import compressed_field, new_netcdf
@@ -58,7 +59,7 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
         _describe(file, emissions)
         _add_time(file, emissions.time_bounds)
         _add_grid(file, emissions.grid, area)
-        variables = {name: _add_species(file, name, emissions.grid) for name in emissions.species}
+        variables = {name: _add_species(file, name, emissions) for name in emissions.species}
         count = len(seconds) * len(variables)
         for step, name, mass in progress(emissions.fields(), path.name, "field", count):
             mass /= area
@@ -71,7 +72,7 @@ def _describe(file: netCDF4.Dataset, emissions: Emissions) -> None:
     file.setncatts(
         {
             "Conventions": "CF-1.8",
-            "title": "Emissions from crop-residue burning",
+            "title": f"Emissions from {_sector(emissions)}",
             "source": f"strawgrid {__version__}",
             "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by strawgrid",
             "comment": "Flux x cell_area x the length of the step in time_bnds is the mass in kg.",
@@ -156,17 +157,28 @@ def _placement(grid: Grid) -> dict[str, str]:
     return {"grid_mapping": "crs"} | ({} if grid.is_lonlat else {"coordinates": "lat lon"})
 
 
-def _add_species(file: netCDF4.Dataset, name: str, grid: Grid) -> netCDF4.Variable:
+def _add_species(file: netCDF4.Dataset, name: str, emissions: Emissions) -> netCDF4.Variable:
     variable = compressed_field(file, name, ("time", *file["cell_area"].dimensions))
     variable.setncatts(
         {
-            "long_name": f"emission of {LONG_NAMES.get(name, name)} from crop-residue burning",
+            "long_name": f"emission of {LONG_NAMES.get(name, name)} from {_sector(emissions)}",
             "units": "kg m-2 s-1",
             "cell_methods": "time: mean area: mean",
             "cell_measures": "area: cell_area",
-            **_placement(grid),
+            **_placement(emissions.grid),
         }
     )
-    if name in _STANDARD_NAMES:
+    for end, text in BOUNDS.items():
+        if name.endswith(f"_{end}"):
+            variable.comment = (
+                f"The {text} of each region's total. It leaves out the uncertainty of placement."
+            )
+    if name in DERIVED_SPECIES:
+        variable.comment = "Derived, and not emitted. Give it to no model."
+    if name in _STANDARD_NAMES and _sector(emissions) == SECTORS["field"]:
         variable.standard_name = _STANDARD_NAMES[name]
     return variable
+
+
+def _sector(emissions: Emissions) -> str:
+    return str(emissions._attributes.get("sector", SECTORS["field"]))

@@ -1,0 +1,1 @@
+"""Setting results beside observations, other inventories and the papers."""

@@ -1,0 +1,90 @@
+"""Burning rates carried from one year to another."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from strawgrid import builtin
+from strawgrid.errors import listing, warn
+from strawgrid.inputs.delimited import TableSource, source_label
+from strawgrid.inputs.region_names import REGION, match_regions, read_region_table, region_column
+from strawgrid.inputs.table import YEAR
+from strawgrid.inventory.burning_rates import MEAN, Rates, read_burning_rates
+from strawgrid.inventory.chain import Chain
+
+# Each carried scenario, the one that it starts from, and that one's year.
+CARRIED = {"EM-I": ("BAU-I", 2000), "EM-II": ("BAU-II", 2006)}
+
+# With fewer fires in the base year, a province's own trend is mostly chance.
+_FEWEST_FIRES = 20
+
+
+def carry_rates(
+    *,
+    year: int = builtin.YEAR,
+    burning_rates: TableSource | None = None,
+    income_shares: TableSource | None = None,
+) -> pd.DataFrame:
+    """Work out EM-I and EM-II anew: rate(year) = rate(then) × income share(then) / share(year).
+
+    Parameters
+    ----------
+    burning_rates
+        With the columns BAU-I, of 2000, and BAU-II, of 2006. By default Li et al.'s.
+    income_shares
+        The share of income from farming: `region`, `year` and `income_share`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each region and a column for each scenario, as `burning_rates=` takes it.
+    """
+    source = builtin.BURNING_RATES if burning_rates is None else burning_rates
+    table = read_region_table(
+        builtin.INCOME_SHARES if income_shares is None else income_shares, "income shares"
+    )
+    table.require(*YEAR)
+
+    def shares_of(when: int) -> pd.Series:
+        rows = table.of_year(when)
+        column, regions = rows.require("income_share"), region_column(rows)
+        rows.refuse_repeats(regions.to_frame("region"), rows.require(*REGION))
+        rows.refuse(rows.shares(column) == 0, column, "It must be above zero.")
+        cure = "Give it a row for each region and year."
+        names = match_regions(
+            rates.index,
+            regions,
+            source=source_label(burning_rates, "burning rates"),
+            target=f"{table.source} for {when}",
+            cure=cure,
+        )
+        return pd.Series(rows.shares(column), regions.to_numpy())[list(names.values())].set_axis(
+            rates.index
+        )
+
+    for start, _ in CARRIED.values():
+        rates = read_burning_rates(source, start, year).table.drop(columns=MEAN, errors="ignore")
+    for name, (start, then) in CARRIED.items():
+        rates[name] = (rates[start] * shares_of(then) / shares_of(year)).clip(upper=1)
+    return rates.rename_axis(index="region", columns=None).reset_index()
+
+
+def scaled_by_fires(chain: Chain, base: Chain, fires: pd.Series, base_fires: pd.Series) -> Chain:
+    """Rates with which each region's burnt mass follows its fires from the base year's."""
+    trend = fires / base_fires
+    few = base_fires < _FEWEST_FIRES
+    if few.any():
+        warn(
+            f"Having under {_FEWEST_FIRES} fires in {base.year}, {listing(few.index[few])} follow "
+            "the trend of all regions."
+        )
+        trend[few] = fires.sum() / max(base_fires.sum(), 1)
+    now, then = (each.burnable_kg.groupby(each.rows["region"]).sum() for each in (chain, base))
+    table = chain.rates.table.mul((trend * then / now).fillna(0)[chain.rates.table.index], axis=0)
+    capped = table.index[(table > 1).any(axis=1)]
+    if len(capped):
+        warn(f"The fires would take a burning rate above 1 in {listing(capped)}; it is held at 1.")
+    table = table.clip(upper=1)
+    if chain.rates.members:
+        table[MEAN] = table[chain.rates.members].mean(axis=1)
+    return replace(chain, rates=Rates(table, chain.rates.members, chain.rates.chosen))

@@ -1,0 +1,17 @@
+"""The `species` column of a table."""
+
+import pandas as pd
+
+from strawgrid.inputs.table import Table
+from strawgrid.species import species_name
+
+SPECIES = ("species", "pollutant", "污染物", "物种")
+
+
+def species_column(table: Table) -> pd.Series:
+    """Standard species names, with the first spelling for those that differ only in case."""
+    column = table.require(*SPECIES)
+    table.text(column)
+    rule = "Name a species with Latin letters and digits, as PM25."
+    names = table.converted(column, species_name, rule)
+    return names.groupby(names.str.casefold()).transform("first")
