@@ -1,5 +1,6 @@
 """Small made-up inputs, and answers worked without strawgrid."""
 
+import io
 import subprocess
 import sys
 from pathlib import Path
@@ -161,3 +162,20 @@ def cf_report(path):
     checker = Path(sys.executable).with_name("compliance-checker")
     words = [checker, "--test", "cf:1.8", "--criteria", "strict", path]
     return subprocess.run(words, capture_output=True, text=True).stdout
+
+
+def one_crop(rate=0.2, factor=10.0, sd=0.0, **tonnes):
+    """Wheat whose burnable straw is 1.5 × 0.8 × 0.5 = 0.6 of its production."""
+    names = list(tonnes)
+    return {
+        "production": pd.DataFrame({"region": names, "wheat (t)": list(tonnes.values())}),
+        "burning_rates": pd.DataFrame({"region": names, "burning_rate": rate}),
+        "crop_parameters": table(
+            "crop,residue_ratio,dry_matter,burn_efficiency\nwheat,1.5,0.8,0.5"
+        ),
+        "factors": table(f"species,crop,factor,sd,unit\nPM25,wheat,{factor},{sd},g/kg"),
+    }
+
+
+def table(text):
+    return pd.read_csv(io.StringIO(text), keep_default_na=False)

@@ -71,9 +71,10 @@ def compare(folder: str, other: str, out: str | None, **options: Any) -> None:
 
         def draw(style: Style) -> Axes:
             basemap = Basemap(scene.regions, scene.grid, style)
-            return draw_maps(
-                difference_map(found.theirs, found.ours, scene.grid, basemap, style, found.species),
-                style,
+            phrase = "{}: this run minus the other"
+            maps = difference_map(
+                found.theirs, found.ours, scene.grid, basemap, style, found.species, phrase
             )
+            return draw_maps(maps, style)
 
         result.chart("comparison", draw, "double")

@@ -61,7 +61,7 @@ def _profiles(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _measures(first: pd.DataFrame, second: pd.DataFrame) -> tuple | None:
-    both = first.join(second, how="inner", rsuffix="_2")
+    both = first.join(second.add_suffix("_2"), how="inner")
     x, sd_x, y, sd_y = both[both["factor"] + both["factor_2"] > 0].to_numpy(dtype=float).T
     if len(x) < 3:
         return None

@@ -54,16 +54,22 @@ def range_maps(scene: Scene, basemap: Basemap, style: Style, species: str) -> Ma
     }
     if not masses:
         raise Unavailable("It needs a run with --uncertainty.")
-    return _intensity_maps(scene, basemap, style, species, masses)
+    note = "\n" + style.say("Without the uncertainty of placement")
+    return _intensity_maps(scene, basemap, style, species, masses, note)
 
 
 def _intensity_maps(
-    scene: Scene, basemap: Basemap, style: Style, species: str, masses: Mapping[str, np.ndarray]
+    scene: Scene,
+    basemap: Basemap,
+    style: Style,
+    species: str,
+    masses: Mapping[str, np.ndarray],
+    note: str = "",
 ) -> Maps:
     per_km2 = (1e3 / scene.grid.cell_area()).astype(np.float32)
     titles, fields = list(masses), [mass * per_km2 for mass in masses.values()]
     size, unit = _unit(fields, "t km⁻²", "kg km⁻²")
-    title = f"{style.say('{} emission intensity', words.formula(species))} ({unit})"
+    title = f"{style.say('{} emission intensity', words.formula(species))} ({unit}){note}"
     fields = [field * size for field in fields]
     scale = Scale.sequential(
         np.concatenate([f[f > 0] for f in fields]), EMISSION, title, style.colour_scale
@@ -93,15 +99,19 @@ def change_map(before: Scene, after: Scene, basemap: Basemap, style: Style, spec
 
 
 def difference_map(
-    old: Floats, new: Floats, grid: Grid, basemap: Basemap, style: Style, species: str
+    old: Floats,
+    new: Floats,
+    grid: Grid,
+    basemap: Basemap,
+    style: Style,
+    species: str,
+    phrase: str = "Change in {}",
 ) -> Maps:
     # Files hold float32, whose rounding is no change.
     change = np.where(np.abs(new - old) > 1e-6 * np.maximum(new, old), new - old, 0)
     field = change / grid.cell_area() * 1e3
     size, unit = _unit([np.abs(field)], "t km⁻²", "kg km⁻²")
-    scale = Scale.diverging(
-        field * size, f"{style.say('Change in {}', words.formula(species))} ({unit})"
-    )
+    scale = Scale.diverging(field * size, f"{style.say(phrase, words.formula(species))} ({unit})")
     heading = f"{words.mass(old.sum())} → {words.mass(new.sum())}" * (style.zoom is None)
     return _gridded(grid, basemap, {heading: field * size}, scale, blank="No change")
 

@@ -67,6 +67,8 @@ def read_scene(folder: Path) -> Scene:
         ) from error
     if header["strawgrid_format"] > SCENE_FORMAT:
         raise InputError(f"{folder} holds a run of a newer strawgrid. Upgrade strawgrid.")
+    if not set(_PLAIN) <= set(header):
+        raise InputError(f"{folder / SCENE_FILE} is incomplete. Run strawgrid again.")
     tables = {
         name: pd.DataFrame({column: arrays[f"{name}_{n}"] for n, column in enumerate(columns)})
         for name, columns in header["columns"].items()

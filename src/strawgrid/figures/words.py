@@ -38,6 +38,7 @@ _CHINESE = {
     "Straw, dry": "秸秆干重", "From estimated production": "产量为估算值",
     "Share of {}": "占{}比例", "{} a day": "{}日排放量",
     "Other": "其他", "Other months": "其他月份",
+    "Without the uncertainty of placement": "不含空间分配的不确定性",
     "2.5th percentile": "2.5%分位数", "97.5th percentile": "97.5%分位数",
     "Lowest scenario": "最低情景", "Highest scenario": "最高情景",
     "Summer": "夏季", "Autumn": "秋季", "Year": "全年", "Mean": "平均", "Custom": "自定义",

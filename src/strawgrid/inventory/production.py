@@ -7,7 +7,7 @@ import pandas as pd
 
 from strawgrid import builtin
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.inputs.delimited import TableSource
+from strawgrid.inputs.delimited import TableSource, source_label
 from strawgrid.inputs.provinces import province_name
 from strawgrid.inputs.region_names import REGION, read_region_table, region_column
 from strawgrid.inputs.table import REMARKS, UNIT, YEAR, Table, split_header
@@ -50,7 +50,9 @@ def read_production(
                 "Call it wheat or rice, in the season summer."
             )
         return rows.fillna({"production_kg": 0.0})
-    rows = _split_by_season(_by_crop(rows), year, table.source)
+    rows = _split_by_season(
+        _by_crop(rows), year, source_label(None, "production") if source is None else table.source
+    )
     return rows.assign(season=rows["season"].replace(dict(seasons)))
 
 
