@@ -35,14 +35,30 @@ def test_mass_follows_the_chosen_quantity(method, expected, cover):
 def test_blend_keeps_spreads_and_adds_a_background():
     grid = sg.Grid.from_bounds((108, -2, 112, 2), 0.05)
     seen = fires((110.025, 0.025, "2012-06-10"))
-    result = gridded(totals(A=21), regions(A=(108, -2, 112, 2)), grid, fires=seen)
-    field = result.total("PM25")
-    # One fire and twenty of background, so the fire carries 1 kg: 0.4 stays and 0.6 spreads.
+    result = gridded(totals(A=31), regions(A=(108, -2, 112, 2)), grid, fires=seen)
+    # One fire and thirty of background, so the fire carries 1 kg, in three equal parts.
     lon, lat = np.meshgrid(grid.x, grid.y)
-    bell = np.exp(-((lon - 110.025) ** 2 + (lat - 0.025) ** 2) / (2 * 0.2**2))
-    expected = 20 / 6400 + 0.6 * bell / bell.sum()
-    expected[40, 40] += 0.4
-    np.testing.assert_allclose(field, expected, rtol=1e-3)
+    expected = np.full(grid.shape, 30 / 6400)
+    for sigma in (0.1, 0.8):
+        bell = np.exp(-((lon - 110.025) ** 2 + (lat - 0.025) ** 2) / (2 * sigma**2))
+        expected += bell / bell.sum() / 3
+    expected[40, 40] += 1 / 3
+    np.testing.assert_allclose(result.total("PM25"), expected, rtol=1e-3)
+
+
+def test_other_years_guide_the_background_in_their_own_season_only():
+    def in_2010(lon, month):
+        return [(lon + n / 1000, 30.52, f"2010-{month}-10") for n in range(16)]
+
+    seen = fires(*in_2010(110.51, "06"), *in_2010(112.51, "10"), (140, 30, "2012-06-10"))
+    options = {"fires": seen, "step": "day"}
+    with pytest.warns(sg.StrawgridWarning, match="32 fires are not of 2012. They only guide"):
+        result = gridded(totals("summer", A=35.2), regions(A=ROW.bounds), ROW, **options)
+    # Sixteen fires count as 1.3 × √16, beside the thirty of the cropland at large.
+    np.testing.assert_allclose(result.total("PM25"), [[15.2, 10, 10]])
+    daily = cube(result).sum(axis=(1, 2))
+    np.testing.assert_allclose(daily[daily > 0], 35.2 / 92)
+    assert result.fire_tally["used"] == 0
 
 
 def test_blend_leaks_neither_over_a_border_nor_off_cropland(cover):

@@ -151,3 +151,16 @@ def test_derived_quantities_are_gridded_and_stay_out_of_model_files(tmp_path):
         with netCDF4.Dataset(next((tmp_path / folder / "hemco").glob("*.nc"))) as file:
             sums.append({name: float(values[:].sum()) for name, values in file.variables.items()})
     assert sums[0] == pytest.approx(sums[1], rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("unit", ["Mg", "MG"])
+def test_a_capitalised_milligram_is_no_megagram(unit):
+    burns = table(DIRECT.replace("(mg)", f"({unit})").replace("2,wheat", "2,ｗｈｅａｔ."))
+    assert sg.derive_factors(burns)["factor"].item() == pytest.approx(10)
+    assert factor(table(f"species,factor ({unit}/Kg)\nAs,2"), "As", "other")["factor"] == 0.002
+
+
+@pytest.mark.parametrize("rows", ["", "As,NM"])
+def test_a_set_with_no_values_is_refused(rows):
+    with pytest.raises(sg.InputError, match="no rows with values"):
+        sg.read_factors(table(f"species,factor (g/kg)\n{rows}"))

@@ -132,3 +132,14 @@ def test_real_firms_files_read_as_pandas_reads_them(name, sample):
     )
     stamps = theirs["acq_date"] + theirs["acq_time"].str.replace(":", "").str.zfill(4)
     assert list(ours["utc"]) == list(pd.to_datetime(stamps, format="%Y-%m-%d%H%M"))
+
+
+@pytest.mark.parametrize(("neighbours", "dropped"), [(0, 4), (60, 0)])
+def test_a_hot_spot_may_wander_a_pixel_and_a_harvest_is_no_evidence(neighbours, dropped):
+    site = [(110.215 + n % 2 / 100, 30.215 + n // 2 / 100, f"2012-0{3 + n}-10") for n in range(4)]
+    harvest = [
+        (110.305 + n % 8 / 50, 30.305 + n // 8 / 50, "2012-06-11") for n in range(neighbours)
+    ]
+    another_year = [(111.5, 30.5, f"{2011 + n % 2}-0{3 + n}-10") for n in range(4)]
+    result = gridded(totals(A=1), STRIP, ROW, fires=fires(*site, *harvest, *another_year))
+    assert result.fire_tally["dropped"]["hot_spot"] == dropped

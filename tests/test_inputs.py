@@ -151,3 +151,12 @@ def test_a_raster_of_one_corner_does_not_draw_in_the_whole_region(tmp_path):
     with pytest.warns(sg.StrawgridWarning, match="Most or all of A lies beyond"):
         result = by_cropland(raster(tmp_path / "corner.tif", [[12]], 110, 31, 1))
     np.testing.assert_allclose(result.total("PM25"), [[100 / 3] * 3])
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_table(tmp_path):
+    path = tmp_path / "totals.csv"
+    path.write_bytes("region,PM25 (t),Remarks\n黑龙江,1,\n吉林,2,".encode() + b"\x92\n")
+    with pytest.raises(sg.InputError, match="line 3 has a byte"):
+        sg.read_emissions(path)
+    path.write_bytes(path.read_bytes().replace(b"\x92", b"checked"))
+    assert list(sg.read_emissions(path)["region"]) == ["黑龙江", "吉林"]

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from strawgrid.evaluation.factor_sets import compare_factors
     from strawgrid.evaluation.published import reproduce
     from strawgrid.evaluation.ratios import evaluate_ratios
+    from strawgrid.evaluation.skill import evaluate_skill
     from strawgrid.factors.derive import derive_factors
     from strawgrid.factors.library import read_factors
     from strawgrid.grid import Grid
@@ -65,6 +66,7 @@ _MODULE_OF = {
     "estimate_impacts": "workflow.estimates",
     "estimate_uncertainty": "workflow.estimates",
     "evaluate_ratios": "evaluation.ratios",
+    "evaluate_skill": "evaluation.skill",
     "make_weights": "allocation.weights",
     "plot_change": "plots",
     "plot_composition": "plots",
@@ -107,6 +109,7 @@ __all__ = [
     "estimate_impacts",
     "estimate_uncertainty",
     "evaluate_ratios",
+    "evaluate_skill",
     "make_weights",
     "plot_change",
     "plot_composition",

@@ -128,7 +128,7 @@ OPTIONS = {option.name: option for option in (
     Option("min_cropland", FIRES, "number", "SHARE", 0,
            "Drop detections on pixels with no cropland, or a smaller share than this."),
     Option("hot_spot_months", FIRES, "integer", "N", 4,
-           "Drop 0.02-degree cells that burn in this many months of a year or more; 0 keeps them."),
+           "Drop sites that burn in this many months of a year or more; 0 keeps them."),
 
     Option("weights", WEIGHTS, "text", "METHOD", "blend",
            "What mass follows: blend, counts, frp, cropland or area."),

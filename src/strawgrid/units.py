@@ -39,8 +39,8 @@ def kilograms_per(unit: str) -> float | None:
 def mass_ratio(unit: str) -> float | None:
     """Kilograms per kilogram in one of `unit`, or None if it is not a ratio of masses.
 
-    >>> mass_ratio("g/kg"), mass_ratio("g kg-1")
-    (0.001, 0.001)
+    >>> mass_ratio("g/kg"), mass_ratio("g kg-1"), mass_ratio("Mg/Kg")
+    (0.001, 0.001, 1e-06)
     """
     text = unicodedata.normalize("NFKC", unit).strip()
     match = re.fullmatch(r"(\S+?)\s*/\s*(\S+)", text) or re.fullmatch(
@@ -49,4 +49,6 @@ def mass_ratio(unit: str) -> float | None:
     if match is None:
         return None
     above, below = (kilograms_per(part) for part in match.groups())
+    if match[1].casefold() == "mg" and below and below < 1e3:  # capitalised, and no megagrams
+        above = _KG_BY_SYMBOL["mg"]
     return above / below if above and below else None

@@ -1,6 +1,6 @@
 """Making each region's weights from the evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 
 from strawgrid.allocation.evidence import Evidence
+from strawgrid.allocation.filters import same_day_in
 from strawgrid.allocation.lattice import PATCHES, Lattice
 from strawgrid.allocation.pool import RegionWeights
 from strawgrid.allocation.region_fires import RegionFires, count_cell_areas
-from strawgrid.allocation.spread import Spreader
 from strawgrid.allocation.surface import build_surface
 from strawgrid.grid import Grid
 from strawgrid.inputs.count_table import CountTable
@@ -29,7 +29,11 @@ class Builder:
         self.crop_maps = crop_maps
         fires = evidence.fires
         self.counts = fires if isinstance(fires, CountTable) else None
-        self.rows_of = fires.groupby("region").indices if isinstance(fires, pd.DataFrame) else {}
+        self.detections = _by_region(fires if isinstance(fires, pd.DataFrame) else None)
+        history = evidence.other_years if method == "blend" else None
+        if history is not None:
+            history = history.assign(date=same_day_in(year, history["date"].to_numpy()))
+        self.history = _by_region(history)
         if self.counts is not None:
             self.per_land = self._densities([None])
             self.per_cropland = self._densities([evidence.cropland])
@@ -41,9 +45,8 @@ class Builder:
         """For all crops, or for the one of `crop_map`."""
         evidence = self.evidence
         counts = self.counts if evidence.has_fires[number] else None
-        rows = self.rows_of.get(number)
         cropland = crop_map or (evidence.cropland if evidence.has_land_cover[number] else None)
-        blends = self.method == "blend" and (counts is not None or rows is not None)
+        blends = self.method == "blend" and bool(evidence.has_fires[number])
 
         whole = Lattice.around(geometry)
         patches = whole.cut_by([PATCHES] * blends + ([] if counts is None else [counts.grid]))
@@ -51,22 +54,20 @@ class Builder:
         if self.method != "area" or counts is not None:
             surface = build_surface(geometry, patches, self.grid, cropland)
 
-        fires = RegionFires.none()
+        fires, history = (
+            self._seen(detections(number), patches, crop_map)
+            for detections in (self.detections, self.history)
+        )
         if counts is not None and surface is not None:
             density = self.per_land if cropland is None else self.per_cropland
             density = density if crop_map is None else self.per_crop_area
             fires = RegionFires.from_counts(counts, density, surface, self.year)
-        elif rows is not None and isinstance(evidence.fires, pd.DataFrame):
-            fires = RegionFires.from_detections(evidence.fires.iloc[rows], patches, self.grid)
-            if crop_map is not None:
-                fires = fires.scaled(self._crop_share(crop_map, fires))
 
         if surface is None or self.method == "area" or not surface.total_area:
             surface, cropland = build_surface(geometry, patches, self.grid, None), None
-        spreader = Spreader(surface) if blends else None
         boxes = shapely.bounds(shapely.get_parts(geometry))
         west, _, east, _ = boxes[np.prod(boxes[:, 2:] - boxes[:, :2], axis=1).argmax()]
-        return RegionWeights(surface, cropland, fires, spreader, (west + east) / 2)
+        return RegionWeights(surface, cropland, fires, history, (west + east) / 2)
 
     def shared_once(self, regions: dict[str, RegionWeights]) -> dict[str, RegionWeights]:
         """Where regions overlap, they share a count table's fires and do not each get them."""
@@ -109,6 +110,14 @@ class Builder:
             "outside_regions": float(unplaced - no_cropland),
         }
 
+    def _seen(
+        self, rows: pd.DataFrame | None, patches: Lattice, crop_map: Cropland | None
+    ) -> RegionFires:
+        if rows is None:
+            return RegionFires.none()
+        fires = RegionFires.from_detections(rows, patches, self.grid)
+        return fires if crop_map is None else fires.scaled(self._crop_share(crop_map, fires))
+
     def _densities(self, maps: Sequence[Cropland | None]) -> Floats:
         """Each row's fires per m² of what the maps have in its cell; 0 where they have none."""
         assert self.counts is not None
@@ -123,3 +132,8 @@ class Builder:
             for m in (crop_map, *self.crop_maps)
         )
         return np.divide(own, np.sum(each, axis=0), out=np.zeros(len(own)), where=own > 0)
+
+
+def _by_region(fires: pd.DataFrame | None) -> Callable[[int], pd.DataFrame | None]:
+    rows = {} if fires is None else fires.groupby("region").indices
+    return lambda number: fires.iloc[rows[number]] if fires is not None and number in rows else None

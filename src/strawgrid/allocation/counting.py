@@ -71,7 +71,7 @@ def fires_by_region(
     regions: gpd.GeoDataFrame, fires: FireSource, year: int
 ) -> tuple[pd.Series, pd.Series]:
     """Each region's cropland fires in a year and in the built-in counts' year, counted alike."""
-    detections = _detections(fires, year, "--rate-trend fires")
+    detections = detections_of(fires, year, "--rate-trend fires")
     if (detections["sensor"] == SENSORS.index("VIIRS")).any() or year not in detections[
         "utc"
     ].dt.year.to_numpy():
@@ -105,7 +105,7 @@ def fire_days_by_season(
     fire_filter: FireFilter,
 ) -> dict[tuple[str, str], float]:
     """The local dates with a fire, for each row of `pools`: a region and a season."""
-    detections = _detections(fires, year, "--fire-days fires")
+    detections = detections_of(fires, year, "--fire-days fires")
     kept = gather_evidence(regions, detections, land_cover, crop_classes, year, fire_filter).fires
     assert isinstance(kept, pd.DataFrame)
     burns = np.zeros((len(regions), len(dates_of(year))), dtype=bool)
@@ -121,7 +121,7 @@ def fire_days_by_season(
     return days
 
 
-def _detections(fires: FireSource, year: int, needed_by: str) -> pd.DataFrame:
+def detections_of(fires: FireSource, year: int, needed_by: str) -> pd.DataFrame:
     read = (
         None
         if is_word(fires, builtin.BUILT_IN) or is_word(fires, "none")

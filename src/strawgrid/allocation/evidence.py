@@ -9,13 +9,20 @@ import numpy as np
 import pandas as pd
 
 from strawgrid import builtin
-from strawgrid.allocation.filters import FILTERS, FireFilter, filter_detections, warn_of_borrowing
+from strawgrid.allocation.filters import (
+    FILTERS,
+    FireFilter,
+    filter_detections,
+    split_by_year,
+    warn_of_borrowing,
+)
 from strawgrid.allocation.reach import reached_shares, served_regions
 from strawgrid.errors import InputError, warn
 from strawgrid.inputs.count_table import CountTable
 from strawgrid.inputs.crop_classes import CropClasses, guess_land_cover
 from strawgrid.inputs.fires import FireSource, read_fires
 from strawgrid.inputs.land_cover import Cropland, Guess, built_in_cropland, read_cropland
+from strawgrid.seasons import year_numbers
 
 LandCoverSource = str | os.PathLike[str]
 Fires: TypeAlias = pd.DataFrame | CountTable | None
@@ -25,7 +32,8 @@ _GET_DETECTIONS = "give --fires the file that `strawgrid fires download --year {
 
 @dataclass(frozen=True)
 class Evidence:
-    """The land cover and the fires of one year. The boolean arrays have an entry per region."""
+    """The land cover and the fires of one year. The boolean arrays have an entry per region.
+    `other_years` is the detections of other years that pass the filters."""
 
     cropland: Cropland | None
     has_land_cover: np.ndarray
@@ -33,6 +41,7 @@ class Evidence:
     has_fires: np.ndarray
     fires_read: float
     dropped: dict[str, float]
+    other_years: pd.DataFrame | None = None
 
 
 def load_fires(source: FireSource | None, year: int) -> Fires:
@@ -99,16 +108,20 @@ def gather_evidence(
         warn("The fire filters have no effect, since they apply to detections and there are none.")
     if table is None:
         return Evidence(cropland, has_land_cover, None, has_fires, 0, dropped)
+    others = None
     if isinstance(table, CountTable):
         read = float(table.rows["count"].sum())
         table = table if year is None else _counts_of_year(table, year)
         dropped["other_year"] = read - float(table.rows["count"].sum())
     else:
-        read = len(table)
-        table, dropped = filter_detections(table, regions, cropland, has_land_cover, year, limits)
-    if dropped["other_year"] > 0.01 * read:
-        warn(f"{dropped['other_year']:,.0f} fires are not of {year} and are left out.")
-    return Evidence(cropland, has_land_cover, table, has_fires, read, dropped)
+        read, years = len(table), pd.unique(year_numbers(table["utc"].to_numpy()))
+        table, dropped = filter_detections(table, regions, cropland, has_land_cover, limits)
+        if year is not None:
+            table, others = split_by_year(table, years, year)
+            dropped["other_year"] = len(others)
+            # Local dates take a few fires over New Year, and those are no record of another year.
+            others = others if len(years) > 1 else None
+    return Evidence(cropland, has_land_cover, table, has_fires, read, dropped, others)
 
 
 def is_word(source: object, word: str) -> bool:

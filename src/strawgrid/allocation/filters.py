@@ -6,10 +6,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from affine import Affine
 
+from strawgrid.allocation.hot_spots import at_hot_spot
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.grid import Grid
 from strawgrid.inputs.land_cover import Cropland
 from strawgrid.seasons import month_numbers, year_numbers
 from strawgrid.sphere import Floats
@@ -26,8 +25,6 @@ FILTERS = {
     "outside_season": "outside the seasons",
 }
 
-_HOT_SPOT_CELLS = Grid((9_001, 18_000), Affine(0.02, 0, -180, 0, 0.02, -90))
-
 
 @dataclass(frozen=True, kw_only=True)
 class FireFilter:
@@ -40,7 +37,7 @@ class FireFilter:
     min_cropland
         Drop detections whose land-cover pixel has no cropland, or a smaller share than this.
     hot_spot_months
-        Drop 0.02° cells that burn in this many months of one year or more; 0 keeps them.
+        Drop sites that burn in this many months of one year or more; 0 keeps them.
     """
 
     min_confidence: float = 30
@@ -66,44 +63,56 @@ def filter_detections(
     regions: gpd.GeoDataFrame,
     cropland: Cropland | None,
     has_land_cover: np.ndarray,
-    year: int | None,
     limits: FireFilter,
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     """The detections that count, with `region` as a row number, and how many each filter drops.
 
-    A region where `has_land_cover` is false keeps its detections whatever they burnt. With no
-    `year`, all years are kept.
+    A region where `has_land_cover` is false keeps its detections whatever they burnt.
     """
     dropped: dict[str, float] = dict.fromkeys(FILTERS, 0)
-    fires = detections
+    lon, lat, dates = (detections[name].to_numpy() for name in ("lon", "lat", "date"))
+    kept = np.ones(len(lon), dtype=bool)
 
-    def drop(reason: str, wrong: np.ndarray | pd.Series) -> None:
-        nonlocal fires
-        dropped[reason] = int(wrong.sum())
-        fires = fires[~wrong]
+    def drop(reason: str, wrong: np.ndarray) -> None:
+        dropped[reason] = int(np.count_nonzero(wrong & kept))
+        kept[wrong] = False
 
-    drop("repeated", fires.duplicated(["lon", "lat", "utc"]))
-    drop("not_vegetation", fires["type"] > 0)
-    drop("low_confidence", fires["confidence"] < limits.min_confidence)
-    # Flagged before the regions cut the data, so that a border cannot hide a hot spot.
-    fires = fires.assign(
-        hot_spot=_at_hot_spot(fires, limits.hot_spot_months),
-        region=_region_at(fires["lon"].to_numpy(), fires["lat"].to_numpy(), regions),
-    )
-    drop("outside_regions", fires["region"] < 0)
+    drop("repeated", _repeated(detections[["lon", "lat", "utc"]]))
+    drop("not_vegetation", detections["type"].to_numpy() > 0)
+    drop("low_confidence", detections["confidence"].to_numpy() < limits.min_confidence)
+    region = _region_at(lon, lat, regions)
+    drop("outside_regions", region < 0)
     if cropland is not None:
-        share = cropland.share_at(fires["lon"].to_numpy(), fires["lat"].to_numpy())
+        share = cropland.share_at(lon, lat)
         on_cropland = (share > 0) & (share >= np.float32(limits.min_cropland))
-        drop("not_cropland", has_land_cover[fires["region"].to_numpy()] & ~on_cropland)
-    drop("hot_spot", fires["hot_spot"])
-    if year is None:
-        return fires, dropped
-    if year in year_numbers(detections["utc"].to_numpy()):
-        drop("other_year", fires["date"].dt.year != year)
-    elif (fires["date"].dt.year != year).any():
-        warn_of_borrowing(year_numbers(detections["utc"].to_numpy()), year)
-        fires = fires.assign(date=_same_day_in(year, fires["date"].to_numpy()))
-    return fires, dropped
+        drop("not_cropland", has_land_cover[region] & ~on_cropland)
+    # Every detection is evidence, so that neither a border nor a flag can hide a hot spot.
+    drop("hot_spot", at_hot_spot(lon, lat, dates, limits.hot_spot_months))
+    columns = {"lon": lon, "lat": lat, "date": dates, "frp": detections["frp"].to_numpy()}
+    columns = {name: values[kept] for name, values in (columns | {"region": region}).items()}
+    return pd.DataFrame(columns, copy=False), dropped
+
+
+def split_by_year(
+    fires: pd.DataFrame, years_read: np.ndarray, year: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The fires of `year`, and those of other years. If none was read of `year`, all stand in."""
+    is_other = year_numbers(fires["date"].to_numpy()) != year
+    if not is_other.any():
+        return fires, fires[:0]
+    if year in years_read:
+        return fires[~is_other], fires[is_other]
+    warn_of_borrowing(years_read, year)
+    return fires.assign(date=same_day_in(year, fires["date"].to_numpy())), fires[:0]
+
+
+def _repeated(columns: pd.DataFrame) -> np.ndarray:
+    """Hashes find the few rows that need comparing in full."""
+    hashes = pd.util.hash_pandas_object(columns, index=False, categorize=False)
+    ordered = np.sort(hashes.to_numpy())
+    suspect = hashes.isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy(copy=True)
+    suspect[suspect] = columns[suspect].duplicated()
+    return suspect
 
 
 def warn_of_borrowing(years: np.ndarray, year: int) -> None:
@@ -113,7 +122,7 @@ def warn_of_borrowing(years: np.ndarray, year: int) -> None:
     )
 
 
-def _same_day_in(year: int, dates: np.ndarray) -> np.ndarray:
+def same_day_in(year: int, dates: np.ndarray) -> np.ndarray:
     """Move dates to another year. 29 February becomes the 28th where it must."""
     day = dates.astype("datetime64[D]") - dates.astype("datetime64[M]")
     month = np.datetime64(f"{year}-01") + (month_numbers(dates) - 1)
@@ -121,17 +130,9 @@ def _same_day_in(year: int, dates: np.ndarray) -> np.ndarray:
     return np.minimum(month + day, last_day).astype("datetime64[s]")
 
 
-def _at_hot_spot(fires: pd.DataFrame, months: int) -> np.ndarray:
-    if not months:
-        return np.zeros(len(fires), dtype=bool)
-    cell = _HOT_SPOT_CELLS.cell_at(fires["lon"].to_numpy(), fires["lat"].to_numpy())
-    dates = fires["date"].dt
-    return dates.month.groupby([cell, dates.year]).transform("nunique").to_numpy() >= months
-
-
 def _region_at(lon: Floats, lat: Floats, regions: gpd.GeoDataFrame) -> np.ndarray:
     """The smallest region that holds each point, or -1, so that no fire counts twice."""
-    region = np.full(len(lon), -1)
+    region = np.full(len(lon), -1, dtype=np.int32)
     by_lon = np.argsort(lon)
     sorted_lon = lon[by_lon]
     shapes = regions.geometry.to_numpy()

@@ -1,5 +1,6 @@
 """Sharing out one region's mass of one season, in space and time."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,23 +14,34 @@ from strawgrid.sphere import Floats
 
 METHODS = ("blend", "counts", "frp", "cropland", "area")
 
-BLEND_KEPT = 0.4
-BLEND_EXTRA_FIRES = 20.0
 CALENDAR_SIGMA_DAYS = 3.0
+
+
+@dataclass(frozen=True)
+class Blend:
+    """`spread` is the share of a fire's weight for each Gaussian's σ in degrees; the rest stays.
+    The cropland at large counts as `extra_fires`."""
+
+    spread: Mapping[float, float]
+    extra_fires: float
+
+
+# This and `_history_fires` were chosen on the fires of China in 2016, 2019 and 2021.
+BLEND = Blend({0.1: 1 / 3, 0.8: 1 / 3}, 30)
 
 
 @dataclass(frozen=True)
 class RegionWeights:
     """All that is known of where and when one region burns.
 
-    `surface` is its `cropland`, or with none all its land. `longitude` sets the
-    local time of what lies beyond the grid.
+    `surface` is its `cropland`, or with none all its land. `history` is the fires of other years.
+    `longitude` sets the local time of what lies beyond the grid.
     """
 
     surface: Surface
     cropland: Cropland | None
     fires: RegionFires
-    spreader: Spreader | None
+    history: RegionFires
     longitude: float
 
 
@@ -40,15 +52,20 @@ class Pool:
     round the fire, and a background on the whole surface.
     """
 
-    def __init__(self, region: RegionWeights, season: np.ndarray, method: str) -> None:
+    def __init__(
+        self, region: RegionWeights, season: np.ndarray, method: str, blend: Blend = BLEND
+    ) -> None:
         self.region, self._season = region, season
-        fires = region.fires
-        in_season = fires.share_in(season)
+        surface, history = region.surface, region.history
+        in_season = region.fires.share_in(season)
+        self._fires = fires = region.fires.where(in_season > 0)
+        in_season = in_season[in_season > 0]
         self.fires_used = float(fires.count @ in_season)
+        earlier = history.count * history.share_in(season) * (surface.patch_area[history.patch] > 0)
 
         if method == "frp" and not fires.frp @ in_season > 0:
             method = "counts"
-        if method not in ("area", "proxy") and not self.fires_used:
+        if method not in ("area", "proxy") and not (self.fires_used or earlier.any()):
             method = "cropland"
         if method in ("cropland", "proxy") and region.cropland is None:
             method = "area"
@@ -56,38 +73,60 @@ class Pool:
 
         by_fires = method in ("blend", "counts", "frp")
         weight = fires.frp if method == "frp" else fires.count * by_fires
-        background = BLEND_EXTRA_FIRES if method == "blend" else float(not by_fires)
+        background = blend.extra_fires if method == "blend" else float(not by_fires)
+        # Per m² of the surface, adding up to 1.
+        self._background_density: Floats | float = 1 / surface.total_area
+        if method == "blend" and earlier.any():
+            more = _history_fires(self.fires_used, earlier.sum())
+            density = _on_patches(surface, history.patch, earlier * more / earlier.sum())
+            density += background / surface.total_area
+            background += more
+            self._background_density = density / background
         total = weight @ in_season + background
-        self._spread = np.zeros(len(weight))
-        if method == "blend" and region.spreader is not None:
-            in_reach = region.spreader.area_in_reach[fires.patch] > 0
-            self._spread = (1 - BLEND_KEPT) * in_reach * weight / total
-        self._kept = weight / total - self._spread
         self._background = background / total * _calendar(fires, season)
+        self._weight = weight / total
+        self._kept = np.ones(len(weight))
+        self._spreaders = []
+        for sigma, share in blend.spread.items() if method == "blend" else []:
+            spreader = Spreader(surface, fires.patch, sigma)
+            self._spreaders.append((spreader, share))
+            self._kept -= share * (spreader.area_in_reach > 0)
 
     def by_day(self) -> Floats:
         """Each day's share, over the whole region."""
-        daily = self.region.fires.by_day(self._kept + self._spread, len(self._season))
-        return daily * self._season + self._background
+        return self._fires.by_day(self._weight, len(self._season)) * self._season + self._background
 
     def shares(self, days: np.ndarray) -> tuple[Indices, Floats]:
         """Cells, which may repeat or be `OUTSIDE`, and their shares. `days` weighs each day."""
-        surface, fires, spreader = self.region.surface, self.region.fires, self.region.spreader
+        surface, fires = self.region.surface, self._fires
         days = days * self._season
         if not days.any():
             return np.zeros(0, dtype=np.int64), np.zeros(0)
-        part = fires.share_in(days)
-        kept, spread = self._kept * part, self._spread * part
+        weight = self._weight * fires.share_in(days)
+        kept = self._kept * weight
 
-        density = np.full(surface.patches.size, self._background @ days / surface.total_area)
-        if spreader is not None and spread.any():
-            density += spreader.density(fires.patch[spread > 0], spread[spread > 0])
+        density = np.zeros(surface.patches.size)
+        density += self._background @ days * self._background_density
+        for spreader, share in self._spreaders if weight.any() else []:
+            density += spreader.density(share * weight * (spreader.area_in_reach > 0))
         if fires.cell is None:
-            on_patch = kept / surface.patch_area[fires.patch]
-            density += np.bincount(fires.patch, on_patch, len(density))
+            density += _on_patches(surface, fires.patch, kept)
             return surface.cells, surface.areas @ density
         cells = np.concatenate([surface.cells, fires.cell[kept > 0]])
         return cells, np.concatenate([surface.areas @ density, kept[kept > 0]])
+
+
+def _history_fires(this_year: float, other_years: float) -> float:
+    """How many of this year's fires those of other years count as."""
+    return 1.3 * (this_year + 1) ** 0.2 * other_years**0.5
+
+
+def _on_patches(surface: Surface, patch: Indices, weight: Floats) -> Floats:
+    """Weight per m², lying evenly on the surface of each one's patch."""
+    patch, weight = patch[weight > 0], weight[weight > 0]
+    return np.bincount(patch, weight / surface.patch_area[patch], surface.patches.size).astype(
+        float, copy=False
+    )
 
 
 def _calendar(fires: RegionFires, season: np.ndarray) -> Floats:

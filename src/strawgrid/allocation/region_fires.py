@@ -51,7 +51,8 @@ class RegionFires:
     @classmethod
     def from_detections(cls, fires: pd.DataFrame, patches: Lattice, grid: Grid) -> Self:
         lon, lat = fires["lon"].to_numpy(), fires["lat"].to_numpy()
-        day = fires["date"].dt.day_of_year.to_numpy(dtype=np.int64) - 1
+        dates = fires["date"].to_numpy().astype("datetime64[D]")
+        day = (dates - dates.astype("datetime64[Y]")).astype(np.int16)
         patch, cell = patches.box_at(lon, lat), grid.cell_at(lon, lat)
         return cls(
             np.ones(len(day)),
@@ -78,6 +79,11 @@ class RegionFires:
         row, column = np.divmod(pairs["cell"].to_numpy(), table.grid.shape[1])
         first, end = month_starts[month - 1], month_starts[month]
         return cls(count, frp, patch, None, first, end, table.grid.x[column], table.grid.y[row])
+
+    def where(self, keep: np.ndarray) -> Self:
+        if keep.all():
+            return self
+        return replace(self, **{k: v[keep] for k, v in vars(self).items() if v is not None})
 
     def scaled(self, share: Floats) -> Self:
         return replace(self, count=self.count * share, frp=self.frp * share)

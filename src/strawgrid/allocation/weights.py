@@ -73,7 +73,8 @@ def make_weights(
         Polygons with names, as for `read_regions`.
     fires
         FIRMS detections or a count table: a file, folder, glob or DataFrame, a list of those,
-        or None. By default, the monthly counts of China in 2012.
+        or None. By default, the monthly counts of China in 2012. Detections of other years
+        improve `blend`.
     land_cover
         A raster of classes or of cropland fractions, or None. By default, China's cropland.
     crop_classes
@@ -112,6 +113,10 @@ def make_weights(
             "proxy",
             gather_evidence(regions, None, proxy, crop_classes, year, limits, guess_amount),
         )
+    if evidence.dropped["other_year"] > 0.01 * evidence.fires_read:
+        guides = method == "blend" and evidence.other_years is not None
+        fate = "They only guide the blend's background." if guides else "They are left out."
+        warn(f"{evidence.dropped['other_year']:,.0f} fires are not of {year}. {fate}")
     if method == "frp":
         _require_frp(evidence)
     if crop_maps and method == "area":

@@ -148,6 +148,10 @@ def _add_science_commands(commands: argparse._SubParsersAction) -> None:
 
 
 def _add_evaluations(commands: argparse._SubParsersAction) -> None:
+    job = "Score each weighting on held-out fires, in every year or in --year."
+    skill = _add_command(commands, "skill", job, "evaluate.skill")
+    skill.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
+    _add_options(skill, ["year", "seasons", *_names_in(REGIONS, FIRES), "timing", "out"])
     ratios = _add_command(
         commands, "ratios", "Regress emitted OC/EC on that observed.", "evaluate.ratios"
     )

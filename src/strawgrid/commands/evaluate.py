@@ -11,6 +11,7 @@ from strawgrid.commands.tables import output
 from strawgrid.config import load_settings
 from strawgrid.evaluation.comparison import compare_inventories
 from strawgrid.evaluation.ratios import evaluate_ratios
+from strawgrid.evaluation.skill import skill_of
 from strawgrid.figures.basemap import Basemap
 from strawgrid.figures.maps import difference_map
 from strawgrid.figures.scene_file import read_scene
@@ -32,6 +33,21 @@ def ratios(file: str, **options: Any) -> None:
             "Emitted on observed. Air holds all sectors, so compare with an inventory of all.", fits
         )
         result.chart("ratios", partial(ratio_chart, by_region, fits))
+
+
+def skill(config: str | None, **options: Any) -> None:
+    settings = load_settings(config, options)
+    with output("skill", settings, gridded=True) as result:
+        table = skill_of(settings, every_year=options["year"] is None)
+        result.table("skill", table)
+        for column, title in (
+            ("bits", "Bits gained over weighting by area, on the fires of even days"),
+            ("bits_off_static_sites", "The same without the fires at known static sites"),
+        ):
+            wide = table.pivot_table(column, "weights", "year", sort=False)
+            if len(wide):
+                result.show(title, wide.round(2).reset_index())
+        result.show("This is agreement with the satellite, which misses small and evening fires.")
 
 
 def compare(folder: str, other: str, out: str | None, **options: Any) -> None:

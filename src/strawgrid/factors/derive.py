@@ -50,7 +50,7 @@ def derive_factors(burns: TableSource) -> pd.DataFrame:
     DataFrame
         Columns `species`, `crop`, `factor`, `sd`, `unit`, `burns` and `method`.
     """
-    table = read_table(burns, SPECIES, "burns")
+    table = read_table(burns, SPECIES, "burns").with_rows()
     rows = pd.DataFrame(
         {
             "burn": table.text(table.require("burn")),
@@ -60,9 +60,9 @@ def derive_factors(burns: TableSource) -> pd.DataFrame:
     )
     table.refuse_repeats(rows, table.require("burn"))
     is_direct = bool(table.find("filter_mass"))
-    if is_direct == bool(table.find("concentration")) or not len(table):
+    if is_direct == bool(table.find("concentration")):
         raise InputError(
-            f"{table.source} needs rows, and either a column filter_mass, for the direct method, "
+            f"{table.source} needs either a column filter_mass, for the direct method, "
             "or a column concentration, for the carbon balance."
         )
     rows["factor"] = _direct(table) if is_direct else _by_carbon(table, rows)
@@ -92,7 +92,12 @@ def _positive(table: Table, name: str, values: Floats) -> Floats:
 
 def _kilograms(table: Table, name: str) -> Floats:
     column = table.require(name)
-    return table.numbers(column) * table.header_unit(column, kilograms_per, "kg, g, mg or ug")
+    return table.numbers(column) * table.header_unit(column, _small_mass, "kg, g, mg or ug")
+
+
+def _small_mass(unit: str) -> float | None:
+    """In a laboratory, Mg is a capitalised milligram."""
+    return kilograms_per(unit.lower())
 
 
 def _direct(table: Table) -> Floats:

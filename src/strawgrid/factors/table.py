@@ -30,10 +30,10 @@ _OF_PM25 = "%ofpm2.5"
 
 def parse_factors(table: Table, source: str, species: pd.Series | None = None) -> pd.DataFrame:
     """Rows with `COLUMNS`. What was not detected is zero; what was not measured has no row."""
-    column = table.require(*_FACTOR)
+    column = table.with_rows().require(*_FACTOR)
     species = species_column(table) if species is None else species
     measured = ~table.cells[column].map(fold).isin(_NOT_MEASURED)
-    table, species = table.rows(measured), species[measured]
+    table, species = table.rows(measured).with_rows(), species[measured]
     crops = parameter_crops(table) if table.find(*CROP) else pd.Series(OTHER, species.index)
     crops = crops.replace(dict.fromkeys(["all", "composite", "others"], OTHER))
     if (technology := table.find("technology")) is not None:

@@ -21,7 +21,7 @@ UNIT_RISKS = {"As": 3.3e-3, "Cd": 4.2e-3, "Cr(VI)": 1.5e-1, "Cr": 1.5e-1 / 5, "B
 
 def risks_from_composition(source: TableSource) -> pd.Series:
     """Each crop's risk per µg/m³ of smoke: the sum of mass fraction × unit risk."""
-    table = read_table(source, CROP, "composition")
+    table = read_table(source, CROP, "composition").with_rows()
     name_column, fraction_column = (
         table.require("substance", "species"),
         table.require("mass_fraction", "fraction"),

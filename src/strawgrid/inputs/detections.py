@@ -6,6 +6,7 @@ import pandas as pd
 from strawgrid.errors import InputError, warn
 from strawgrid.inputs.dates import clock_in, minutes_of, read_dates
 from strawgrid.inputs.table import Table, header_key
+from strawgrid.names import fold
 from strawgrid.sphere import Floats
 
 LATITUDE = ("latitude", "lat", "纬度", "中心纬度", "火点纬度")
@@ -104,13 +105,9 @@ def confidences(table: Table) -> Floats:
 
 def sensors(table: Table) -> np.ndarray:
     if (column := table.find("instrument")) is not None:
-        return (
-            table.cells[column]
-            .str.upper()
-            .map({name: n for n, name in enumerate(SENSORS)})
-            .fillna(0)
-            .to_numpy(dtype=int)
-        )
+        numbers = {fold(name): n for n, name in enumerate(SENSORS)}
+        found = table.converted(column, lambda text: numbers.get(fold(text).rstrip("."), 0), "")
+        return found.to_numpy(dtype=int)
     is_modis = table.find("brightness", "t21")
     return np.full(
         len(table),

@@ -19,7 +19,10 @@ from strawgrid.units import MASS_UNITS, kilograms_per, mass_ratio
 UNIT = ("unit", "units", "单位")
 YEAR = ("year", "年份")
 # Columns that describe a row and hold no quantity.
-REMARKS = ("source", "note", "notes", "status", "zone", "code", "adcode", "name_zh", "备注")
+REMARKS = (
+    "source", "note", "notes", "remark", "remarks", "comment", "comments", "status", "zone",
+    "code", "adcode", "name_zh", "备注",
+)  # fmt: skip
 # A yearbook gives its unit above the table, as "单位：万吨" or "(10 000 tons)".
 _TITLE_UNIT = re.compile(r"(?:(?:单位|units?)\s*[:：]|[(（])([^()（）,;\t\n\"]+)", re.I)
 
@@ -61,6 +64,11 @@ class Table:
 
     def rows(self, keep: ArrayLike) -> Self:
         return replace(self, cells=self.cells[np.asarray(keep, dtype=bool)])
+
+    def with_rows(self) -> Self:
+        if not len(self):
+            raise InputError(f"{self.source} has a header but no rows with values. Add some.")
+        return self
 
     def find(self, *names: str) -> str | None:
         """The header of the first of `names` that the table has, whatever its case or unit."""

@@ -44,13 +44,25 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path} holds over {MAX_TEXT_BYTES / 1e9:g} GB of text. Split it.")
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook or a zip archive. Give a text file.")
+    encoding = guess_encoding(raw)
+    if not encoding.startswith("utf"):
+        _refuse_damaged_utf8(raw, path)
     try:
-        text = raw.decode(guess_encoding(raw))
+        text = raw.decode(encoding)
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
         raise InputError(f"{path} is not text in a known encoding. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _refuse_damaged_utf8(raw: bytes, path: Path) -> None:
+    """One stray byte must not have all the other names read in another encoding."""
+    text = raw.decode("utf-8", "replace")
+    stray = text.count("\N{REPLACEMENT CHARACTER}")
+    if len(text) - len(text.encode("ascii", "ignore")) - stray >= 3 * stray:
+        line = text.count("\n", 0, text.index("\N{REPLACEMENT CHARACTER}")) + 1
+        raise InputError(f"{path} is UTF-8, but line {line} has a byte that is not. Retype it.")
 
 
 def _gunzipped(raw: bytes) -> bytes:

@@ -1,6 +1,7 @@
 """Crop names, and the share of a harvest that becomes burnable straw."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ def crop_name(text: str) -> str:
     >>> crop_name("Maize"), crop_name("Winter wheat"), crop_name("Sugar cane")
     ('corn', 'winter_wheat', 'sugar_cane')
     """
-    text = re.sub(r"^[#＃]|产量$", "", text.strip())
+    text = re.sub(r"^#|产量$|\.$", "", unicodedata.normalize("NFKC", text).strip())
     return _CROP_ALIASES.get(header_key(text), "_".join(text.casefold().split()))
 
 
