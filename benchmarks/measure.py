@@ -1,35 +1,74 @@
-"""Measuring a Python process from outside. Needs Linux or macOS."""
+"""Running a job in a process of its own. Needs Linux or macOS.
 
+This module imports nothing heavy, since a child's peak memory starts from its parent's.
+"""
+
+import importlib
+import json
 import os
 import statistics
 import subprocess
 import sys
 import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
 
 _MB_PER_UNIT = 1e-6 if sys.platform == "darwin" else 1024e-6
+# A job is repeated up to three times, while that takes under this many seconds.
+_PATIENCE = 40
 
 
-def measured(words: list[str], repeats: int = 3) -> tuple[float, float]:
-    """The median seconds and the highest peak memory in MB."""
-    seconds, memory = [], []
-    for _ in range(repeats):
+@dataclass(frozen=True)
+class Measure:
+    """`seconds` is of the job's `timed` block, or of the whole process if it has none."""
+
+    seconds: float
+    whole_seconds: float
+    megabytes: float
+
+
+@contextmanager
+def timed() -> Iterator[None]:
+    start = time.perf_counter()
+    yield
+    Path("seconds").write_text(str(time.perf_counter() - start))
+
+
+def job(name: str, *arguments: object) -> list[str]:
+    """The words that call a function of this folder, such as `ours.by_area`."""
+    return [__file__, name, json.dumps(arguments)]
+
+
+def once(words: list[str]) -> Measure:
+    inner = Path("seconds")
+    inner.unlink(missing_ok=True)
+    with Path("log").open("w") as log:
         start = time.perf_counter()
-        quiet = subprocess.DEVNULL
-        process = subprocess.Popen([sys.executable, *words], stdout=quiet, stderr=quiet)
+        process = subprocess.Popen([sys.executable, *words], stdout=log, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit(f"Failed: python {' '.join(words)}")
-        seconds.append(time.perf_counter() - start)
-        memory.append(usage.ru_maxrss * _MB_PER_UNIT)
-    return statistics.median(seconds), max(memory)
+        whole = time.perf_counter() - start
+    if status:
+        sys.exit(f"Failed: python {' '.join(words)}\n{Path('log').read_text()}")
+    seconds = float(inner.read_text()) if inner.exists() else whole
+    return Measure(seconds, whole, usage.ru_maxrss * _MB_PER_UNIT)
 
 
-def print_table(results: dict[str, tuple[float, float]]) -> None:
-    """Markdown, with each job's ratio to the first."""
-    base_seconds, base_memory = next(iter(results.values()))
-    print("| Job | Seconds | Ratio | Peak MB | Ratio |\n|---|--:|--:|--:|--:|")
-    for name, (seconds, memory) in results.items():
-        print(
-            f"| {name} | {seconds:.1f} | {seconds / base_seconds:.1f} "
-            f"| {memory:.0f} | {memory / base_memory:.2f} |"
-        )
+def measured(words: list[str]) -> Measure:
+    """The median times and the highest peak memory."""
+    runs = [once(words)]
+    while len(runs) < 3 and sum(run.whole_seconds for run in runs) < _PATIENCE:
+        runs.append(once(words))
+    return Measure(
+        statistics.median(run.seconds for run in runs),
+        statistics.median(run.whole_seconds for run in runs),
+        max(run.megabytes for run in runs),
+    )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    module, _, function = sys.argv[1].partition(".")
+    getattr(importlib.import_module(module), function)(*json.loads(sys.argv[2]))

@@ -6,6 +6,7 @@ from exactextract import exact_extract
 from exactextract.raster import NumPyRasterSource
 
 import strawgrid as sg
+from strawgrid.allocation.locating import looked_up
 from strawgrid.sphere import covered_areas, outline
 
 
@@ -80,3 +81,16 @@ def test_a_region_across_the_antimeridian_keeps_its_mass():
     for shape in (halves, shapely.box(179, 0, 180.5, 1)):
         field = gridded(totals(A=90), regions(A=shape), grid).total("PM25")
         np.testing.assert_allclose(field, [[60, 30]])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_lookup_raster_locates_points_as_shapely_does(seed):
+    random = np.random.default_rng(seed)
+    ring = star(random, 0, 0, 2) - star(random, 0, 0, 0.5)
+    shapes = np.array([ring, star(random, 1, 0, 1), shapely.box(-3, 1, -2.999, 1.001)])
+    on_borders = shapely.get_coordinates(shapes)
+    lon, lat = np.vstack([random.uniform(-4, 4, (20_000, 2)), on_borders]).T
+    expected = np.full(len(lon), -1)
+    for number in np.argsort(-shapely.area(shapes)):
+        expected[shapely.intersects_xy(shapes[number], lon, lat)] = number
+    np.testing.assert_array_equal(looked_up(lon, lat, shapes), expected)

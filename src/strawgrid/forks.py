@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from strawgrid.progress import progress
+from strawgrid.tasks import cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -30,9 +31,8 @@ def forked_map(job: Callable[[Item], Result], items: Sequence[Item], label: str)
                 target=_help, args=(job, items[number::count], reader, writer), daemon=True
             )
             with warnings.catch_warnings():
-                warnings.simplefilter(
-                    "ignore", DeprecationWarning
-                )  # of BLAS's threads, which are safe
+                # It is of BLAS's threads, which are safe.
+                warnings.simplefilter("ignore", DeprecationWarning)
                 process.start()
             writer.close()
             helpers.append((process, reader))
@@ -53,7 +53,7 @@ def forked_map(job: Callable[[Item], Result], items: Sequence[Item], label: str)
 
 def _cores() -> int:
     alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" and alone else 1
+    return cores() if sys.platform == "linux" and alone else 1
 
 
 def _help(

@@ -179,8 +179,9 @@ class Grid:
         x, y = self._project(lon, lat)
         if self.is_lonlat:
             x = x - 360 * np.floor(np.round(x - x_edges[0], DECIMALS) / 360)
-        column = np.searchsorted(x_edges, np.round(x, DECIMALS), side="right") - 1
-        row = np.searchsorted(y_edges, np.round(y, DECIMALS), side="right") - 1
+        step = self.transform
+        column = _interval(np.round(x, DECIMALS), x_edges, step.c, step.a)
+        row = _interval(np.round(y, DECIMALS), y_edges, step.f, step.e)
         return self._numbers(row, column)
 
     def _numbers(self, row: np.ndarray, column: np.ndarray) -> NDArray[np.int64]:
@@ -201,6 +202,12 @@ class Grid:
         # Models take longitudes and latitudes onto their sphere as they are, with no datum shift.
         source = self.crs.geodetic_crs if sphere_radius(self.crs) else LONLAT
         return Transformer.from_crs(source, self.crs, always_xy=True)
+
+
+def _interval(values: Floats, edges: Floats, start: float, step: float) -> NDArray[np.int64]:
+    """Between which even edges each value lies. Division guesses, and the edges settle it."""
+    guess = np.fmax(np.fmin((values - start) / step, len(edges) - 2), 0).astype(np.int64)
+    return guess + 1 - (values < edges[1:][guess]) - (values < edges[guess])
 
 
 def sphere_radius(crs: CRS) -> float | None:

@@ -5,7 +5,7 @@ A season is `summer`, `autumn`, `year`, a month's name, or one that carries its 
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import TypeAlias
 
@@ -95,11 +95,20 @@ def dates_of(year: int) -> NDArray[np.datetime64]:
 
 
 def month_numbers(dates: NDArray[np.datetime64]) -> NDArray[np.int64]:
-    return dates.astype("datetime64[M]").astype(np.int64) % 12 + 1
+    return _by_day(dates, lambda days: days.astype("datetime64[M]").astype(np.int64) % 12 + 1)
 
 
 def year_numbers(dates: NDArray[np.datetime64]) -> NDArray[np.int64]:
-    return dates.astype("datetime64[Y]").astype(np.int64) + 1970
+    return _by_day(dates, lambda days: days.astype("datetime64[Y]").astype(np.int64) + 1970)
+
+
+def _by_day(dates: np.ndarray, convert: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Calendar arithmetic is slow, so for many dates it is done once for each day."""
+    if dates.size < 10_000:
+        return convert(dates)
+    days = dates.astype("datetime64[D]").view(np.int64)
+    days -= (first := days.min())
+    return convert((first + np.arange(days.max() + 1)).astype("datetime64[D]"))[days]
 
 
 @cache

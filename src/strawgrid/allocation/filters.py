@@ -1,17 +1,18 @@
 """Which detections count as straw burning."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from strawgrid.allocation.hot_spots import at_hot_spot
+from strawgrid.allocation.locating import region_at
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.inputs.land_cover import Cropland
 from strawgrid.seasons import month_numbers, year_numbers
-from strawgrid.sphere import Floats
+from strawgrid.tasks import threaded
 
 # What each filter drops, in the order in which they apply. These are the keys in run.json.
 FILTERS = {
@@ -77,17 +78,25 @@ def filter_detections(
         dropped[reason] = int(np.count_nonzero(wrong & kept))
         kept[wrong] = False
 
-    drop("repeated", _repeated(detections[["lon", "lat", "utc"]]))
+    # Every detection is evidence, so that neither a border nor a flag can hide a hot spot.
+    is_hot, is_repeat, region = threaded(
+        lambda test: test(),
+        [
+            partial(at_hot_spot, lon, lat, dates, limits.hot_spot_months),
+            partial(_repeated, detections[["lon", "lat", "utc"]]),
+            partial(region_at, lon, lat, regions),
+        ],
+    )
+    drop("repeated", is_repeat)
     drop("not_vegetation", detections["type"].to_numpy() > 0)
     drop("low_confidence", detections["confidence"].to_numpy() < limits.min_confidence)
-    region = _region_at(lon, lat, regions)
     drop("outside_regions", region < 0)
     if cropland is not None:
-        share = cropland.share_at(lon, lat)
+        share = np.zeros(len(lon), dtype=np.float32)
+        share[kept] = cropland.share_at(lon[kept], lat[kept])
         on_cropland = (share > 0) & (share >= np.float32(limits.min_cropland))
         drop("not_cropland", has_land_cover[region] & ~on_cropland)
-    # Every detection is evidence, so that neither a border nor a flag can hide a hot spot.
-    drop("hot_spot", at_hot_spot(lon, lat, dates, limits.hot_spot_months))
+    drop("hot_spot", is_hot)
     columns = {"lon": lon, "lat": lat, "date": dates, "frp": detections["frp"].to_numpy()}
     columns = {name: values[kept] for name, values in (columns | {"region": region}).items()}
     return pd.DataFrame(columns, copy=False), dropped
@@ -108,9 +117,13 @@ def split_by_year(
 
 def _repeated(columns: pd.DataFrame) -> np.ndarray:
     """Hashes find the few rows that need comparing in full."""
-    hashes = pd.util.hash_pandas_object(columns, index=False, categorize=False)
-    ordered = np.sort(hashes.to_numpy())
-    suspect = hashes.isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy(copy=True)
+    hashes = np.zeros(len(columns), dtype=np.int64)
+    for _, column in columns.items():
+        hashes ^= hashes >> 29
+        hashes += column.to_numpy().view(np.int64)
+        hashes *= 0x5851F42D4C957F2D
+    ordered = np.sort(hashes)
+    suspect = pd.Index(hashes, copy=False).isin(ordered[1:][ordered[1:] == ordered[:-1]])
     suspect[suspect] = columns[suspect].duplicated()
     return suspect
 
@@ -128,19 +141,3 @@ def same_day_in(year: int, dates: np.ndarray) -> np.ndarray:
     month = np.datetime64(f"{year}-01") + (month_numbers(dates) - 1)
     last_day = (month + 1).astype("datetime64[D]") - 1
     return np.minimum(month + day, last_day).astype("datetime64[s]")
-
-
-def _region_at(lon: Floats, lat: Floats, regions: gpd.GeoDataFrame) -> np.ndarray:
-    """The smallest region that holds each point, or -1, so that no fire counts twice."""
-    region = np.full(len(lon), -1, dtype=np.int32)
-    by_lon = np.argsort(lon)
-    sorted_lon = lon[by_lon]
-    shapes = regions.geometry.to_numpy()
-    for number in np.argsort(shapely.area(shapes), kind="stable"):
-        geometry = shapes[number]
-        west, south, east, north = geometry.bounds
-        band = by_lon[sorted_lon.searchsorted(west) : sorted_lon.searchsorted(east, side="right")]
-        near = band[(lat[band] >= south) & (lat[band] <= north) & (region[band] < 0)]
-        shapely.prepare(geometry)
-        region[near[shapely.intersects_xy(geometry, lon[near], lat[near])]] = number
-    return region

@@ -1,6 +1,7 @@
 """Finding the sites that burn all year round, as a steelworks does."""
 
 import numpy as np
+import pandas as pd
 
 from strawgrid.allocation.lattice import Indices
 from strawgrid.seasons import month_numbers, year_numbers
@@ -17,26 +18,33 @@ def at_hot_spot(lon: Floats, lat: Floats, dates: np.ndarray, months: int) -> np.
     """Whether the three by three 0.01° cells round each fire burn in so many months of its year."""
     if not months or not len(lon):
         return np.zeros(len(lon), dtype=bool)
-    cell = year_numbers(dates).astype(np.int64)
+    cell = year_numbers(dates)
     for degrees, half, size in ((lat, 90, _ROWS), (lon, 180, _COLUMNS)):
         cell *= size
         cell += np.floor((degrees + half) * _CELLS_PER_DEGREE + 1e-6).astype(np.int64) + _BOX_SIDE
-    return _among(cell, _hot_cells(_distinct(cell * 12 + month_numbers(dates) - 1), months))
+    hot = _hot_cells(_distinct(cell * 12 + month_numbers(dates) - 1), months)
+    return pd.Index(cell, copy=False).isin(hot)
 
 
 def _hot_cells(cell_months: Indices, months: int) -> Indices:
-    cell, month = np.divmod(cell_months, 12)
-    box = (cell // _COLUMNS // _BOX_SIDE * _COLUMNS + cell % _COLUMNS // _BOX_SIDE) * 12 + month
-    boxes, counts = np.unique(box, return_counts=True)
-    is_quiet = ~_among(box, boxes[counts > _MOST_CELLS_IN_A_QUIET_BOX])
-    starts = np.flatnonzero(np.diff(cell, prepend=-1))
-    cells, own = cell[starts], np.add.reduceat(is_quiet * (1 << month), starts).astype(np.uint16)
-    around = np.zeros(len(cells), dtype=np.uint16)
-    burning, own = cells[own > 0], own[own > 0]
-    for shift in (row * _COLUMNS + column for row in (-1, 0, 1) for column in (-1, 0, 1)):
-        at = cells.searchsorted(burning + shift).clip(max=len(cells) - 1)
-        found = cells[at] == burning + shift
-        around[at[found]] |= own[found]
+    cell = cell_months // 12
+    month, row = (cell_months - 12 * cell).astype(np.int16), cell // _COLUMNS
+    # Nearly in order, which makes them quick to number.
+    box = pd.factorize(row // _BOX_SIDE * _COLUMNS + (cell - row * _COLUMNS) // _BOX_SIDE)[0]
+    box = box * 12 + month
+    is_quiet = (np.bincount(box) <= _MOST_CELLS_IN_A_QUIET_BOX)[box]
+    starts = np.flatnonzero(np.append(True, cell[1:] != cell[:-1]))
+    cells = np.append(cell[starts], np.iinfo(np.int64).max)
+    own = np.bitwise_or.reduceat(is_quiet.astype(np.int16) << month, starts)
+    burning, own = cells[:-1][own > 0], own[own > 0]
+    around = np.zeros(len(cells), dtype=np.int16)
+    for rows in (-1, 0, 1):
+        neighbour = burning + (rows * _COLUMNS - 1)
+        at = cells.searchsorted(neighbour)
+        for columns in range(3):
+            found = np.flatnonzero(cells[at] == neighbour + columns)
+            around[at[found]] |= own[found]
+            at[found] += 1
     month_counts = np.array([bits.bit_count() for bits in range(1 << 12)], dtype=np.int8)
     return cells[month_counts[around] >= months]
 
@@ -44,8 +52,3 @@ def _hot_cells(cell_months: Indices, months: int) -> Indices:
 def _distinct(values: Indices) -> Indices:
     values.sort()
     return values[np.append(True, values[1:] != values[:-1])]
-
-
-def _among(values: Indices, known: Indices) -> np.ndarray:
-    """`known` is sorted."""
-    return np.append(known, -1)[known.searchsorted(values)] == values

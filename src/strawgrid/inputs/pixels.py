@@ -1,5 +1,6 @@
 """One layer of a raster file, read a window at a time."""
 
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,6 +21,8 @@ from strawgrid.inputs.netcdf import is_netcdf, open_netcdf
 from strawgrid.inputs.text import require_file
 
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+# Tiles are read in threads, and neither netCDF4 nor a filter of warnings is safe in them.
+_ONE_AT_A_TIME = threading.RLock()
 Bounds = tuple[float, float, float, float]
 
 
@@ -60,7 +63,7 @@ def opened_raster(path: Path) -> Iterator[rasterio.DatasetReader]:
     try:
         # GDAL's cache would otherwise grow to a twentieth of the machine's memory.
         with rasterio.Env(GDAL_CACHEMAX=64 << 20, CPL_VSIL_GZIP_WRITE_PROPERTIES="NO"):
-            with warnings.catch_warnings():
+            with _ONE_AT_A_TIME, warnings.catch_warnings():
                 warnings.simplefilter("ignore", NotGeoreferencedWarning)
                 raster = rasterio.open(name)
             with raster:
@@ -76,7 +79,7 @@ def opened_raster(path: Path) -> Iterator[rasterio.DatasetReader]:
 def opened_pixels(source: str | Path) -> Iterator[Pixels]:
     path, variable = split_layer(source)
     if is_netcdf(path):
-        with _from_netcdf(path, variable) as pixels:
+        with _ONE_AT_A_TIME, _from_netcdf(path, variable) as pixels:
             yield pixels
         return
     with opened_raster(path) as raster:

@@ -1,9 +1,13 @@
 """A quick way through large FIRMS files that are just as NASA wrote them."""
 
 import gzip
+import io
 import re
 import zlib
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +16,12 @@ from strawgrid.inputs import detections
 from strawgrid.inputs.archives import starts_with
 from strawgrid.inputs.dates import read_dates
 from strawgrid.inputs.table import Table
+from strawgrid.tasks import threaded
 
 _HEADER = re.compile(rb"latitude,longitude(,[a-z_0-9]+)+\r?\n")
 _NUMBERS = {"latitude": "float64", "longitude": "float64", "frp": "float32", "type": "float32"}
 _WORDS = ("acq_date", "acq_time", "confidence", "instrument")
-_ROWS_AT_ONCE = 500_000
+_BYTES_AT_ONCE = 1 << 24
 
 
 def read_plain_firms(path: Path) -> list[pd.DataFrame] | None:
@@ -34,17 +39,26 @@ def read_plain_firms(path: Path) -> list[pd.DataFrame] | None:
             # The last column shows a row that was cut short.
             kinds = {names[-1]: "category", **dict.fromkeys(_WORDS, "category"), **_NUMBERS}
             kinds = {name: kind for name, kind in kinds.items() if name in names}
-            chunks = pd.read_csv(
-                file,
-                names=names,
-                usecols=list(kinds),
-                dtype=kinds,
-                chunksize=_ROWS_AT_ONCE,
-                index_col=False,
-            )
-            return [_parsed(chunk, names) for chunk in chunks] or None
+            return list(threaded(partial(_read, names, kinds), _blocks(file))) or None
     except (ValueError, OSError, EOFError, zlib.error):
         return None
+
+
+def _blocks(file: Any) -> Iterator[bytes]:
+    while block := file.read(_BYTES_AT_ONCE):
+        yield block + file.readline(_BYTES_AT_ONCE)
+
+
+def _read(names: list[str], kinds: dict[str, str], block: bytes) -> pd.DataFrame:
+    rows = pd.read_csv(
+        io.BytesIO(block),
+        names=names,
+        usecols=list(kinds),
+        dtype=kinds,
+        index_col=False,
+        low_memory=False,
+    )
+    return _parsed(rows, names)
 
 
 def _parsed(chunk: pd.DataFrame, names: list[str]) -> pd.DataFrame:

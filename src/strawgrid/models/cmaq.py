@@ -1,8 +1,8 @@
 """I/O API files, a GRIDDESC and run-script lines for CMAQ."""
 
 import os
-import shutil
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +10,27 @@ import netCDF4
 import numpy as np
 
 from strawgrid.allocation.emissions import Emissions
+from strawgrid.allocation.hourly import HourlyFields
 from strawgrid.allocation.steps import DAY, HOUR, Timeline
 from strawgrid.errors import warn
 from strawgrid.grid import Grid
 from strawgrid.grids.cmaq import GDTYP, GRID_KEYS, PROJECTION_KEYS
 from strawgrid.grids.projection import Projection
 from strawgrid.inputs.delimited import TableSource
-from strawgrid.models.layers import LayerSource, read_layers
+from strawgrid.models.layers import Layers, LayerSource, read_layers
 from strawgrid.models.manifest import as_variables, part_label, write_alone, write_manifest
 from strawgrid.models.mechanism import read_mechanism
-from strawgrid.progress import progress
+from strawgrid.tasks import mapped
 from strawgrid.version import __version__
-from strawgrid.writers.netcdf import new_netcdf
+from strawgrid.writers.records import (
+    FieldStream,
+    drafts_in,
+    header_of,
+    new_file,
+    with_integer,
+)
 
-_FORMAT = "NETCDF3_64BIT_OFFSET"
+_STEPS = 25
 _INTEGERS = ("GDTYP", "NCOLS", "NROWS", "NTHIK")
 _NO_VERTICAL_GRID = -9999
 
@@ -60,34 +67,25 @@ class CmaqWriter:
     def size(self, grid: Grid, timeline: Timeline) -> int:
         days = int((timeline.period.end - timeline.period.start) / DAY)
         return (
-            days * 25 * 4 * grid.size * len(self.layers.fractions) * len(self.mechanism.variables)
+            days
+            * _STEPS
+            * 4
+            * grid.size
+            * len(self.layers.fractions)
+            * len(self.mechanism.variables)
         )
 
     def write(self, emissions: Emissions, folder: Path, home: Path) -> None:
         period = emissions._timeline.period
         variables = as_variables(emissions, self.mechanism)
         dates = np.arange(period.start, period.end, dtype="datetime64[D]")
-        fractions = np.array(self.layers.fractions)[:, None, None]
         # From kg in an hour to moles or grams a second.
-        rates = {
-            name: fractions / 3.6 / self.mechanism.g_per_mol.get(name, 1)
-            for name in variables.species
-        }
-        template = folder / "template"
-        with new_netcdf(template, _FORMAT) as file:
-            self._lay_out(file)
-        for date in progress(dates, "CMAQ", "day"):
-            path = folder / f"strawgrid_{date.item():%Y%m%d}.nc"
-            shutil.copyfile(template, path)
-            hours = date + HOUR * np.arange(26)
-            with new_netcdf(path, _FORMAT, "r+") as file:
-                file.set_auto_maskandscale(False)
-                flags = np.array([_flag(hour.item()) for hour in hours[:-1]], dtype=np.int32)
-                file.SDATE = flags[0, 0]
-                file["TFLAG"][:] = np.repeat(flags[:, None], len(rates), axis=1)
-                for step, name, mass in variables._in_utc(hours).fields():
-                    file[name][step] = (mass * rates[name]).astype(np.float32)
-        template.unlink()
+        rates = [1 / 3.6 / self.mechanism.g_per_mol.get(name, 1) for name in variables.species]
+        fields = HourlyFields(variables, np.array(rates), 1)
+        header = header_of(self._lay_out, _STEPS, folder)
+        with drafts_in(folder) as drafts:
+            job = partial(_write_day, fields, emissions.grid.size, self.layers, header, drafts)
+            list(mapped(job, list(dates), "CMAQ", "day"))
         (folder / "GRIDDESC").write_text(self._griddesc(), encoding="utf-8", newline="\n")
         script = _run_script(home, part_label(emissions))
         (folder / "run_script.csh").write_text(script, encoding="utf-8", newline="\n")
@@ -139,6 +137,23 @@ class CmaqWriter:
             f"' '\n'STRAWGRID_PROJ'\n  {numbers(PROJECTION_KEYS)}\n' '\n"
             f"'{self.header['GDNAM'][:16]}'\n'STRAWGRID_PROJ' {numbers(GRID_KEYS)}\n' '\n"
         )
+
+
+def _write_day(
+    fields: HourlyFields,
+    size: int,
+    layers: Layers,
+    header: bytes,
+    drafts: Path,
+    date: np.datetime64,
+) -> None:
+    stream = FieldStream(size, fields.cells, layers.fractions)
+    flags = [_flag(hour.item()) for hour in date + HOUR * np.arange(_STEPS)]
+    with new_file(drafts, f"strawgrid_{date.item():%Y%m%d}.nc") as file:
+        file.write(with_integer(header, "SDATE", flags[0][0]))
+        for flag, values in zip(flags, fields.hours(date, _STEPS), strict=True):
+            file.write(np.array(flag, dtype=">i4").tobytes() * len(values))
+            stream.write(file, values)
 
 
 def _grid_header(grid: Grid) -> dict[str, Any]:

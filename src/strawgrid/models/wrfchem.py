@@ -1,14 +1,15 @@
 """Hourly files and namelist lines for WRF-Chem."""
 
 import os
-import shutil
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import netCDF4
 import numpy as np
 
 from strawgrid.allocation.emissions import Emissions
+from strawgrid.allocation.hourly import HourlyFields
 from strawgrid.allocation.steps import HOUR, Timeline
 from strawgrid.errors import InputError, warn
 from strawgrid.grid import Grid
@@ -26,9 +27,15 @@ from strawgrid.models.wrf_layout import (
 )
 from strawgrid.models.wrfchemi_copies import Original, add_into_copy, covered_period, read_originals
 from strawgrid.progress import progress
-from strawgrid.writers.netcdf import new_netcdf
+from strawgrid.tasks import mapped
+from strawgrid.writers.records import (
+    FieldStream,
+    drafts_in,
+    header_of,
+    new_file,
+    padded,
+)
 
-_FORMAT = "NETCDF3_64BIT_OFFSET"
 _AXES = ("Time", "emissions_zdim_stag", "south_north", "west_east")
 # Tropical forest, other forest, savanna, and grassland with cropland.
 _PLUME_FIELDS = [
@@ -146,9 +153,7 @@ class WrfChemWriter:
                 )
         else:
             # The model also reads the hour at which its run ends.
-            self._write_hours(
-                variables._in_utc(np.arange(covered[0], covered[1] + 2 * HOUR)), folder
-            )
+            self._write_hours(variables, np.arange(covered[0], covered[1] + HOUR), folder)
         (folder / "namelist.txt").write_text(self._namelist(), encoding="ascii", newline="\n")
         originals = {self._named(o.path.name): str(o.path.resolve()) for o in self.originals}
         hours = int(self.interval / HOUR)
@@ -165,36 +170,36 @@ class WrfChemWriter:
     def _named(self, name: str) -> str:
         return name.replace(":", "_") if self.no_colons else name
 
-    def _write_hours(self, hourly: Emissions, folder: Path) -> None:
-        per_area, factors = flux_factors(hourly.grid, self.mechanism)
-        per_area = per_area * np.array(self.layers.fractions)[:, None, None]
-        template = folder / "template"
-        with new_netcdf(template, _FORMAT) as file:
-            self._lay_out(file, hourly.grid)
-        fields = hourly.fields()
-        for hour in progress(hourly.time_bounds[:, 0], "WRF-Chem", "hour"):
-            stamp = str(hour).replace("T", "_")
-            path = folder / self._named(f"{self.stream}_d{self.attributes['GRID_ID']:02}_{stamp}")
-            shutil.copyfile(template, path)
-            with new_netcdf(path, _FORMAT, "r+") as file:
-                file.set_auto_maskandscale(False)
-                file["Times"][0] = np.frombuffer(stamp.encode(), dtype="S1")
-                has_co = np.zeros(hourly.grid.shape, dtype=bool)
-                for _, (_, name, mass) in zip(factors, fields, strict=False):
-                    flux = (mass * per_area * factors[name]).astype(np.float32)
-                    file[name][0] = flux
-                    if name == "ebu_in_co":
-                        has_co = flux[0] > 0
-                if self.stream == "wrffirechemi":
-                    self._write_plumes(file, has_co)
-        template.unlink()
+    def _write_hours(self, variables: Emissions, hours: np.ndarray, folder: Path) -> None:
+        grid = variables.grid
+        per_area, factors = flux_factors(grid, self.mechanism)
+        fields = HourlyFields(variables, np.array(list(factors.values())), per_area)
+        header = header_of(partial(self._lay_out, grid=grid), 1, folder)
+        # The last hour goes with the day before it.
+        days = np.split(hours, range(24, len(hours) - 1, 24))
+        with drafts_in(folder) as drafts:
+            job = partial(self._write_day, fields, grid.size, header, drafts)
+            list(mapped(job, days, "WRF-Chem", "day"))
 
-    def _write_plumes(self, file: netCDF4.Dataset, has_co: np.ndarray) -> None:
+    def _write_day(
+        self, fields: HourlyFields, size: int, header: bytes, drafts: Path, hours: np.ndarray
+    ) -> None:
+        stream = FieldStream(size, fields.cells, self.layers.fractions)
+        for hour, fluxes in zip(hours, fields.hours(hours[0], len(hours)), strict=True):
+            stamp = str(hour.astype("datetime64[s]")).replace("T", "_")
+            name = self._named(f"{self.stream}_d{self.attributes['GRID_ID']:02}_{stamp}")
+            with new_file(drafts, name) as file:
+                file.write(header + padded(stamp.encode()))
+                stream.write(file, fluxes)
+                if self.stream == "wrffirechemi":
+                    stream.write(file, self._plumes(fluxes))
+
+    def _plumes(self, fluxes: np.ndarray) -> np.ndarray:
         """WRF rescales a plume by its CO, so a cell with none gets no plume and keeps its mass."""
         rises = self.layers.kind == "plume"
         values = {"MEAN_FCT_AGGR": 1.0 * rises, "FIRESIZE_AGGR": _FIRE_SIZE_M2 * rises}
-        for name in _PLUME_FIELDS:
-            file[name][0] = has_co * np.float32(values.get(name, 0))
+        has_co = fluxes[self.mechanism.variables.index("ebu_in_co")] > 0
+        return np.outer([values.get(name, 0) for name in _PLUME_FIELDS], has_co)
 
     def _lay_out(self, file: netCDF4.Dataset, grid: Grid) -> None:
         sizes = (None, len(self.layers.fractions), *grid.shape, 19)

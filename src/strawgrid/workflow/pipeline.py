@@ -17,6 +17,7 @@ from strawgrid.figures.scene_file import write_scene
 from strawgrid.inventory.uncertainty import bounding_rows
 from strawgrid.models.manifest import ModelWriter
 from strawgrid.options import SECTORS
+from strawgrid.tasks import on_scheduler
 from strawgrid.workflow.estimates import uncertainty_of
 from strawgrid.workflow.plan import TABLES, Plan
 from strawgrid.workflow.preparation import weights_of
@@ -77,7 +78,8 @@ def run(config: str | os.PathLike[str] | None = None, **options: Any) -> Results
 
 
 def execute(settings: Settings, *, gridded: bool) -> Results:
-    with claimed(Path(settings["out"])), collected_warnings() as messages:
+    scheduler = settings["scheduler"] if gridded else None
+    with claimed(Path(settings["out"])), collected_warnings() as messages, on_scheduler(scheduler):
         return (_whole_job if gridded else _tables_only)(Study(settings), messages)
 
 

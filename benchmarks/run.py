@@ -1,0 +1,121 @@
+"""strawgrid and its peers side by side, as Markdown tables.
+
+    pip install -e ".[bench]" && python benchmarks/run.py [SECTION ...]
+
+All sections take about a quarter of an hour, 6 GB of memory and 12 GB of temporary disk.
+"""
+
+import contextlib
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from measure import Measure, job, measured, once
+
+RUN = ["-m", "strawgrid", "run"]
+
+
+def table(title: str, rows: dict[str, Measure], misplaced: tuple[str, ...] = ()) -> None:
+    """Ratios are to the first row."""
+    first = next(iter(rows.values()))
+    print(f"\n| {title} | Seconds | Ratio | Peak MB |" + " Misplaced |" * bool(misplaced))
+    print("|---|--:|--:|--:|" + "--:|" * bool(misplaced))
+    for number, (name, row) in enumerate(rows.items()):
+        cells = f"{row.seconds:.2f} | {row.seconds / first.seconds:.1f} | {row.megabytes:,.0f} |"
+        if misplaced:
+            once(job("peers.misplaced", misplaced[number]))
+            cells += f" {float(Path('misplaced').read_text()) * 100:.4f} % |"
+        print(f"| {name} | {cells}", flush=True)
+
+
+def area() -> None:
+    rows = {
+        "strawgrid": measured(job("ours.by_area")),
+        "exactextract, the reference": measured(job("peers.exactextract")),
+        "emiproc, provinces cut into 1° tiles": measured(job("peers.emiproc_by_area", True)),
+        "emiproc": measured(job("peers.emiproc_by_area", False)),
+    }
+    fields = ("strawgrid", "exactextract", "emiproc_precut", "emiproc")
+    table("31 provinces by area onto 0.1°", rows, fields)
+    options = "--emissions ones.csv --weights area --fires none --land-cover none --step year"
+    whole = {
+        "strawgrid": measured([*RUN, *options.split(), "--grid", "0.1", "--write", "cf"]),
+        "emiproc": replace(rows["emiproc"], seconds=rows["emiproc"].whole_seconds),
+    }
+    table("The same as a whole process, into NetCDF", whole)
+
+
+def fires() -> None:
+    once(job("generated.fires", 1_000_000))
+    once(job("generated.fires", 10_000_000))
+    rows = {
+        "strawgrid: read, filter, assign, weight": job("ours.from_fires", "fires_10000000.csv"),
+        "`geopandas.sjoin`: assign only": job("peers.sjoin", "fires_10000000.csv"),
+        "strawgrid, a tenth of the detections": job("ours.from_fires", "fires_1000000.csv"),
+    }
+    _compare("10 million generated detections", rows)
+
+
+def wrfchem() -> None:
+    """An option fixes its variables, and none has just ten. `ghg` has 11, and `mozcart` 30."""
+    for mechanism, count in (("ghg", 11), ("mozcart", 30)):
+        rows = {
+            "strawgrid": job("ours.wrfchem", mechanism),
+            "netCDF4, the same bytes": job("peers.same_bytes"),
+            "emiproc": job("peers.emiproc_wrfchem", count),
+        }
+        _compare(f"72 hours of {count} variables at 0.25° for WRF-Chem", rows)
+
+
+def cmaq() -> None:
+    rows = {
+        "strawgrid": job("ours.cmaq", 30),
+        "netCDF4, the same bytes": job("peers.same_bytes"),
+        "strawgrid, a tenth of the days": job("ours.cmaq", 3),
+    }
+    _compare("30 days for CMAQ at 27 km", rows)
+
+
+def raster() -> None:
+    once(job("generated.land_cover", 32_000))
+    rows = {"strawgrid": job("ours.land_cover"), "rasterio, reading only": job("peers.read_raster")}
+    _compare("A generated raster of a billion pixels", rows)
+
+
+def scaling() -> None:
+    cells = {
+        "2.3 million": job("ours.with_cells", 0.0315),
+        "22.7 million": job("ours.with_cells", 0.01),
+    }
+    _compare("Cells", cells)
+    levels = {level: job("ours.with_regions", level) for level in ("prefectures", "counties")}
+    _compare("Regions, onto 0.1°", levels)
+
+
+def commands() -> None:
+    fine = "--grid 0.01 --step year --write cf"
+    rows = {
+        "Loading the libraries alone": ["-c", "import geopandas, netCDF4, rasterio, scipy.sparse"],
+        "`strawgrid --help`": ["-m", "strawgrid", "--help"],
+        "`strawgrid run`": RUN,
+        "`strawgrid run --write cf`": [*RUN, "--write", "cf"],
+        f"`strawgrid run {fine}`": [*RUN, *fine.split()],
+        "`strawgrid uncertainty`": ["-m", "strawgrid", "uncertainty"],
+    }
+    _compare("Whole processes", rows)
+
+
+def _compare(title: str, jobs: dict[str, list[str]]) -> None:
+    table(title, {name: measured(words) for name, words in jobs.items()})
+
+
+SECTIONS = {each.__name__: each for each in (area, fires, wrfchem, cmaq, raster, scaling, commands)}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(SECTIONS):
+        sys.exit(f"{__doc__}\nThe sections are {', '.join(SECTIONS)}.")
+    for section in sys.argv[1:] or SECTIONS:
+        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            once(job("generated.settings_files"))
+            SECTIONS[section]()
