@@ -6,7 +6,6 @@ This module imports nothing heavy, since a child's peak memory starts from its p
 import importlib
 import json
 import os
-import statistics
 import subprocess
 import sys
 import time
@@ -18,7 +17,7 @@ from pathlib import Path
 
 _MB_PER_UNIT = 1e-6 if sys.platform == "darwin" else 1024e-6
 # A job is repeated up to three times, while that takes under this many seconds.
-_PATIENCE = 40
+_PATIENCE = 100
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,7 @@ def job(name: str, *arguments: object) -> list[str]:
 def once(words: list[str]) -> Measure:
     inner = Path("seconds")
     inner.unlink(missing_ok=True)
+    os.sync()  # so that no job pays for the writing of the one before
     with Path("log").open("w") as log:
         start = time.perf_counter()
         process = subprocess.Popen([sys.executable, *words], stdout=log, stderr=log)
@@ -57,13 +57,13 @@ def once(words: list[str]) -> Measure:
 
 
 def measured(words: list[str]) -> Measure:
-    """The median times and the highest peak memory."""
+    """The best times, since other work only ever adds to them, and the highest peak memory."""
     runs = [once(words)]
     while len(runs) < 3 and sum(run.whole_seconds for run in runs) < _PATIENCE:
         runs.append(once(words))
     return Measure(
-        statistics.median(run.seconds for run in runs),
-        statistics.median(run.whole_seconds for run in runs),
+        min(run.seconds for run in runs),
+        min(run.whole_seconds for run in runs),
         max(run.megabytes for run in runs),
     )
 

@@ -115,8 +115,9 @@ def same_bytes():
                 for name, (axes, values) in arrays.items():
                     file.createVariable(name, values.dtype, axes)
                 file.set_auto_maskandscale(False)
-                for name, (_, values) in arrays.items():
-                    file[name][:] = values
+                for step in range(len(values)):  # the file's own order
+                    for name, (_, values) in arrays.items():
+                        file[name][step] = values[step]
     shutil.rmtree("copy")
 
 

@@ -58,8 +58,8 @@ def fires() -> None:
 
 
 def wrfchem() -> None:
-    """An option fixes its variables, and none has just ten. `ghg` has 11, and `mozcart` 30."""
-    for mechanism, count in (("ghg", 11), ("mozcart", 30)):
+    """An option fixes its variables, and none has just ten. `ghg` has 11, and `mozcart` 37."""
+    for mechanism, count in (("ghg", 11), ("mozcart", 37)):
         rows = {
             "strawgrid": job("ours.wrfchem", mechanism),
             "netCDF4, the same bytes": job("peers.same_bytes"),

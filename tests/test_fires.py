@@ -6,6 +6,7 @@ import pytest
 from cases import fires, gridded, raster, regions, totals
 
 import strawgrid as sg
+from strawgrid.allocation import hot_spots
 from strawgrid.inputs.fires import read_fires
 
 ROW = sg.Grid.from_bounds((110, 30, 113, 31), 1)
@@ -143,3 +144,15 @@ def test_a_hot_spot_may_wander_a_pixel_and_a_harvest_is_no_evidence(neighbours, 
     another_year = [(111.5, 30.5, f"{2011 + n % 2}-0{3 + n}-10") for n in range(4)]
     result = gridded(totals(A=1), STRIP, ROW, fires=fires(*site, *harvest, *another_year))
     assert result.fire_tally["dropped"]["hot_spot"] == dropped
+
+
+def test_hot_spots_among_many_fires_are_those_of_a_plain_search(monkeypatch):
+    monkeypatch.setattr(hot_spots, "ROWS", 20)
+    random = np.random.default_rng(0)
+    x, y, month = random.integers((0, 0, 0), (8, 300, 12), (900, 3)).T
+    near = (abs(x[:, None] - x) <= 1) & (abs(y[:, None] - y) <= 1)
+    expected = [len(set(month[row])) >= 4 for row in near]
+    dates = (np.datetime64("2012-01") + month).astype("datetime64[s]")
+    found = hot_spots.at_hot_spot(110.005 + x / 100, 30.005 + y / 100, dates, 4)
+    assert found.tolist() == expected
+    assert 0.2 < found.mean() < 0.8

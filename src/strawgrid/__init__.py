@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from strawgrid.allocation.allocate import allocate
     from strawgrid.allocation.emissions import Emissions
     from strawgrid.allocation.filters import FireFilter
-    from strawgrid.allocation.weights import Weights, make_weights
+    from strawgrid.allocation.weighting import make_weights
+    from strawgrid.allocation.weights import Weights
     from strawgrid.checks.folder import check
     from strawgrid.evaluation.comparison import compare_inventories
     from strawgrid.evaluation.factor_sets import compare_factors
@@ -67,7 +68,7 @@ _MODULE_OF = {
     "estimate_uncertainty": "workflow.estimates",
     "evaluate_ratios": "evaluation.ratios",
     "evaluate_skill": "evaluation.skill",
-    "make_weights": "allocation.weights",
+    "make_weights": "allocation.weighting",
     "plot_change": "plots",
     "plot_composition": "plots",
     "plot_concentration": "plots",

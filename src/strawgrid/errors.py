@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -15,6 +17,24 @@ class StrawgridWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, StrawgridWarning, stacklevel=3)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather strawgrid's own warnings, each once, and let others through."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", StrawgridWarning)
+        show = warnings.showwarning
+
+        def collect(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+            if not issubclass(category, StrawgridWarning):
+                show(message, category, *rest)
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.showwarning = collect  # type: ignore[assignment]
+        yield messages
 
 
 def listing(items: Iterable[object], limit: int = 12) -> str:

@@ -102,6 +102,14 @@ def year_numbers(dates: NDArray[np.datetime64]) -> NDArray[np.int64]:
     return _by_day(dates, lambda days: days.astype("datetime64[Y]").astype(np.int64) + 1970)
 
 
+def years_in(dates: NDArray[np.datetime64]) -> NDArray[np.int64]:
+    """The distinct years, in order."""
+    ends = year_numbers(np.array([dates.min(), dates.max()])) if len(dates) else np.zeros(0, int)
+    if len(set(ends)) < 2:
+        return ends[:1]
+    return np.flatnonzero(np.bincount(year_numbers(dates)))
+
+
 def _by_day(dates: np.ndarray, convert: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     """Calendar arithmetic is slow, so for many dates it is done once for each day."""
     if dates.size < 10_000:

@@ -122,7 +122,7 @@ def _fire_tally(weights: Weights, pools: list[tuple[str, str]]) -> dict:
             "spreads each region's total over all months."
         )
     return {
-        "read": _tidy(weights._evidence.fires_read),
+        "read": _tidy(weights._fires_read),
         "dropped": {reason: _tidy(number) for reason, number in dropped.items()},
         "used": _tidy(used),
     }

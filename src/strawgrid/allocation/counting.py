@@ -9,7 +9,7 @@ import pandas as pd
 from strawgrid import builtin
 from strawgrid.allocation.evidence import LandCoverSource, gather_evidence, is_word
 from strawgrid.allocation.filters import FireFilter
-from strawgrid.allocation.weights import make_weights
+from strawgrid.allocation.weighting import make_weights
 from strawgrid.errors import InputError, StrawgridWarning, listing, warn
 from strawgrid.grid import Grid
 from strawgrid.inputs.crop_classes import CropClasses

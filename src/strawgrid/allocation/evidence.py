@@ -22,7 +22,7 @@ from strawgrid.inputs.count_table import CountTable
 from strawgrid.inputs.crop_classes import CropClasses, guess_land_cover
 from strawgrid.inputs.fires import FireSource, read_fires
 from strawgrid.inputs.land_cover import Cropland, Guess, built_in_cropland, read_cropland
-from strawgrid.seasons import year_numbers
+from strawgrid.seasons import years_in
 
 LandCoverSource = str | os.PathLike[str]
 Fires: TypeAlias = pd.DataFrame | CountTable | None
@@ -114,7 +114,7 @@ def gather_evidence(
         table = table if year is None else _counts_of_year(table, year)
         dropped["other_year"] = read - float(table.rows["count"].sum())
     else:
-        read, years = len(table), pd.unique(year_numbers(table["utc"].to_numpy()))
+        read, years = len(table), years_in(table["utc"].to_numpy())
         table, dropped = filter_detections(table, regions, cropland, has_land_cover, limits)
         if year is not None:
             table, others = split_by_year(table, years, year)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from strawgrid.allocation.hot_spots import at_hot_spot
 from strawgrid.allocation.locating import region_at
+from strawgrid.chunks import in_chunks
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.inputs.land_cover import Cropland
 from strawgrid.seasons import month_numbers, year_numbers
@@ -92,8 +93,7 @@ def filter_detections(
     drop("low_confidence", detections["confidence"].to_numpy() < limits.min_confidence)
     drop("outside_regions", region < 0)
     if cropland is not None:
-        share = np.zeros(len(lon), dtype=np.float32)
-        share[kept] = cropland.share_at(lon[kept], lat[kept])
+        share = in_chunks(cropland.share_at, lon, lat)
         on_cropland = (share > 0) & (share >= np.float32(limits.min_cropland))
         drop("not_cropland", has_land_cover[region] & ~on_cropland)
     drop("hot_spot", is_hot)
@@ -117,15 +117,22 @@ def split_by_year(
 
 def _repeated(columns: pd.DataFrame) -> np.ndarray:
     """Hashes find the few rows that need comparing in full."""
-    hashes = np.zeros(len(columns), dtype=np.int64)
-    for _, column in columns.items():
-        hashes ^= hashes >> 29
-        hashes += column.to_numpy().view(np.int64)
-        hashes *= 0x5851F42D4C957F2D
-    ordered = np.sort(hashes)
-    suspect = pd.Index(hashes, copy=False).isin(ordered[1:][ordered[1:] == ordered[:-1]])
+    arrays = [column.to_numpy().view(np.int64) for _, column in columns.items()]
+    ordered = in_chunks(_hashed, *arrays)
+    ordered.sort()
+    twice = pd.Index(ordered[1:][ordered[1:] == ordered[:-1]]).unique()
+    if twice.empty:
+        return np.zeros(len(columns), dtype=bool)
+    suspect = in_chunks(lambda *parts: twice.get_indexer(_hashed(*parts)) >= 0, *arrays)
     suspect[suspect] = columns[suspect].duplicated()
     return suspect
+
+
+def _hashed(*columns: np.ndarray) -> np.ndarray:
+    hashes = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        hashes = ((hashes ^ (hashes >> 29)) + column) * 0x5851F42D4C957F2D
+    return hashes
 
 
 def warn_of_borrowing(years: np.ndarray, year: int) -> None:

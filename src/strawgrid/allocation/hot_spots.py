@@ -1,9 +1,12 @@
 """Finding the sites that burn all year round, as a steelworks does."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
 from strawgrid.allocation.lattice import Indices
+from strawgrid.chunks import ROWS, in_chunks
 from strawgrid.seasons import month_numbers, year_numbers
 from strawgrid.sphere import Floats
 
@@ -18,12 +21,26 @@ def at_hot_spot(lon: Floats, lat: Floats, dates: np.ndarray, months: int) -> np.
     """Whether the three by three 0.01° cells round each fire burn in so many months of its year."""
     if not months or not len(lon):
         return np.zeros(len(lon), dtype=bool)
+    keys = in_chunks(_cell_and_month, lon, lat, dates)
+    ordered = np.sort(keys)
+    # Bands of whole boxes, each with the row of boxes on either side for its neighbours.
+    band = 12 * _COLUMNS * _BOX_SIDE
+    edges = np.unique(np.append(ordered[:: 4 * ROWS] // band, ordered[-1] // band + 1)) * band
+    hot = []
+    for start, end in pairwise(edges):
+        first, last = ordered.searchsorted([start - band, end + band])
+        cells = _hot_cells(_distinct(ordered[first:last]), months)
+        hot.append(cells[(12 * cells >= start) & (12 * cells < end)])
+    known = pd.Index(np.concatenate(hot))
+    return in_chunks(lambda part: known.get_indexer(part // 12) >= 0, keys)
+
+
+def _cell_and_month(lon: Floats, lat: Floats, dates: np.ndarray) -> Indices:
     cell = year_numbers(dates)
     for degrees, half, size in ((lat, 90, _ROWS), (lon, 180, _COLUMNS)):
         cell *= size
         cell += np.floor((degrees + half) * _CELLS_PER_DEGREE + 1e-6).astype(np.int64) + _BOX_SIDE
-    hot = _hot_cells(_distinct(cell * 12 + month_numbers(dates) - 1), months)
-    return pd.Index(cell, copy=False).isin(hot)
+    return cell * 12 + month_numbers(dates) - 1
 
 
 def _hot_cells(cell_months: Indices, months: int) -> Indices:
@@ -49,6 +66,5 @@ def _hot_cells(cell_months: Indices, months: int) -> Indices:
     return cells[month_counts[around] >= months]
 
 
-def _distinct(values: Indices) -> Indices:
-    values.sort()
-    return values[np.append(True, values[1:] != values[:-1])]
+def _distinct(ordered: Indices) -> Indices:
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])]

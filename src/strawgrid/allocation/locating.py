@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
+from strawgrid.chunks import in_chunks
 from strawgrid.sphere import Floats
 
 # With fewer points, testing each is quicker than making a lookup raster.
@@ -52,9 +53,9 @@ def looked_up(lon: Floats, lat: Floats, shapes: np.ndarray) -> np.ndarray:
         corners = shapely.get_coordinates(shapely.segmentize(shapely.boundary(shape), size))
         is_border.ravel()[cell_at(*corners.T)] = True
     islands, count = ndimage.label(~ndimage.maximum_filter(is_border, 3))
-    island = islands.ravel()[cell_at(lon, lat)]
+    island = in_chunks(lambda x, y: islands.ravel()[cell_at(x, y)], lon, lat)
     sample = np.zeros(count + 1, dtype=np.int64)
-    sample[island] = np.arange(len(lon))
+    sample[island] = np.arange(len(lon), dtype=np.int32)
     region = tested(lon[sample], lat[sample], shapes)[island]
     doubtful = np.flatnonzero(island == 0)
     region[doubtful] = tested(lon[doubtful], lat[doubtful], shapes)

@@ -24,28 +24,35 @@ class Spreader:
     """
 
     def __init__(self, surface: Surface, patch: Indices, sigma_degrees: float) -> None:
-        self._patches, self._patch, self._sigma = surface.patches, patch, sigma_degrees
-        (row, along_y), (column, along_x) = self._kernels(patch)
-        area = surface.patch_area.reshape(self._patches.shape)
+        self._shape = surface.patches.shape
+        self._axes = [
+            _kernel(index, centres(edges) / sigma_degrees)
+            for index, edges in zip(
+                np.divmod(patch, self._shape[1]),
+                (surface.patches.y, surface.patches.x),
+                strict=True,
+            )
+        ]
+        (row, along_y), (column, along_x) = self._axes
+        area = surface.patch_area.reshape(self._shape)
         self.area_in_reach: Floats = (along_y @ area @ along_x.T)[row, column]
 
     def density(self, weight: Floats) -> Floats:
         """Weight per m² of cropland on every patch. Fires with nothing in reach must have none."""
         fires = np.flatnonzero(weight)
-        (row, along_y), (column, along_x) = self._kernels(self._patch[fires])
+        (row, along_y), (column, along_x) = self._axes
+        row, column = row[fires], column[fires]
         scaled = weight[fires] / self.area_in_reach[fires]
+        if len(fires) < len(along_y):
+            return ((along_y[row].T * scaled) @ along_x[column]).ravel()
         sources = sparse.csr_array((scaled, (row, column)), shape=(len(along_y), len(along_x)))
         return (along_y.T @ (sources @ along_x)).ravel()
 
-    def _kernels(self, patch: Indices) -> list[tuple[Indices, Floats]]:
-        """For each axis: every fire's line of the kernel, and the kernel."""
-        kernels = []
-        axes = (self._patches.y, self._patches.x)
-        for index, edges in zip(np.divmod(patch, self._patches.shape[1]), axes, strict=True):
-            positions = centres(edges) / self._sigma
-            burns = np.bincount(index, minlength=len(positions)) > 0
-            gap = positions[burns, None] - positions
-            kernel = np.zeros(gap.shape)
-            np.exp(-0.5 * gap**2, out=kernel, where=abs(gap) <= _CUT_OFF_SIGMAS)
-            kernels.append(((np.cumsum(burns) - 1)[index], kernel))
-        return kernels
+
+def _kernel(index: Indices, positions: Floats) -> tuple[np.ndarray, Floats]:
+    """Each fire's line of the kernel, and the kernel. `positions` are in units of σ."""
+    burns = np.bincount(index, minlength=len(positions)) > 0
+    gap = positions[burns, None] - positions
+    kernel = np.zeros(gap.shape)
+    np.exp(-0.5 * gap**2, out=kernel, where=abs(gap) <= _CUT_OFF_SIGMAS)
+    return (np.cumsum(burns, dtype=np.int32) - 1)[index], kernel

@@ -1,33 +1,12 @@
 """Weights: where and when each region burns. Built once, they serve every species."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import geopandas as gpd
-import numpy as np
 
-from strawgrid import builtin
-from strawgrid.allocation.builder import Builder
-from strawgrid.allocation.evidence import (
-    Evidence,
-    LandCoverSource,
-    gather_evidence,
-    is_word,
-    load_fires,
-)
-from strawgrid.allocation.filters import FireFilter
-from strawgrid.allocation.pool import METHODS, RegionWeights
-from strawgrid.allocation.reach import reached_shares, served_regions
-from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.allocation.pool import RegionWeights
 from strawgrid.grid import Grid
-from strawgrid.inputs.count_table import CountTable
-from strawgrid.inputs.crop_classes import CropClasses, guess_amount, guess_crop_map
-from strawgrid.inputs.fires import FireSource
-from strawgrid.inputs.land_cover import Cropland, read_cropland
-from strawgrid.inputs.regions import RegionSource, read_regions
-from strawgrid.inventory.crops import crop_name
-from strawgrid.progress import progress
-from strawgrid.seasons import check_year
+from strawgrid.inputs.land_cover import Cropland
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,123 +27,7 @@ class Weights:
     method: str
     _by_region: dict[str, RegionWeights] = field(repr=False)
     _by_crop: dict[str, dict[str, RegionWeights]] = field(repr=False)
-    _evidence: Evidence = field(repr=False)
+    _cropland: Cropland | None = field(repr=False)
+    _from_counts: bool = field(repr=False)
+    _fires_read: float = field(repr=False)
     _dropped: dict[str, float] = field(repr=False)
-
-
-def make_weights(
-    regions: RegionSource,
-    grid: Grid,
-    *,
-    fires: FireSource | None = builtin.BUILT_IN,
-    land_cover: LandCoverSource | None = builtin.BUILT_IN,
-    crop_classes: CropClasses | None = None,
-    crop_maps: Mapping[str, LandCoverSource] | None = None,
-    proxy: LandCoverSource | None = None,
-    method: str = "blend",
-    year: int = builtin.YEAR,
-    fire_filter: FireFilter | None = None,
-) -> Weights:
-    """Work out where and when each region burns.
-
-    Parameters
-    ----------
-    regions
-        Polygons with names, as for `read_regions`.
-    fires
-        FIRMS detections or a count table: a file, folder, glob or DataFrame, a list of those,
-        or None. By default, the monthly counts of China in 2012. Detections of other years
-        improve `blend`.
-    land_cover
-        A raster of classes or of cropland fractions, or None. By default, China's cropland.
-    crop_classes
-        Classes and their weights, as `"12,14:0.5"` or a dict; or a legend's name, such as
-        `worldcover` or `percent`.
-    crop_maps
-        A raster for each crop that has its own, of hectares or of fractions.
-    proxy
-        A raster of people, or of anything else, that the mass follows in place of all the above.
-    method
-        `blend`, `counts`, `frp`, `cropland` or `area`. A region with no fires falls back on
-        cropland, and one with no cropland on area.
-    year
-        The inventory's year.
-    """
-    method = choose("--weights", method, METHODS)
-    check_year(year)
-    regions = read_regions(regions)
-    limits = fire_filter or FireFilter()
-    if proxy is None:
-        evidence = gather_evidence(
-            regions, load_fires(fires, year), land_cover, crop_classes, year, limits
-        )
-    elif (
-        not (fires is None or is_word(fires, "none") or is_word(fires, builtin.BUILT_IN))
-        or crop_maps
-        or method != "blend"
-        or not is_word(land_cover, builtin.BUILT_IN)
-    ):
-        raise InputError(
-            "--proxy stands in for --fires, --land-cover, --crop-map and --weights. "
-            "Leave those out."
-        )
-    else:
-        method, evidence = (
-            "proxy",
-            gather_evidence(regions, None, proxy, crop_classes, year, limits, guess_amount),
-        )
-    if evidence.dropped["other_year"] > 0.01 * evidence.fires_read:
-        guides = method == "blend" and evidence.other_years is not None
-        fate = "They only guide the blend's background." if guides else "They are left out."
-        warn(f"{evidence.dropped['other_year']:,.0f} fires are not of {year}. {fate}")
-    if method == "frp":
-        _require_frp(evidence)
-    if crop_maps and method == "area":
-        raise InputError("--crop-map has no effect with --weights area. Leave one out.")
-
-    maps = _read_crop_maps(crop_maps or {}, regions)
-    builder = Builder(grid, evidence, method, year, list(maps.values()))
-    rows = enumerate(zip(regions["region"], regions.geometry, strict=True))
-    by_region = builder.shared_once(
-        {
-            name: builder.region(number, geometry)
-            for number, (name, geometry) in progress(rows, "Weighting", "region", len(regions))
-        }
-    )
-    by_crop = {crop: _for_crop(builder, regions, crop, crop_map) for crop, crop_map in maps.items()}
-    dropped = evidence.dropped | builder.counts_dropped(list(by_region.values()))
-    return Weights(grid, regions, year, method, by_region, by_crop, evidence, dropped)
-
-
-def _require_frp(evidence: Evidence) -> None:
-    fires = evidence.fires
-    if isinstance(fires, CountTable) or (fires is not None and fires["frp"].isna().any()):
-        raise InputError(
-            "--weights frp needs the radiative power of every fire, and some or all have none. "
-            "Give --fires a FIRMS file with a column 'frp', or use --weights blend or counts."
-        )
-
-
-def _read_crop_maps(
-    sources: Mapping[str, LandCoverSource], regions: gpd.GeoDataFrame
-) -> dict[str, Cropland]:
-    bounds = tuple(regions.total_bounds + np.array([-1, -1, 1, 1]))
-    crops = [crop_name(name).replace("beans", "soybean") for name in sources]
-    return {
-        crop: read_cropland(source, bounds, guess=guess_crop_map)
-        for crop, source in zip(crops, sources.values(), strict=True)
-    }
-
-
-def _for_crop(
-    builder: Builder, regions: gpd.GeoDataFrame, crop: str, crop_map: Cropland
-) -> dict[str, RegionWeights]:
-    """Only the regions in which the map has the crop."""
-    names, instead = regions["region"].to_numpy(), f"There, {crop} follows all cropland."
-    served = served_regions(names, reached_shares(regions, crop_map), crop_map.label, instead)
-    numbers = progress(np.flatnonzero(served).tolist(), f"Weighting {crop}", "region")
-    weights = {names[n]: builder.region(n, regions.geometry.iloc[n], crop_map) for n in numbers}
-    bare = [name for name, region in weights.items() if region.cropland is None]
-    if bare:
-        warn(f"{crop_map.label} has no {crop} in {listing(bare)}. {instead}")
-    return {name: region for name, region in weights.items() if name not in bare}

@@ -131,7 +131,7 @@ def _add_science_commands(commands: argparse._SubParsersAction) -> None:
     for command in (ranges, impacts):
         command.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
     _add_options(ranges, [*drawing, "out"])
-    gridding = ["weights", "crop_map", "proxy", "grid", "domain", "bounds"]
+    gridding = ["weights", "crop_map", "proxy", "grid", "domain", "bounds", "weights_cache"]
     _add_options(
         impacts,
         [*(name for name in drawing if name != "species"), *_names_in(HEALTH), *gridding, "out"],

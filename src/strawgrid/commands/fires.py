@@ -14,13 +14,12 @@ from strawgrid.allocation.evidence import gather_evidence
 from strawgrid.allocation.filters import FILTERS
 from strawgrid.config import Settings, load_settings
 from strawgrid.download import FIRMS_URL, download, download_folder, firms_name
-from strawgrid.errors import InputError, listing
+from strawgrid.errors import InputError, collected_warnings, listing
 from strawgrid.inputs.count_table import CountTable
 from strawgrid.inputs.detections import SENSORS
 from strawgrid.inputs.fires import fire_files, read_fires
 from strawgrid.inputs.provinces import china_provinces
 from strawgrid.workflow.preparation import cell_size, fire_filter_of, regions_of
-from strawgrid.workflow.record import collected_warnings
 from strawgrid.workflow.summary import fire_summary, report
 from strawgrid.writers.tables import write_count_table
 

@@ -6,10 +6,9 @@ from typing import Any
 from strawgrid import builtin
 from strawgrid.checks.folder import check as check_results
 from strawgrid.config import config_template, load_settings
-from strawgrid.errors import InputError, listing
+from strawgrid.errors import InputError, collected_warnings, listing
 from strawgrid.factors.library import DEFAULT_SET, read_factors
 from strawgrid.workflow.pipeline import execute
-from strawgrid.workflow.record import collected_warnings
 from strawgrid.workflow.summary import report, run_summary
 from strawgrid.writers.atomic import whole_file
 from strawgrid.writers.folder import claimed

@@ -9,9 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from strawgrid.config import Settings
+from strawgrid.errors import collected_warnings
 from strawgrid.figures.gallery import figure_of, save_figure
 from strawgrid.figures.style import Style
-from strawgrid.workflow.record import collected_warnings, input_files, write_record
+from strawgrid.workflow.record import input_files, write_record
 from strawgrid.workflow.summary import report
 from strawgrid.writers.folder import check_folder, claimed, files_in, staged_results
 from strawgrid.writers.tables import write_table

@@ -24,7 +24,14 @@ from strawgrid.grid import Grid
 from strawgrid.inputs.provinces import china_provinces
 from strawgrid.inputs.regions import narrowest_bounds
 from strawgrid.progress import progress
-from strawgrid.seasons import WHOLE_YEAR, own_seasons, season_days, season_windows, year_numbers
+from strawgrid.seasons import (
+    WHOLE_YEAR,
+    own_seasons,
+    season_days,
+    season_windows,
+    year_numbers,
+    years_in,
+)
 from strawgrid.sphere import EARTH_RADIUS_M, Floats
 from strawgrid.workflow.preparation import fire_filter_of, regions_of
 
@@ -56,7 +63,7 @@ def evaluate_skill(config: str | os.PathLike[str] | None = None, **options: Any)
 def skill_of(settings: Settings, every_year: bool) -> pd.DataFrame:
     regions = china_provinces() if settings["regions"] is None else regions_of(settings)
     detections = detections_of(settings["fires"], settings["year"], "evaluate skill")
-    years = sorted(pd.unique(year_numbers(detections["utc"].to_numpy())).tolist())
+    years = years_in(detections["utc"].to_numpy()).tolist()
     cover = settings["land_cover"], settings["crop_classes"]
     evidence = gather_evidence(regions, detections, *cover, None, fire_filter_of(settings))
     fires = evidence.fires

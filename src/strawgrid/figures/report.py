@@ -15,7 +15,6 @@ from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.filters import FILTERS
 from strawgrid.figures import words
 from strawgrid.figures.scene import Scene
-from strawgrid.inputs.count_table import CountTable
 from strawgrid.version import __version__
 
 _CAPTIONS = {
@@ -99,7 +98,7 @@ def write_report(
         ),
         fires=_table(_fires(emissions.fire_tally), "fires", "Fires")
         + '<p class="quiet">A count table was filtered when it was made.</p>'
-        * isinstance(emissions._weights._evidence.fires, CountTable),
+        * emissions._weights._from_counts,
         settings=_table(pd.Series(given, name="Value").to_frame(), "settings", "Setting"),
         sources=_list(_sources(inputs)),
     )

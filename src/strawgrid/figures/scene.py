@@ -15,7 +15,6 @@ from strawgrid.allocation.steps import DAY, Step
 from strawgrid.errors import InputError
 from strawgrid.grid import Grid
 from strawgrid.impacts.box_model import Box, concentration, region_areas
-from strawgrid.inputs.count_table import CountTable
 from strawgrid.inputs.land_cover import Cropland
 from strawgrid.inputs.provinces import zones_of
 from strawgrid.seasons import dates_of, month_numbers, season_days
@@ -93,7 +92,7 @@ class Scene:
             box.concentrations(rows),
             _by_day(emissions, in_period),
             _fires_used(emissions),
-            emissions._weights._evidence.cropland,
+            emissions._weights._cropland,
             by_crop.rename_axis(columns="species").stack().rename("mass_kg").reset_index(),
             straw=pd.DataFrame(),
             estimated=False,
@@ -175,7 +174,7 @@ def _by_day(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
 
 def _fires_used(emissions: Emissions) -> pd.DataFrame:
     """Detections at their points; the counts of a table at the centres of its cells."""
-    table, year = emissions._weights._evidence.fires, emissions._timeline.year
+    year = emissions._timeline.year
     used: dict[str, tuple[RegionWeights, np.ndarray]] = {}
     for group in emissions._sources.groups:
         days = used[group.region][1] if group.region in used else False
@@ -194,7 +193,7 @@ def _fires_used(emissions: Emissions) -> pd.DataFrame:
         }
         parts.append(pd.DataFrame(values | {"count": fires.count})[fires.share_in(days) > 0])
     rows = pd.concat(parts, ignore_index=True)
-    if isinstance(table, CountTable):
+    if emissions._weights._from_counts:
         rows = rows.groupby(["lon", "lat", "start", "end"], as_index=False).sum().round(6)
     new_year = np.datetime64(f"{year}-01-01T00:00:00")
     return rows.assign(

@@ -10,7 +10,7 @@ import pandas as pd
 from strawgrid.allocation.allocate import allocate
 from strawgrid.allocation.emissions import Emissions
 from strawgrid.config import Settings, load_settings
-from strawgrid.errors import listing, warn
+from strawgrid.errors import collected_warnings, listing, warn
 from strawgrid.factors.library import is_set
 from strawgrid.figures.scene import Scene
 from strawgrid.figures.scene_file import write_scene
@@ -22,7 +22,7 @@ from strawgrid.workflow.estimates import uncertainty_of
 from strawgrid.workflow.plan import TABLES, Plan
 from strawgrid.workflow.preparation import weights_of
 from strawgrid.workflow.products import only, write_gridded
-from strawgrid.workflow.record import collected_warnings, input_files, write_record
+from strawgrid.workflow.record import input_files, write_record
 from strawgrid.workflow.scenes import scene_of
 from strawgrid.workflow.study import Study
 from strawgrid.writers.folder import (

@@ -6,7 +6,8 @@ from collections.abc import Collection
 import geopandas as gpd
 
 from strawgrid.allocation.filters import FireFilter
-from strawgrid.allocation.weights import Weights, make_weights
+from strawgrid.allocation.weighting import make_weights
+from strawgrid.allocation.weights import Weights
 from strawgrid.config import Settings
 from strawgrid.errors import InputError
 from strawgrid.footprint import footprint
@@ -70,6 +71,7 @@ def weights_of(settings: Settings, regions: gpd.GeoDataFrame, grid: Grid) -> Wei
         crop_maps=dict(item.split("=", 1) for item in settings["crop_map"] or []),
         proxy=settings["proxy"],
         method=settings["weights"],
+        weights_cache=settings["weights_cache"],
         **evidence_options(settings),
     )
 

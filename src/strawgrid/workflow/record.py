@@ -2,9 +2,7 @@
 
 import hashlib
 import json
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -12,7 +10,6 @@ from typing import Any
 from strawgrid import builtin
 from strawgrid.allocation.emissions import Emissions
 from strawgrid.config import Settings, is_default
-from strawgrid.errors import StrawgridWarning
 from strawgrid.factors.library import factor_files
 from strawgrid.inputs.fires import fire_files
 from strawgrid.inputs.land_cover import raster_files
@@ -33,24 +30,6 @@ _FINDERS: dict[str, Callable[[str], list[Path]]] = {
     "fires": fire_files,
     "wrfchemi": wrfchemi_files,
 }
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Gather strawgrid's own warnings, each once, and let others through."""
-    messages: list[str] = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", StrawgridWarning)
-        show = warnings.showwarning
-
-        def collect(message: Warning | str, category: type[Warning], *rest: Any) -> None:
-            if not issubclass(category, StrawgridWarning):
-                show(message, category, *rest)
-            elif str(message) not in messages:
-                messages.append(str(message))
-
-        warnings.showwarning = collect  # type: ignore[assignment]
-        yield messages
 
 
 def input_files(settings: Settings, gridded: bool) -> list[tuple[str, Path]]:
