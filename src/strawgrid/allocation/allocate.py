@@ -7,7 +7,7 @@ from strawgrid.allocation.emissions import Emissions
 from strawgrid.allocation.pool import Pool
 from strawgrid.allocation.scaling import day_factors
 from strawgrid.allocation.sources import Sources
-from strawgrid.allocation.steps import DateLike, make_timeline
+from strawgrid.allocation.steps import DateLike, hours_ahead, make_timeline
 from strawgrid.allocation.weights import Weights
 from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.inputs.delimited import TableSource
@@ -55,7 +55,13 @@ def allocate(
     timing = choose("--timing", timing, TIMINGS)
     rows = checked_inventory(inventory, weights.regions["region"])
     timeline = make_timeline(
-        step, weights.year, start, end, read_diurnal(diurnal), rows["season"].unique()
+        step,
+        weights.year,
+        start,
+        end,
+        read_diurnal(diurnal),
+        rows["season"].unique(),
+        _offsets(weights),
     )
     if "year" in rows and rows["year"].iloc[0] != weights.year:
         year = rows["year"].iloc[0]
@@ -95,6 +101,14 @@ def allocate(
     _report_fallbacks(emissions.mass_balance, weights.method)
     _report_losses(emissions.mass_balance, timeline.unit, whole_year=start is None and end is None)
     return emissions
+
+
+def _offsets(weights: Weights) -> tuple[float, float]:
+    grid = weights.grid
+    cells = grid.x if grid.is_lonlat else grid.cell_lonlat()[0]
+    beyond = [region.longitude for region in weights._by_region.values()]
+    hours = hours_ahead(np.append(cells, beyond))
+    return float(np.nanmin(hours)), float(np.nanmax(hours))
 
 
 def _by_source(rows: pd.DataFrame) -> pd.DataFrame:

@@ -76,5 +76,5 @@ class Lattice:
 
 
 def _within(lines: list[Floats], extent: Floats) -> Floats:
-    merged = np.unique(np.concatenate(lines))
-    return merged[(merged >= extent[0]) & (merged <= extent[-1])]
+    merged = np.concatenate(lines)
+    return np.unique(merged[(merged >= extent[0]) & (merged <= extent[-1])])

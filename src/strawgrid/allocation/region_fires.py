@@ -70,13 +70,18 @@ class RegionFires:
         """`density` is each row's fires per m² of cropland in its cell."""
         patch = np.flatnonzero(surface.patch_area)
         cell = table.grid.cell_at(*surface.patches.centres()).ravel()[patch]
-        rows = table.rows.assign(density=density)[density > 0]
-        pairs = pd.DataFrame({"patch": patch, "cell": cell}).merge(rows, on="cell")
-        patch, month = pairs["patch"].to_numpy(), pairs["month"].to_numpy()
+        row_cell, row_month = (table.rows[name].to_numpy() for name in ("cell", "month"))
+        rows = np.flatnonzero((density > 0) & np.isin(row_cell, cell))
+        rows = rows[np.argsort(row_cell[rows], kind="stable")]
+        # Every pair of a patch and a row of its cell.
+        low, high = (row_cell[rows].searchsorted(cell, side) for side in ("left", "right"))
+        pair = np.repeat(np.arange(len(patch)), high - low)
+        rows = rows[np.arange(len(pair)) - (np.cumsum(high - low) - high)[pair]]
+        patch, month = patch[pair], row_month[rows]
         month_starts = np.searchsorted(month_numbers(dates_of(year)), np.arange(1, 14))
-        count = pairs["density"].to_numpy() * surface.patch_area[patch]
+        count = density[rows] * surface.patch_area[patch]
         frp = np.zeros(len(count))
-        row, column = np.divmod(pairs["cell"].to_numpy(), table.grid.shape[1])
+        row, column = np.divmod(row_cell[rows], table.grid.shape[1])
         first, end = month_starts[month - 1], month_starts[month]
         return cls(count, frp, patch, None, first, end, table.grid.x[column], table.grid.y[row])
 

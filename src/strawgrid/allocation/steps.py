@@ -34,7 +34,8 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """`period` is all the steps as one. `diurnal` is the share of a day in each local hour."""
+    """`period` is all the steps as one. `diurnal` is the share of a day in each local hour.
+    `offsets` is the least and the most hours that local time is ahead of UTC."""
 
     year: int
     unit: str
@@ -42,6 +43,7 @@ class Timeline:
     period: Step
     in_utc: bool
     diurnal: Floats
+    offsets: tuple[float, float]
 
     def in_utc_between(self, edges: Iterable[np.datetime64], unit: str = "hour") -> Self:
         """Steps in UTC from each of the sorted edges to the next."""
@@ -52,7 +54,7 @@ class Timeline:
 
     def part_of_day(self, step: Step, day: int, lon: Floats) -> Floats:
         """The share of a local day's mass, at each longitude, that falls in a UTC step."""
-        shift = ((lon + 180) % 360 - 180) / 15 - 24 * day
+        shift = hours_ahead(lon) - 24 * day
         so_far = np.concatenate([[0], np.cumsum(self.diurnal)])
         before, until = (
             np.interp(self._hours(moment) + shift, np.arange(25), so_far / so_far[-1])
@@ -64,12 +66,16 @@ class Timeline:
         return float((moment - np.datetime64(f"{self.year}-01-01")) / HOUR)
 
     def _utc_step(self, start: np.datetime64, end: np.datetime64) -> Step:
-        # Solar time is up to twelve hours from UTC.
-        first, last = self._hours(start), self._hours(end)
+        first, last, (least, most) = self._hours(start), self._hours(end), self.offsets
         midnights = 24 * np.arange(len(self.period.days))
-        whole = (midnights >= first + 12) & (midnights + 24 <= last - 12)
-        touched = (midnights + 24 > first - 12) & (midnights < last + 12)
+        whole = (midnights >= first + most) & (midnights + 24 <= last + least)
+        touched = (midnights + 24 > first + least) & (midnights < last + most)
         return Step(start, end, whole, tuple(np.flatnonzero(touched & ~whole).tolist()))
+
+
+def hours_ahead(lon: Floats) -> Floats:
+    """Of local solar time, against UTC."""
+    return ((lon + 180) % 360 - 180) / 15
 
 
 def make_timeline(
@@ -79,6 +85,7 @@ def make_timeline(
     end: DateLike | None,
     diurnal: Floats,
     seasons: Iterable[str],
+    offsets: tuple[float, float] = (-12, 12),
 ) -> Timeline:
     """The steps of a year, cut to the dates from `start` to `end` inclusive."""
     step = choose("--step", step, STEPS)
@@ -88,7 +95,7 @@ def make_timeline(
     _check_dates(first, last, dates, may_cross_new_year=step == "hour")
     period = (dates >= first) & (dates <= last)
     if step == "hour":
-        local = Timeline(year, step, [], Step(first, last + DAY, period), False, diurnal)
+        local = Timeline(year, step, [], Step(first, last + DAY, period), False, diurnal, offsets)
         return local.in_utc_between(np.arange(first, last + DAY + HOUR, HOUR))
 
     if step == "season":
@@ -106,7 +113,7 @@ def make_timeline(
         )
     steps = [Step(dates[days][0], dates[days][-1] + DAY, days) for days in chosen]
     whole = Step(first, last + DAY, np.any(chosen, axis=0))
-    return Timeline(year, step, steps, whole, False, diurnal)
+    return Timeline(year, step, steps, whole, False, diurnal, offsets)
 
 
 def parse_date(value: DateLike, flag: str, year: int) -> np.datetime64:
