@@ -1,8 +1,8 @@
 """strawgrid and its peers side by side, as Markdown tables.
 
-    pip install -e ".[bench]" && python benchmarks/run.py [SECTION ...]
+    pip install ".[bench]" && python benchmarks/run.py [SECTION ...]
 
-All sections take about a quarter of an hour, 6 GB of memory and 12 GB of temporary disk.
+All sections take about 20 minutes, 4 GB of memory and 7 GB of temporary disk.
 """
 
 import contextlib

@@ -3,7 +3,6 @@
 import geopandas as gpd
 import numpy as np
 import shapely
-from scipy import ndimage
 
 from strawgrid.chunks import in_chunks
 from strawgrid.sphere import Floats
@@ -39,6 +38,8 @@ def tested(lon: Floats, lat: Floats, shapes: np.ndarray) -> np.ndarray:
 def looked_up(lon: Floats, lat: Floats, shapes: np.ndarray) -> np.ndarray:
     """The same answers as `tested`. The borders cut a raster into islands, and one test serves
     all the points of an island."""
+    from scipy import ndimage  # slow to load, and most runs never need it
+
     west, south, east, north = shapely.total_bounds(shapes)
     size = np.sqrt((east - west) * (north - south) / min(len(lon), _MOST_RASTER_CELLS))
     # The outermost cells stand for everything beyond them.

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from strawgrid.errors import InputError
 from strawgrid.inputs.delimited import TableSource, read_table
@@ -27,6 +26,8 @@ class Distribution:
         `share` is the values, if they cannot pass 1. A uniform range that would is narrowed on
         both sides, since a cap would lower the mean.
         """
+        from scipy import special  # slow to load, and most runs never need it
+
         if self.kind == "normal":
             return np.maximum(1 + spread * z, 0)
         if self.kind == "lognormal":

@@ -5,30 +5,30 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import geopandas as gpd
 import pandas as pd
 
 from strawgrid import builtin
 from strawgrid.allocation.counting import fire_days_by_season, fires_by_region
 from strawgrid.config import Settings, is_default, load_settings
 from strawgrid.errors import InputError, choose, listing, warn
-from strawgrid.factors.library import STOVE_SETS, FactorSource, is_set, layers_of, read_factors
+from strawgrid.factors.library import FactorSource, read_factors
 from strawgrid.impacts.box_model import Box, region_areas
 from strawgrid.impacts.cancer import risks_from_composition, with_critical_rates
 from strawgrid.impacts.coefficients import named_numbers, read_coefficients
-from strawgrid.inputs.delimited import TableSource, source_label
-from strawgrid.inputs.provinces import province_name
-from strawgrid.inputs.region_names import find_regions, match_regions
-from strawgrid.inputs.regions import RegionSource, region_codes
+from strawgrid.inputs.delimited import TableSource
+from strawgrid.inputs.region_names import match_regions
+from strawgrid.inputs.regions import RegionSource
 from strawgrid.inventory.burning_rates import CRITICAL, MEAN
 from strawgrid.inventory.carried_rates import scaled_by_fires
 from strawgrid.inventory.chain import Chain, read_chain
 from strawgrid.inventory.crops import read_crop_parameters
 from strawgrid.inventory.sector import sector_inventory
 from strawgrid.inventory.totals import read_emissions
-from strawgrid.options import OPTIONS, SECTORS
+from strawgrid.options import OPTIONS
 from strawgrid.seasons import WHOLE_YEAR, OwnSeasons
-from strawgrid.workflow.preparation import evidence_options, regions_of
+from strawgrid.workflow.matching import matched_regions
+from strawgrid.workflow.preparation import evidence_options
+from strawgrid.workflow.sector_settings import for_sector
 
 _CHAIN_TABLES = ("production", "burning_rates", "crop_parameters", "rate_trend")
 
@@ -100,7 +100,7 @@ class Study:
     regions need no boundaries."""
 
     def __init__(self, settings: Settings, *, placed: bool = True) -> None:
-        self.settings = settings = _for_sector(settings)
+        self.settings = settings = for_sector(settings)
         self.year, self.terms = settings["year"], read_coefficients(settings["coefficients"])
         is_critical = str(settings["scenario"]).upper() == CRITICAL
         follows_fires = choose("--rate-trend", settings["rate_trend"], ["keep", "fires"]) == "fires"
@@ -112,7 +112,7 @@ class Study:
             names = (self._totals(settings["species"]) if self.chain is None else self.chain.rows)[
                 "region"
             ]
-            self._spelling, self.regions = _matched(list(names.unique()), settings)
+            self._spelling, self.regions = matched_regions(list(names.unique()), settings)
             self.chain = self.chain and self.chain.renamed(self._spelling)
         self.rates_note = ""
         if self.chain is not None:
@@ -278,73 +278,3 @@ class Study:
                 "Later burning bans are not reflected; "
                 "use --rate-trend fires, or give --burning-rates."
             )
-
-
-def _for_sector(settings: Settings) -> Settings:
-    sector = choose("--sector", settings["sector"], list(SECTORS))
-    stove_sets = [
-        layer for layer in layers_of(settings["factors"]) if is_set(layer) and layer in STOVE_SETS
-    ]
-    if sector == "field":
-        if stove_sets:
-            warn(
-                f"{listing(stove_sets)} is for household stoves, and is used here for burning in "
-                "fields."
-            )
-        return settings | {"sector": sector}
-    if not is_default(settings, "fires") and settings["fires"] != ["none"]:
-        raise InputError(
-            f"MODIS cannot see --sector {sector}. Leave out --fires, and give --proxy."
-        )
-    changes: Settings = {"sector": sector, "fires": ["none"]}
-    has_totals = settings["emissions"] is not None
-    if sector == "stoves" and not has_totals:
-        if settings["burning_rates"] is None and settings["activity"] is None:
-            raise InputError(
-                "--sector stoves needs the share of straw burnt at home. "
-                "Give it as --burning-rates."
-            )
-        if is_default(settings, "factors"):
-            changes["factors"] = [STOVE_SETS[0]]
-    elif not has_totals and (settings["activity"] is None or is_default(settings, "factors")):
-        raise InputError(
-            "--sector other needs --activity and --factors, or else --emissions. Give those."
-        )
-    return settings | changes
-
-
-def _matched(names: list[str], settings: Settings) -> tuple[dict[str, str], gpd.GeoDataFrame]:
-    """The regions' own spelling of the inventory's names, and the regions that have totals."""
-    regions, is_own = regions_of(settings, names), settings["regions"] is not None
-    source = next(
-        (settings[n] for n in ("emissions", "activity", "production") if settings[n] is not None),
-        None,
-    )
-    target = source_label(settings["regions"], "regions") if is_own else "China's provinces"
-    if source is None and all(province_name(name) for name in regions["region"]):
-        # A file of a few provinces asks for just those. A misspelt one is no province, and stops.
-        wanted = find_regions(names, regions["region"])
-        if 0 < len(wanted) < len(names):
-            others = listing([name for name in names if name not in wanted], 5)
-            warn(f"{target} has only some provinces, so the inventory leaves out {others}.")
-            names = list(wanted)
-    cure = (
-        "Correct the names or --region-field, or give --emissions for these regions."
-        if is_own
-        else "Correct the names, or give their boundaries with --regions."
-    )
-    label = source_label(source, "production")
-    spelling = match_regions(
-        names,
-        regions["region"],
-        source=label,
-        target=target,
-        cure=cure,
-        codes=region_codes(regions),
-    )
-    has_totals = regions["region"].isin(list(spelling.values()))
-    # The built-in list has three divisions, with no zone, that the statistics never cover.
-    absent = regions["region"][~has_totals & (is_own or regions["zone"].notna())]
-    if len(absent):
-        warn(f"These regions have no totals and get no emissions: {listing(absent, 5)}.")
-    return spelling, regions[has_totals]
