@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import shapely
 from cases import box_area, fires, gridded, model_grid, one_fire, regions, totals, write_small_case
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -39,29 +39,33 @@ def mesh_of(axes):
 
 def drawn_texts(figure, monkeypatch):
     """Each text that is really drawn, with its box. A missing glyph is an error."""
-    texts, draw = [], RendererAgg.draw_text
+    texts, draw = [], Text.draw
 
-    def note(self, *words, mtext=None, **options):
-        texts.append(mtext)
-        return draw(self, *words, mtext=mtext, **options)
+    def note(text, renderer):
+        if text.get_visible() and text.get_text():
+            texts.append(text)
+        return draw(text, renderer)
 
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # a first pass settles the layout
     with monkeypatch.context() as patch, warnings.catch_warnings():
         warnings.simplefilter("error")
-        patch.setattr(RendererAgg, "draw_text", note)
+        patch.setattr(Text, "draw", note)
         canvas.draw()
-    return [
-        (text, text.get_window_extent()) for text in dict.fromkeys(texts) if isinstance(text, Text)
-    ]
+    return [(text, text.get_window_extent()) for text in dict.fromkeys(texts)]
+
+
+@pytest.fixture(scope="module")
+def scene_with_range(tmp_path_factory):
+    return sg.run(out=tmp_path_factory.mktemp("range"), uncertainty=True, write="cf")._scene
 
 
 @pytest.fixture(scope="module", params=[("double", "en"), ("single", "en"), ("single", "zh")])
-def gallery(request, default_run):
-    return Gallery.of(default_run._scene, Style(width=request.param[0], language=request.param[1]))
+def gallery(request, scene_with_range):
+    return Gallery.of(scene_with_range, Style(width=request.param[0], language=request.param[1]))
 
 
-@pytest.mark.parametrize("name", FIGURES[:-1])
+@pytest.mark.parametrize("name", FIGURES)
 def test_no_text_is_small_clipped_overlapping_or_missing(name, gallery, monkeypatch):
     figure = gallery.draw(name, "PM25").figure
     assert figure.get_figwidth() * 25.4 == pytest.approx(

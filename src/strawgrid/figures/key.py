@@ -26,6 +26,11 @@ class Scale:
     ticks: Floats
     ends: str = "both"
 
+    @property
+    def text_inches(self) -> float:
+        """The height of the numbers and the title under the bar."""
+        return 0.36 + 0.16 * self.title.count("\n")
+
     @classmethod
     def sequential(cls, values: Floats, palette: str, title: str, kind: str) -> Self:
         limits = class_limits(values)
@@ -71,7 +76,8 @@ def draw_key(
     bar_axes.spines["outline"].set_linewidth(0.5)
     if swatches:
         # In inches from the bar, whose own box shrinks to make room for its pointed ends.
-        right, up = (0.1 + 0.06 * inches * (scale.ends == "both"), 0) if beside else (0, -0.36)
+        past_the_end = 0.1 + 0.06 * inches * (scale.ends == "both")
+        right, up = (past_the_end, 0) if beside else (0, -scale.text_inches)
         shift = ScaledTranslation(right, up, bar_axes.figure.dpi_scale_trans)
         bar_axes.legend(
             handles=swatches,

@@ -17,7 +17,7 @@ from strawgrid.figures.graticule import draw_graticule, draw_scale_bar
 from strawgrid.figures.key import Scale, draw_key
 from strawgrid.figures.style import DPI, FONT_SIZE, Style
 
-_LEFT, _RIGHT, _GAP, _TITLE, _TICKS, _BAR, _BAR_TEXT = 0.47, 0.06, 0.08, 0.21, 0.26, 0.09, 0.36
+_LEFT, _RIGHT, _GAP, _TITLE, _TICKS, _BAR = 0.47, 0.06, 0.08, 0.21, 0.26, 0.09
 _SWATCHES, _TALLEST = 0.17, 8.3
 
 
@@ -50,7 +50,7 @@ def draw_maps(maps: Maps, style: Style, ax: Axes | None = None) -> Axes:
             panels, columns, inches, bar, length = _new_sheet(maps, style)
         else:
             panels, columns = [ax], 1
-            inches, bar, length = _fitted_into(ax, maps.frame.aspect)
+            inches, bar, length = _fitted_into(ax, maps.frame.aspect, maps.scale)
         for number, (axes, panel) in enumerate(zip(panels, maps.panels, strict=True)):
             maps.basemap.draw(axes, maps.frame, inches, panel.paint, gridded=maps.gridded)
             draw_graticule(
@@ -73,7 +73,7 @@ def _new_sheet(maps: Maps, style: Style) -> tuple[list[Axes], int, float, Axes, 
     count, is_wide, aspect = len(maps.panels), style.width == "double", maps.frame.aspect
     columns = min(count, 2 if count == 4 else 3) if is_wide else 1 + (count > 2)
     rows = -(-count // columns)
-    key = _TICKS + _BAR + _BAR_TEXT + (0 if is_wide else _SWATCHES)
+    key = _TICKS + _BAR + maps.scale.text_inches + (0 if is_wide else _SWATCHES)
     room = style.inches - _LEFT - _RIGHT
     inches = min(
         (room - _GAP * (columns - 1)) / columns, ((_TALLEST - key) / rows - _TITLE) / aspect
@@ -102,10 +102,10 @@ def _new_sheet(maps: Maps, style: Style) -> tuple[list[Axes], int, float, Axes, 
     return panels, columns, inches, placed(left, key - _TICKS - _BAR, length, _BAR), length
 
 
-def _fitted_into(ax: Axes, aspect: float) -> tuple[float, Axes, float]:
+def _fitted_into(ax: Axes, aspect: float, scale: Scale) -> tuple[float, Axes, float]:
     """Take room for the key from the foot of a caller's axes."""
     box, size = ax.get_position(), np.array(ax.figure.bbox.size) / ax.figure.dpi
-    key = min((_TICKS + _BAR + _BAR_TEXT + _SWATCHES) / size[1], box.height / 2)
+    key = min((_TICKS + _BAR + scale.text_inches + _SWATCHES) / size[1], box.height / 2)
     if ax.figure.get_layout_engine() is None:  # type: ignore[union-attr]
         ax.set_position((box.x0, box.y0 + key, box.width, box.height - key))
     ax.tick_params(labelsize=FONT_SIZE, length=2, width=0.5, pad=2)
