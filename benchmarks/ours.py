@@ -18,7 +18,7 @@ from strawgrid import (
     write_cmaq,
     write_wrfchem,
 )
-from strawgrid.inputs.land_cover import read_cropland
+from strawgrid.readers.rasters.land_cover import read_cropland
 
 CHINA = (73, 18, 136, 54)
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from PIL import Image
 
-from strawgrid.cli import main
-from strawgrid.options import FIGURES
+from strawgrid.cli.entry import main
+from strawgrid.common.choices import FIGURES
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -1,6 +1,6 @@
 import sys
 
-from strawgrid.cli import main
+from strawgrid.cli.entry import main
 
 if __name__ == "__main__":
     sys.exit(main())

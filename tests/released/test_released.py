@@ -12,8 +12,8 @@ import pytest
 from cases import one_crop, regions, species, table
 
 import strawgrid as sg
-from strawgrid.cli import main
-from strawgrid.config import load_settings
+from strawgrid.cli.entry import main
+from strawgrid.study.config import load_settings
 
 RELEASE = Path(__file__).with_name("0.1.0")
 INTERFACE = json.loads((RELEASE / "interface.json").read_text())

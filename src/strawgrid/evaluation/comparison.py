@@ -10,17 +10,16 @@ import pandas as pd
 import shapely
 from scipy import stats
 
-from strawgrid.allocation.lattice import Lattice
-from strawgrid.allocation.steps import DAY
-from strawgrid.allocation.surface import OUTSIDE, build_surface
+from strawgrid.common.species import select_species
+from strawgrid.emissions.steps import DAY
 from strawgrid.evaluation.other_inventory import read_other
 from strawgrid.figures.scene_file import read_scene
-from strawgrid.footprint import footprint
-from strawgrid.grid import Grid
-from strawgrid.inputs.land_cover import Cropland
-from strawgrid.inputs.regions import narrowest_bounds
-from strawgrid.species import select_species
-from strawgrid.sphere import Floats
+from strawgrid.geometry.cropland import Cropland
+from strawgrid.geometry.footprint import footprint, narrowest_bounds
+from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.lattice import Lattice
+from strawgrid.geometry.sphere import Floats
+from strawgrid.geometry.surface import OUTSIDE, build_surface
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from strawgrid.config import load_settings
+from strawgrid.common.species import select_species
 from strawgrid.errors import InputError
-from strawgrid.factors.library import read_factors
-from strawgrid.factors.similarity import diagnostic_ratios, similarities
-from strawgrid.factors.table import G_PER_KG, OTHER
-from strawgrid.inputs.delimited import TableSource
 from strawgrid.inventory.chain import Chain
-from strawgrid.species import select_species
-from strawgrid.workflow.study import Study
+from strawgrid.inventory.factors.library import read_factors
+from strawgrid.inventory.factors.similarity import diagnostic_ratios, similarities
+from strawgrid.inventory.factors.table import G_PER_KG, OTHER
+from strawgrid.readers.tables.delimited import TableSource
+from strawgrid.study.config import load_settings
+from strawgrid.study.totals import study_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +44,9 @@ def compare_factors(
 ) -> FactorComparison:
     """Compare sets of factors. The options are those of the inventory that gives the totals."""
     settings = load_settings(None, options)
-    chain = Study(settings | {"factors": [sets[0]], "species": None}, placed=False).require_chain(
-        "The comparison"
-    )
+    chain = study_of(
+        replace(settings, factors=(sets[0],), species=None), placed=False
+    ).require_chain("The comparison")
     labels = [
         f"set {n + 1}" if isinstance(one, pd.DataFrame) else Path(one).stem
         for n, one in enumerate(sets)
@@ -57,10 +57,10 @@ def compare_factors(
     totals = pd.DataFrame(
         {label: _totals(replace(chain, factors=rows)) for label, rows in tables.items()}
     )
-    if settings["species"] is None:
+    if settings.species is None:
         totals = totals.dropna(thresh=min(len(sets), 2))
     else:
-        totals = totals.loc[select_species(settings["species"], list(totals.index), "The sets")]
+        totals = totals.loc[select_species(settings.species, list(totals.index), "The sets")]
     in_order = pd.concat(tables.values())["species"].unique()
     totals = totals.loc[[name for name in in_order if name in totals.index]].add_suffix("_kg")
     return FactorComparison(

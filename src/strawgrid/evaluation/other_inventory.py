@@ -10,14 +10,14 @@ import numpy as np
 import xarray as xr
 from affine import Affine
 
+from strawgrid.common.species import species_name
+from strawgrid.common.units import kilograms_per
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.grid import Grid, check_cell_count
-from strawgrid.inputs import cf_axes
-from strawgrid.inputs.netcdf import is_netcdf, open_netcdf
-from strawgrid.inputs.pixels import opened_pixels
-from strawgrid.species import species_name
-from strawgrid.sphere import Floats
-from strawgrid.units import kilograms_per
+from strawgrid.geometry.grid import Grid, check_cell_count
+from strawgrid.geometry.sphere import Floats
+from strawgrid.readers.files.netcdf import is_netcdf, open_netcdf
+from strawgrid.readers.rasters import cf_axes
+from strawgrid.readers.rasters.pixels import opened_pixels
 
 _M2 = {"m": 1.0, "km": 1e6}
 _PER = {

@@ -2,25 +2,26 @@
 
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 
 import pandas as pd
 
-from strawgrid import builtin
-from strawgrid.config import load_settings
+from strawgrid.analysis.health import OUTCOMES
 from strawgrid.errors import StrawgridWarning
-from strawgrid.factors.library import read_factors
-from strawgrid.factors.similarity import similarities
-from strawgrid.impacts.health import OUTCOMES
-from strawgrid.inputs.provinces import zones_of
 from strawgrid.inventory.burning_rates import CRITICAL, MEAN, SCENARIOS
 from strawgrid.inventory.carried_rates import CARRIED, carry_rates
+from strawgrid.inventory.factors.library import read_factors
+from strawgrid.inventory.factors.similarity import similarities
 from strawgrid.inventory.sector import sector_inventory
-from strawgrid.workflow.estimates import estimate_impacts, estimate_uncertainty
-from strawgrid.workflow.study import Study, build_inventory
+from strawgrid.study.config import load_settings
+from strawgrid.study.estimates import estimate_impacts, estimate_uncertainty
+from strawgrid.study.study import Study
+from strawgrid.study.totals import build_inventory, study_of
 
 Values = Iterator[tuple[str, str, float]]
 
 _GG = 1e6
+_DATA = Path(__file__).with_name("data")
 
 
 def reproduce() -> pd.DataFrame:
@@ -33,10 +34,10 @@ def reproduce() -> pd.DataFrame:
     """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StrawgridWarning)
-        study = Study(load_settings(None, {"species": "all"}))
+        study = study_of(load_settings(None, {"species": "all"}))
         values = [*_inventory(study), *_box_model(study), *_impacts(study), *_ranges(), *_ni()]
     ours = pd.DataFrame(values, columns=["topic", "quantity", "ours"])
-    table = pd.read_csv(builtin.PUBLISHED, comment="#").merge(ours, how="left")
+    table = pd.read_csv(_DATA / "published.csv", comment="#").merge(ours, how="left")
     table["difference_percent"] = (table["ours"] / table["published"] - 1) * 100
     return table[["topic", "quantity", "unit", "published", "ours", "difference_percent"]]
 
@@ -59,7 +60,7 @@ def _inventory(study: Study) -> Values:
     yield from (
         (topic, f"PM25 {season}", mass) for season, mass in _gigagrams(fine, "season").items()
     )
-    zones = _gigagrams(fine, fine["region"].map(zones_of(study.regions)))
+    zones = _gigagrams(fine, fine["region"].map(study.country.zones_of(study.regions)))
     yield from ((topic, f"Zone {zone}", mass / zones.sum() * 100) for zone, mass in zones.items())
     for name in CARRIED:
         rows = build_inventory(burning_rates=carry_rates(), scenario=name, species="PM25")
@@ -125,7 +126,7 @@ def _ranges() -> Values:
 
 
 def _ni() -> Values:
-    rows = sector_inventory(builtin.BURNT_2008, "ni2017", year=2008, species="all")
+    rows = sector_inventory(_DATA / "burnt_2008.csv", "ni2017", year=2008, species="all")
     yield from (("Ni 2008", name, mass) for name, mass in _gigagrams(rows, "species").items())
     for pair in similarities({"ni": read_factors("ni2017")}).itertuples():
         yield "Ni profiles", f"Divergence {pair.first[3:]} {pair.second[3:]}", pair.divergence

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.inputs.delimited import TableSource
-from strawgrid.inputs.region_names import match_regions, read_region_table, region_column
-from strawgrid.inputs.table import split_header
+from strawgrid.readers.regions.region_table import read_region_table, region_column
+from strawgrid.readers.tables.delimited import TableSource
+from strawgrid.readers.tables.table import split_header
 
 METHODS = ("lowest_ratio", "least_correlation")
 _FEWEST = 3
@@ -36,13 +37,14 @@ def evaluate_ratios(
     emitted = (masses["OC"] / masses["EC"].replace(0, np.nan)).dropna()
     if emitted.empty:
         raise InputError("The inventory has no region with both OC and EC. Give one that has.")
-    table = read_region_table(observations, "observations")
+    gazetteer = DEFAULT_COUNTRY.gazetteer
+    table = read_region_table(observations, "observations", gazetteer)
     columns = [table.require("OC"), table.require("EC", "BC")]
     if len({split_header(column)[1] for column in columns}) > 1:
         raise InputError(f"{table.source} has {listing(columns)}. Give both in one unit.")
-    regions, site = region_column(table), table.find("site", "站点")
+    regions, site = region_column(table, gazetteer), table.find("site", "站点")
     cure = "Correct the names, or leave those rows out."
-    spelling = match_regions(
+    spelling = gazetteer.match(
         regions,
         emitted.index,
         source=table.source,

@@ -9,22 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from strawgrid.allocation.allocate import TIMINGS
-from strawgrid.allocation.builder import Builder
-from strawgrid.allocation.counting import detections_of
-from strawgrid.allocation.evidence import gather_evidence
-from strawgrid.allocation.filters import same_day_in
-from strawgrid.allocation.lattice import Indices, Lattice
-from strawgrid.allocation.pool import BLEND, Blend, Pool, RegionWeights
-from strawgrid.allocation.region_fires import RegionFires
-from strawgrid.allocation.surface import Surface, build_surface
-from strawgrid.config import Settings, load_settings
-from strawgrid.errors import InputError, choose, listing, warn
-from strawgrid.grid import Grid
-from strawgrid.inputs.provinces import china_provinces
-from strawgrid.inputs.regions import narrowest_bounds
-from strawgrid.progress import progress
-from strawgrid.seasons import (
+from strawgrid.common.progress import progress
+from strawgrid.common.seasons import (
     WHOLE_YEAR,
     own_seasons,
     season_days,
@@ -32,8 +18,22 @@ from strawgrid.seasons import (
     year_numbers,
     years_in,
 )
-from strawgrid.sphere import EARTH_RADIUS_M, Floats
-from strawgrid.workflow.preparation import fire_filter_of, regions_of
+from strawgrid.emissions.allocate import TIMINGS
+from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.geometry.footprint import narrowest_bounds
+from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.lattice import Indices, Lattice
+from strawgrid.geometry.sphere import EARTH_RADIUS_M, Floats
+from strawgrid.geometry.surface import Surface, build_surface
+from strawgrid.study.config import load_settings
+from strawgrid.study.preparation import fire_filter_of, regions_of
+from strawgrid.study.settings import Settings
+from strawgrid.weights.builder import Builder
+from strawgrid.weights.counting import detections_of
+from strawgrid.weights.evidence import gather_evidence
+from strawgrid.weights.filters import same_day_in
+from strawgrid.weights.pool import BLEND, Blend, Pool, RegionWeights
+from strawgrid.weights.region_fires import RegionFires
 
 CELL_DEGREES = 0.1
 OTHER_YEARS = "blend with other years"
@@ -61,11 +61,11 @@ def evaluate_skill(config: str | os.PathLike[str] | None = None, **options: Any)
 
 
 def skill_of(settings: Settings, every_year: bool) -> pd.DataFrame:
-    regions = china_provinces() if settings["regions"] is None else regions_of(settings)
-    detections = detections_of(settings["fires"], settings["year"], "evaluate skill")
+    country, regions = regions_of(settings)
+    detections = detections_of(settings.fires, settings.year, "evaluate skill")
     years = years_in(detections["utc"].to_numpy()).tolist()
-    cover = settings["land_cover"], settings["crop_classes"]
-    evidence = gather_evidence(regions, detections, *cover, None, fire_filter_of(settings))
+    cover = settings.land_cover, settings.crop_classes
+    evidence = gather_evidence(country, regions, detections, *cover, None, fire_filter_of(settings))
     fires = evidence.fires
     assert isinstance(fires, pd.DataFrame)
     fires = fires.assign(year=year_numbers(fires["date"].to_numpy()))
@@ -76,13 +76,15 @@ def skill_of(settings: Settings, every_year: bool) -> pd.DataFrame:
         del methods["frp"]
     if len(years) > 1:
         methods[OTHER_YEARS] = methods["blend"]
-    is_yearly = choose("--timing", settings["timing"], TIMINGS) == "year"
+    is_yearly = choose("--timing", settings.timing, TIMINGS) == "year"
     seasons = (
-        [WHOLE_YEAR] if is_yearly else season_windows(own_seasons(settings["seasons"]).values())
+        [WHOLE_YEAR]
+        if is_yearly
+        else season_windows(own_seasons(settings.seasons).values(), country.harvests)
     )
 
     grid = Grid.from_bounds(narrowest_bounds(regions), CELL_DEGREES, snap=True)
-    builder = Builder(grid, replace(evidence, fires=None), "blend", settings["year"], [])
+    builder = Builder(grid, replace(evidence, fires=None), "blend", settings.year, [])
     scores: list[pd.DataFrame] = []
     for number, own in progress(fires.groupby("region"), "Scoring", "region"):
         shape = regions.geometry.iloc[number]
@@ -90,7 +92,7 @@ def skill_of(settings: Settings, every_year: bool) -> pd.DataFrame:
             builder.region(number, shape),
             build_surface(shape, Lattice.around(shape), grid, None),
         )
-        for year in years if every_year else [settings["year"]]:
+        for year in years if every_year else [settings.year]:
             days = [season_days(season, year) for season in seasons]
             scores += _scores(own, year, days, bare, land, grid, methods)
     if not scores:

@@ -14,14 +14,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 
+from strawgrid.countries.country import Country
 from strawgrid.errors import InputError
-from strawgrid.figures.frame import CHINA, SOUTH_CHINA_SEA, Bounds, Frame, as_path
+from strawgrid.figures.frame import Bounds, Frame, as_path
 from strawgrid.figures.style import DPI, Style
-from strawgrid.footprint import footprint
-from strawgrid.grid import Grid
-from strawgrid.inputs.provinces import china_divisions, dash_line, lie_in_china, province_name
-from strawgrid.inputs.region_names import match_regions
-from strawgrid.inputs.regions import narrowest_bounds, read_shapes
+from strawgrid.geometry.footprint import footprint, narrowest_bounds
+from strawgrid.geometry.grid import Grid
+from strawgrid.readers.regions.boundaries import read_shapes
+from strawgrid.readers.regions.gazetteer import Gazetteer
 
 NO_DATA: dict[str, Any] = {"facecolor": "#d4d4d4", "edgecolor": "#7a7a7a", "hatch": "//////"}
 
@@ -47,9 +47,11 @@ Paint = Callable[[Axes, Layers, float], None]
 
 
 class Basemap:
-    def __init__(self, regions: gpd.GeoDataFrame, grid: Grid, style: Style) -> None:
-        self.regions, self.grid = regions, grid
-        self.in_china = lie_in_china(regions)
+    def __init__(
+        self, regions: gpd.GeoDataFrame, grid: Grid, style: Style, country: Country
+    ) -> None:
+        self.regions, self.grid, self.country = regions, grid, country
+        self.at_home = country.holds(regions.geometry.to_numpy())
         self.covered = footprint(grid)
         self.overlay = [] if style.overlay is None else list(read_shapes(FilePath(style.overlay)))
         shapes = regions.geometry.to_numpy()
@@ -57,7 +59,7 @@ class Basemap:
         cut = shapes[~shapely.covers(self.covered, shapely.envelope(shapes))]
         beyond = shapely.difference(cut, self.covered)
         self.beyond_grid = beyond[shapely.area(beyond) > 1e-6]
-        zoom = None if style.zoom is None else _zoom_bounds(style.zoom, regions)
+        zoom = None if style.zoom is None else _zoom_bounds(style.zoom, regions, country.gazetteer)
         self.region_frame = self._frame(zoom or narrowest_bounds(regions), zoom is not None)
         self.grid_frame = self.region_frame
         if zoom is None and not grid.is_lonlat:
@@ -71,14 +73,15 @@ class Basemap:
 
     def draw(self, axes: Axes, frame: Frame, inches: float, paint: Paint, *, gridded: bool) -> None:
         panels = [(axes, frame, inches)]
-        if frame is CHINA:
+        if frame.inset is not None:
+            inset = Frame(frame.projection, frame.inset)
             box = (
                 1 - _INSET_WIDTH,
                 0,
                 _INSET_WIDTH,
-                _INSET_WIDTH * SOUTH_CHINA_SEA.aspect / CHINA.aspect,
+                _INSET_WIDTH * inset.aspect / frame.aspect,
             )
-            panels.append((axes.inset_axes(box, zorder=8), SOUTH_CHINA_SEA, inches * _INSET_WIDTH))
+            panels.append((axes.inset_axes(box, zorder=8), inset, inches * _INSET_WIDTH))
         thin = min(1, inches / 5) ** 0.5
         for panel, view, width in panels:
             # Detail comes in powers of two, so that panels of like size share their paths.
@@ -131,8 +134,10 @@ class Basemap:
 
     def _frame(self, bounds: Bounds, is_zoom: bool) -> Frame:
         west, south, east, north = bounds
-        if self.in_china and east - west > 40 and north - south > 25 and not is_zoom:
-            return CHINA
+        whole = self.country.national_map
+        wide, tall = whole.least_degrees
+        if self.at_home and east - west > wide and north - south > tall and not is_zoom:
+            return Frame(whole.projection, whole.extent, whole.inset)
         return Frame.fitted(bounds)
 
     def _layers(self, frame: Frame, detail: float) -> Layers:
@@ -144,13 +149,12 @@ class Basemap:
             return [Path.make_compound_path(*paths(shapes))] if len(shapes) else []
 
         regions = paths(self.regions.geometry.to_numpy())
-        # Outside China only the coast is drawn, which leaves disputed borders to the user.
-        land = frykit.shp.get_countries() if self.in_china else [frykit.shp.get_land()]
+        # Outside the country only the coast is drawn, which leaves disputed borders to the user.
+        land = frykit.shp.get_countries() if self.at_home else [frykit.shp.get_land()]
         absent, lines = [], self.overlay
-        if self.in_china:
-            divisions = china_divisions()
-            has_data = divisions["region"].isin(self.regions["region"].map(province_name))
-            absent, lines = joined(divisions.geometry[~has_data].to_numpy()), [dash_line(), *lines]
+        if self.at_home:
+            absent = joined(self.country.divisions_without(self.regions).geometry.to_numpy())
+            lines = [*(line() for line in self.country.national_map.lines.values()), *lines]
         ground = [Path.make_compound_path(*regions)]
         return Layers(
             frame,
@@ -169,13 +173,13 @@ def add_paths(axes: Axes, paths: list[Path], zorder: int, **style: Any) -> PathC
     return collection
 
 
-def _zoom_bounds(zoom: Any, regions: gpd.GeoDataFrame) -> Bounds:
+def _zoom_bounds(zoom: Any, regions: gpd.GeoDataFrame, gazetteer: Gazetteer) -> Bounds:
     items = [item.strip() for item in zoom.split(",")] if isinstance(zoom, str) else list(zoom)
     try:
         west, south, east, north = (float(item) for item in items)
     except ValueError:
         cure = "Name regions of the run, or give west,south,east,north."
-        names = match_regions(
+        names = gazetteer.match(
             items, regions["region"], source="--zoom", target="the run", cure=cure
         )
         return narrowest_bounds(_main_parts(regions[regions["region"].isin(list(names.values()))]))

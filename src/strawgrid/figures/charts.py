@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from strawgrid.common.seasons import MONTH_NAMES
 from strawgrid.figures import words
 from strawgrid.figures.colours import CATEGORIES
 from strawgrid.figures.scene import COMPONENTS, Scene
 from strawgrid.figures.style import DPI, Style
-from strawgrid.seasons import MONTH_NAMES
 
 # They tell the parts of a bar apart in greyscale too.
 _HATCHES = ("", "", "////", "", "\\\\\\\\", "....", "", "")

@@ -3,7 +3,7 @@ readers, and the sequential ones darken evenly, so they also read in greyscale."
 
 import numpy as np
 
-from strawgrid.sphere import Floats
+from strawgrid.geometry.sphere import Floats
 
 EMISSION, CONCENTRATION, CHANGE = "YlOrRd", "RdPu", "RdBu_r"
 # Okabe and Ito's set.

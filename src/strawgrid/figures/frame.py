@@ -9,12 +9,10 @@ import shapely
 from matplotlib.path import Path
 from pyproj import Proj
 
-from strawgrid.grid import Grid
-from strawgrid.sphere import Floats
+from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.sphere import Floats
 
 Bounds = tuple[float, float, float, float]
-
-CHINA_ALBERS = "+proj=aea +lat_1=25 +lat_2=47 +lon_0=105 +ellps=WGS84"
 
 
 @dataclass(frozen=True)
@@ -23,6 +21,7 @@ class Frame:
 
     projection: str
     extent: Bounds
+    inset: Bounds | None = None
 
     @classmethod
     def fitted(cls, bounds: Bounds) -> Self:
@@ -122,7 +121,3 @@ def as_path(shape: shapely.Geometry) -> Path:
     if not len(points):
         return Path(np.zeros((1, 2)), [Path.MOVETO])
     return Path(points, np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO))
-
-
-CHINA = Frame(CHINA_ALBERS, (-2.75e6, 1.75e6, 2.95e6, 6.03e6))
-SOUTH_CHINA_SEA = Frame(CHINA_ALBERS, (0.15e6, 0.28e6, 2.0e6, 2.85e6))

@@ -14,16 +14,16 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
+from strawgrid.common.choices import FIGURES
+from strawgrid.common.jobs import mapped
+from strawgrid.common.seasons import MONTH_NAMES
+from strawgrid.common.species import select_species
 from strawgrid.errors import InputError, choose
 from strawgrid.figures import charts, maps
 from strawgrid.figures.basemap import Basemap
 from strawgrid.figures.scene import Scene, Unavailable
 from strawgrid.figures.sheet import draw_maps
 from strawgrid.figures.style import DPI, Style
-from strawgrid.forks import forked_map
-from strawgrid.options import FIGURES
-from strawgrid.seasons import MONTH_NAMES, season_windows
-from strawgrid.species import select_species
 
 FORMATS = ("png", "pdf", "svg")
 _SMALL_WIDTH = 1_240
@@ -38,7 +38,7 @@ class Gallery:
 
     @classmethod
     def of(cls, scene: Scene, style: Style) -> Self:
-        return cls(scene, style, Basemap(scene.regions, scene.grid, style))
+        return cls(scene, style, Basemap(scene.regions, scene.grid, style, scene.country))
 
     def species(self, name: str | None) -> str:
         if name is None:
@@ -99,7 +99,7 @@ class Gallery:
                 raise InputError(f"The figure {stems[stem][0]} cannot be drawn. {lack}") from None
             return _small(save_figure(figure, self.style, folder / stem, formats))
 
-        pictures = forked_map(save_one, list(stems), "Drawing")
+        pictures = mapped(save_one, list(stems), "Drawing", "figure", on="processes")
         return {
             name: jpeg for (name, _), jpeg in zip(stems.values(), pictures, strict=True) if jpeg
         }
@@ -111,7 +111,7 @@ class Gallery:
         months = sorted(set(daily.index.month[daily > 0]))
         groups: dict[str, Sequence[int]] = {MONTH_NAMES[month - 1]: [month] for month in months}
         if name == "seasons":
-            windows = season_windows(self.scene.totals["season"].unique())
+            windows = self.scene.seasons
             rest = set(range(1, 13)).difference(*windows.values())
             groups = {**windows, "Other months": sorted(rest)}
         periods: dict[str, Sequence[int] | None] = {

@@ -13,7 +13,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from strawgrid.figures import words
 from strawgrid.figures.colours import CHANGE, class_limits
-from strawgrid.sphere import Floats
+from strawgrid.geometry.sphere import Floats
 
 _INCHES_PER_CHARACTER = 0.064
 

@@ -11,6 +11,7 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.lines import Line2D
 
+from strawgrid.common.species import BOUNDS
 from strawgrid.errors import InputError
 from strawgrid.figures import words
 from strawgrid.figures.basemap import Basemap, Layers, add_paths
@@ -20,9 +21,8 @@ from strawgrid.figures.key import Scale
 from strawgrid.figures.scene import Scene, Unavailable
 from strawgrid.figures.sheet import Maps, Panel
 from strawgrid.figures.style import DPI, Style
-from strawgrid.grid import Grid
-from strawgrid.species import BOUNDS
-from strawgrid.sphere import Floats
+from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.sphere import Floats
 
 _PIXELS_PER_CELL = 2
 _FIRE = "#2d1160"
@@ -241,7 +241,7 @@ def _paint_cells(
         np.diff(rows), np.diff(columns)
     )
     x, y = layers.frame.project(
-        *grid._unproject(*np.meshgrid(grid.x_edges[columns], grid.y_edges[rows]))
+        *grid.unproject(*np.meshgrid(grid.x_edges[columns], grid.y_edges[rows]))
     )
     # A cell on the projection's seam would be drawn right across the map.
     torn = np.abs(np.diff(x[1:], axis=1)) > 2e7

@@ -8,17 +8,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from strawgrid.allocation.emissions import Emissions
-from strawgrid.allocation.ledger import PARTS
-from strawgrid.allocation.pool import RegionWeights
-from strawgrid.allocation.steps import DAY, Step
+from strawgrid.analysis.box_model import Box, concentration, region_areas
+from strawgrid.common.seasons import dates_of, month_numbers, season_days, season_windows
+from strawgrid.countries.country import Country
+from strawgrid.emissions.emissions import Emissions
+from strawgrid.emissions.ledger import PARTS
+from strawgrid.emissions.steps import DAY, Step
 from strawgrid.errors import InputError
-from strawgrid.grid import Grid
-from strawgrid.impacts.box_model import Box, concentration, region_areas
-from strawgrid.inputs.land_cover import Cropland
-from strawgrid.inputs.provinces import zones_of
-from strawgrid.seasons import dates_of, month_numbers, season_days
-from strawgrid.sphere import Floats
+from strawgrid.geometry.cropland import Cropland
+from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.sphere import Floats
+from strawgrid.weights.pool import RegionWeights
 
 COMPONENTS = ("OC", "EC", "Cl", "K_ion", "NH4", "SO4")
 
@@ -49,6 +49,7 @@ class Scene:
         A species' kg per cell in some months, or with None in the whole period.
     """
 
+    country: Country
     grid: Grid
     regions: gpd.GeoDataFrame
     species: list[str]
@@ -69,8 +70,8 @@ class Scene:
 
     @classmethod
     def of(cls, emissions: Emissions, box: Box | None = None) -> Self:
-        timeline, ledger = emissions._timeline, emissions.mass_balance
-        scenario = str(emissions._attributes["scenario"])
+        timeline, ledger = emissions.timeline, emissions.mass_balance
+        scenario = str(emissions.attributes["scenario"])
         regions = emissions.regions[emissions.regions["region"].isin(ledger["region"])]
         rows = ledger.assign(
             mass_kg=ledger[PARTS].sum(axis=1), scenario=scenario, year=timeline.year
@@ -78,9 +79,10 @@ class Scene:
         dates = dates_of(timeline.year)
         first, end = emissions.time_bounds[[0, -1], [0, 1]].astype("datetime64[D]")
         in_period = (dates >= first) & (dates < end) if timeline.in_utc else timeline.period.days
-        box = box or Box(region_areas(regions), timeline.year)
-        by_crop = emissions._sources.masses.groupby("crop", sort=False).sum()
+        box = box or Box(region_areas(regions), timeline.year, emissions.weights.country.fire_days)
+        by_crop = emissions.sources.masses.groupby("crop", sort=False).sum()
         return cls(
+            emissions.weights.country,
             emissions.grid,
             regions,
             emissions.species,
@@ -92,7 +94,7 @@ class Scene:
             box.concentrations(rows),
             _by_day(emissions, in_period),
             _fires_used(emissions),
-            emissions._weights._cropland,
+            emissions.weights.cropland,
             by_crop.rename_axis(columns="species").stack().rename("mass_kg").reset_index(),
             straw=pd.DataFrame(),
             estimated=False,
@@ -103,6 +105,14 @@ class Scene:
     @property
     def main_species(self) -> str:
         return "PM25" if "PM25" in self.species else self.species[0]
+
+    @property
+    def seasons(self) -> dict[str, tuple[int, ...]]:
+        return season_windows(self.totals["season"].unique(), self.country.harvests)
+
+    @property
+    def own_totals(self) -> pd.DataFrame:
+        return self.totals[self.totals["scenario"] == self.scenario]
 
     def concentration(self, species: str) -> Floats:
         """The box model over each cell."""
@@ -144,20 +154,20 @@ def fields_of(emissions: Emissions) -> Callable[[str, Sequence[int] | None], Flo
 def _in_months(emissions: Emissions, months: Sequence[int] | None) -> Emissions:
     if months is None:
         return emissions
-    timeline = emissions._timeline
+    timeline = emissions.timeline
     period, chosen = timeline.period, np.isin(month_numbers(dates_of(timeline.year)), months)
     shared = tuple(day for day in period.shared_days if chosen[day])
     step = Step(period.start, period.end, period.days & chosen, shared)
-    return replace(emissions, _timeline=replace(timeline, period=step))
+    return replace(emissions, timeline=replace(timeline, period=step))
 
 
 def _by_day(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
     """By zone; by region where there are no zones, or only one."""
-    zones = zones_of(emissions.regions)
+    zones = emissions.weights.country.zones_of(emissions.regions)
     if zones.isna().any() or zones.nunique() < 2:
         zones = zones.index.to_series()
     sums: dict[str, Floats] = {}
-    for group in emissions._sources.groups:
+    for group in emissions.sources.groups:
         masses = np.outer(group.pool.by_day() * group.scale * in_period, group.masses)
         sums[zones[group.region]] = sums.get(zones[group.region], 0) + masses
     if len(sums) > 12:
@@ -165,7 +175,7 @@ def _by_day(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
         sums["Other"] = np.sum([sums.pop(zone) for zone in ranked[11:]], axis=0)
     days = np.flatnonzero(in_period) if in_period.any() else [0]
     span = slice(days[0], days[-1] + 1)
-    dates = dates_of(emissions._timeline.year)[span].astype("datetime64[s]")
+    dates = dates_of(emissions.timeline.year)[span].astype("datetime64[s]")
     return pd.concat(
         pd.DataFrame(masses[span], columns=emissions.species).assign(date=dates, zone=zone)
         for zone, masses in sums.items()
@@ -174,12 +184,12 @@ def _by_day(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
 
 def _fires_used(emissions: Emissions) -> pd.DataFrame:
     """Detections at their points; the counts of a table at the centres of its cells."""
-    year = emissions._timeline.year
+    year = emissions.timeline.year
     used: dict[str, tuple[RegionWeights, np.ndarray]] = {}
-    for group in emissions._sources.groups:
+    for group in emissions.sources.groups:
         days = used[group.region][1] if group.region in used else False
         used[group.region] = (
-            emissions._weights._by_region[group.region],
+            emissions.weights.by_region[group.region],
             days | season_days(group.season, year),
         )
     parts = []
@@ -193,7 +203,7 @@ def _fires_used(emissions: Emissions) -> pd.DataFrame:
         }
         parts.append(pd.DataFrame(values | {"count": fires.count})[fires.share_in(days) > 0])
     rows = pd.concat(parts, ignore_index=True)
-    if emissions._weights._from_counts:
+    if emissions.weights.from_counts:
         rows = rows.groupby(["lon", "lat", "start", "end"], as_index=False).sum().round(6)
     new_year = np.datetime64(f"{year}-01-01T00:00:00")
     return rows.assign(

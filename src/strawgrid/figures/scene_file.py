@@ -14,15 +14,15 @@ import shapely
 from affine import Affine
 from pyproj import CRS
 
+from strawgrid.common.seasons import month_numbers
+from strawgrid.countries.catalogue import country_named
 from strawgrid.errors import InputError
 from strawgrid.figures.scene import Scene, Unavailable
-from strawgrid.grid import LONLAT, Grid
-from strawgrid.inputs.land_cover import Cropland
-from strawgrid.inputs.netcdf import open_netcdf
-from strawgrid.inputs.provinces import are_built_in, china_divisions
-from strawgrid.seasons import month_numbers
-from strawgrid.sphere import Floats
-from strawgrid.writers.folder import read_record
+from strawgrid.geometry.cropland import Cropland
+from strawgrid.geometry.grid import LONLAT, Grid
+from strawgrid.geometry.sphere import Floats
+from strawgrid.readers.files.netcdf import open_netcdf
+from strawgrid.storage.folder import read_record
 
 SCENE_FILE = "figure_data.npz"
 SCENE_FORMAT = 1
@@ -36,6 +36,7 @@ def write_scene(scene: Scene, folder: Path) -> None:
     header: dict[str, Any] = {
         "strawgrid_format": SCENE_FORMAT,
         **{name: getattr(scene, name) for name in _PLAIN},
+        "country": scene.country.name,
         "dates": [str(date) for date in scene.dates],
         "grid": [scene.grid.shape, scene.grid.transform[:6], scene.grid.crs.to_wkt()],
         "regions": list(scene.regions["region"]),
@@ -46,7 +47,7 @@ def write_scene(scene: Scene, folder: Path) -> None:
         for number, (_, column) in enumerate(getattr(scene, name).items()):
             values = column.to_numpy()
             arrays[f"{name}_{number}"] = values.astype(str) if values.dtype == object else values
-    if not are_built_in(scene.regions):
+    if not scene.country.are_built_in(scene.regions):
         shapes = shapely.to_wkb(scene.regions.geometry.to_numpy())
         header["shape_bytes"] = [len(shape) for shape in shapes]
         arrays["shapes"] = np.frombuffer(b"".join(shapes), dtype=np.uint8)
@@ -73,11 +74,12 @@ def read_scene(folder: Path) -> Scene:
         name: pd.DataFrame({column: arrays[f"{name}_{n}"] for n, column in enumerate(columns)})
         for name, columns in header["columns"].items()
     }
+    country = country_named(header.get("country"))
     if "shapes" in arrays:
         pieces = np.split(arrays["shapes"], np.cumsum(header["shape_bytes"])[:-1])
         shapes = shapely.from_wkb([piece.tobytes() for piece in pieces])
     else:
-        shapes = china_divisions().set_index("region").geometry[header["regions"]].to_numpy()
+        shapes = country.divisions().set_index("region").geometry[header["regions"]].to_numpy()
     cropland = None
     if "cropland" in arrays:
         share = arrays["cropland"] / np.float32(100)
@@ -85,6 +87,7 @@ def read_scene(folder: Path) -> Scene:
     shape, transform, wkt = header["grid"]
     first, last = (np.datetime64(date) for date in header["dates"])
     return Scene(
+        country=country.for_shapes(shapes),
         grid=Grid(tuple(shape), Affine(*transform), CRS(wkt)),
         regions=gpd.GeoDataFrame({"region": header["regions"]}, geometry=shapes, crs=LONLAT),
         dates=(first, last),

@@ -126,6 +126,6 @@ def _swatches(maps: Maps, style: Style) -> list[Artist]:
                 facecolor="white", edgecolor="#4d4d4d", linewidth=0.4, label=style.say(maps.blank)
             )
         )
-    if maps.basemap.in_china or (maps.gridded and len(maps.basemap.beyond_grid)):
+    if maps.basemap.at_home or (maps.gridded and len(maps.basemap.beyond_grid)):
         swatches.append(Patch(**NO_DATA, linewidth=0.4, label=style.say("No data")))
     return swatches

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from matplotlib import font_manager
 
+from strawgrid.common.seasons import MONTH_NAMES
 from strawgrid.errors import InputError
-from strawgrid.seasons import MONTH_NAMES
 
 _SUBSCRIPTS = str.maketrans("0123456789x", "₀₁₂₃₄₅₆₇₈₉ₓ")
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")

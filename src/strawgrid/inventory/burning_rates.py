@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from strawgrid.common.names import fold
 from strawgrid.errors import InputError, choose, listing, warn
-from strawgrid.inputs.delimited import TableSource
-from strawgrid.inputs.region_names import REGION, read_region_table, region_column
-from strawgrid.inputs.table import REMARKS, YEAR, Table, split_header
-from strawgrid.names import fold
+from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.readers.regions.region_table import REGION, read_region_table, region_column
+from strawgrid.readers.tables.delimited import TableSource
+from strawgrid.readers.tables.table import REMARKS, YEAR, Table, split_header
 
 SCENARIOS = ("BAU-I", "BAU-II", "EM-I", "EM-II", "NDRC")
 MEAN, CRITICAL = "mean", "CRC"
@@ -27,9 +28,11 @@ class Rates:
     chosen: str
 
 
-def read_burning_rates(source: TableSource, scenario: str, year: int) -> Rates:
-    table = read_region_table(source, "burning rates").of_year(year)
-    regions = region_column(table)
+def read_burning_rates(
+    source: TableSource, scenario: str, year: int, gazetteer: Gazetteer
+) -> Rates:
+    table = read_region_table(source, "burning rates", gazetteer).of_year(year)
+    regions = region_column(table, gazetteer)
     scenario_column, rate_column = table.find("scenario"), table.find(*_RATE)
     if scenario_column is not None:
         keys = pd.DataFrame({"region": regions, "scenario": table.text(scenario_column)})

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from strawgrid import builtin
+from strawgrid.countries import DEFAULT_YEAR
+from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import listing, warn
-from strawgrid.inputs.delimited import TableSource, source_label
-from strawgrid.inputs.region_names import REGION, match_regions, read_region_table, region_column
-from strawgrid.inputs.table import YEAR
 from strawgrid.inventory.burning_rates import MEAN, Rates, read_burning_rates
 from strawgrid.inventory.chain import Chain
+from strawgrid.readers.regions.region_table import REGION, read_region_table, region_column
+from strawgrid.readers.tables.delimited import TableSource, source_label
+from strawgrid.readers.tables.table import YEAR
 
 # Each carried scenario, the one that it starts from, and that one's year.
 CARRIED = {"EM-I": ("BAU-I", 2000), "EM-II": ("BAU-II", 2006)}
@@ -21,7 +22,7 @@ _FEWEST_FIRES = 20
 
 def carry_rates(
     *,
-    year: int = builtin.YEAR,
+    year: int = DEFAULT_YEAR,
     burning_rates: TableSource | None = None,
     income_shares: TableSource | None = None,
 ) -> pd.DataFrame:
@@ -39,19 +40,22 @@ def carry_rates(
     DataFrame
         A row for each region and a column for each scenario, as `burning_rates=` takes it.
     """
-    source = builtin.BURNING_RATES if burning_rates is None else burning_rates
+    country, gazetteer = DEFAULT_COUNTRY, DEFAULT_COUNTRY.gazetteer
+    source = country.burning_rates if burning_rates is None else burning_rates
     table = read_region_table(
-        builtin.INCOME_SHARES if income_shares is None else income_shares, "income shares"
+        country.income_shares if income_shares is None else income_shares,
+        "income shares",
+        gazetteer,
     )
     table.require(*YEAR)
 
     def shares_of(when: int) -> pd.Series:
         rows = table.of_year(when)
-        column, regions = rows.require("income_share"), region_column(rows)
+        column, regions = rows.require("income_share"), region_column(rows, gazetteer)
         rows.refuse_repeats(regions.to_frame("region"), rows.require(*REGION))
         rows.refuse(rows.shares(column) == 0, column, "It must be above zero.")
         cure = "Give it a row for each region and year."
-        names = match_regions(
+        names = gazetteer.match(
             rates.index,
             regions,
             source=source_label(burning_rates, "burning rates"),
@@ -63,7 +67,9 @@ def carry_rates(
         )
 
     for start, _ in CARRIED.values():
-        rates = read_burning_rates(source, start, year).table.drop(columns=MEAN, errors="ignore")
+        rates = read_burning_rates(source, start, year, gazetteer).table.drop(
+            columns=MEAN, errors="ignore"
+        )
     for name, (start, then) in CARRIED.items():
         rates[name] = (rates[start] * shares_of(then) / shares_of(year)).clip(upper=1)
     return rates.rename_axis(index="region", columns=None).reset_index()

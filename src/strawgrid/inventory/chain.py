@@ -6,16 +6,15 @@ from typing import Self
 
 import pandas as pd
 
-from strawgrid import builtin
+from strawgrid.common.seasons import OwnSeasons, check_year, own_seasons
+from strawgrid.countries.country import Country
 from strawgrid.errors import InputError, listing, suggestion
-from strawgrid.factors.library import FactorSource, factors_for
-from strawgrid.inputs.delimited import TableSource, source_label
-from strawgrid.inputs.region_names import match_regions
 from strawgrid.inventory.burning_rates import Rates, read_burning_rates
 from strawgrid.inventory.columns import INVENTORY_COLUMNS
 from strawgrid.inventory.crops import read_crop_parameters
+from strawgrid.inventory.factors.library import FactorSource, factors_for, read_factors
 from strawgrid.inventory.production import read_production
-from strawgrid.seasons import OwnSeasons, check_year, own_seasons
+from strawgrid.readers.tables.delimited import TableSource, source_label
 
 # Their product is the dry straw.
 STRAW_TERMS = ["production_kg", "residue_ratio", "dry_matter"]
@@ -34,6 +33,11 @@ class Chain:
     @property
     def crops(self) -> list[str]:
         return list(self.rows["crop"].unique())
+
+    @property
+    def species(self) -> list[str]:
+        """All that the factors have."""
+        return list(read_factors(self.factors)["species"].unique())
 
     @property
     def straw_kg(self) -> pd.Series:
@@ -76,6 +80,7 @@ def emitted(
 
 
 def read_chain(
+    country: Country,
     year: int,
     scenario: str,
     production: TableSource | None,
@@ -87,17 +92,20 @@ def read_chain(
     """None stands for a built-in table."""
     check_year(year)
     parameters = read_crop_parameters(
-        builtin.CROP_PARAMETERS if crop_parameters is None else crop_parameters
+        country.crop_parameters if crop_parameters is None else crop_parameters
     )
-    rows = read_production(production, year, parameters.index, own_seasons(seasons))
+    rows = read_production(production, year, parameters.index, own_seasons(seasons), country)
     rows = rows[rows.groupby("crop")["production_kg"].transform("sum") > 0].reset_index(drop=True)
     if rows.empty:
         raise InputError(f"{source_label(production, 'production')} holds only zeros. Fill it in.")
 
     rates = read_burning_rates(
-        builtin.BURNING_RATES if burning_rates is None else burning_rates, scenario, year
+        country.burning_rates if burning_rates is None else burning_rates,
+        scenario,
+        year,
+        country.gazetteer,
     )
-    spelling = match_regions(
+    spelling = country.gazetteer.match(
         rows["region"],
         rates.table.index,
         source=source_label(production, "production"),

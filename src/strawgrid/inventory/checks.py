@@ -5,17 +5,19 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from strawgrid.common.seasons import months_of
+from strawgrid.common.species import species_name
 from strawgrid.errors import InputError, listing
-from strawgrid.inputs.region_names import match_regions
 from strawgrid.inventory.burning_rates import CUSTOM
 from strawgrid.inventory.crops import ALL_CROPS
-from strawgrid.seasons import months_of
-from strawgrid.species import species_name
+from strawgrid.readers.regions.gazetteer import Gazetteer
 
 _REQUIRED = ["region", "season", "species", "mass_kg"]
 
 
-def checked_inventory(inventory: pd.DataFrame, regions: Iterable[str]) -> pd.DataFrame:
+def checked_inventory(
+    inventory: pd.DataFrame, regions: Iterable[str], gazetteer: Gazetteer
+) -> pd.DataFrame:
     """A copy with standard species names, a scenario, and its regions spelt as in `regions`."""
     cure = "Make it with build_inventory or read_emissions."
     missing = [name for name in _REQUIRED if name not in inventory]
@@ -53,7 +55,7 @@ def checked_inventory(inventory: pd.DataFrame, regions: Iterable[str]) -> pd.Dat
                 f"It must be {rule}. {cure}"
             )
     names = rows["region"].astype(object)
-    spelling = match_regions(
+    spelling = gazetteer.match(
         names,
         regions,
         source="The inventory",

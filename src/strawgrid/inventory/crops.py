@@ -6,8 +6,8 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from strawgrid.inputs.delimited import TableSource, read_table
-from strawgrid.inputs.table import Table, header_key
+from strawgrid.readers.tables.delimited import TableSource, read_table
+from strawgrid.readers.tables.table import Table, header_key
 
 CROP = ("crop", "fuel", "作物")
 # The crop of a total that names none.

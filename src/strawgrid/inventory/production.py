@@ -5,45 +5,48 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from strawgrid import builtin
+from strawgrid.common.seasons import WHOLE_YEAR
+from strawgrid.countries.country import Country
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.inputs.delimited import TableSource, source_label
-from strawgrid.inputs.provinces import province_name
-from strawgrid.inputs.region_names import REGION, read_region_table, region_column
-from strawgrid.inputs.table import REMARKS, UNIT, YEAR, Table, split_header
 from strawgrid.inventory.crops import CROP, crop_name
 from strawgrid.inventory.season_column import MONTH, SEASON, read_seasons, refuse_overlaps
-from strawgrid.seasons import WHOLE_YEAR
+from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.readers.regions.region_table import REGION, read_region_table, region_column
+from strawgrid.readers.tables.delimited import TableSource, source_label
+from strawgrid.readers.tables.table import REMARKS, UNIT, YEAR, Table, split_header
 
 _PRODUCTION = ("production", "mass", "value", "产量")
-_SUMMER_PART = {"wheat": "winter_wheat", "rice": "early_rice"}
 # Statistics round a crop and its part separately, so the part can come out a little larger.
 _ROUNDING = 1.005
 
 
 def read_production(
-    source: TableSource | None, year: int, known: Collection[str], seasons: Mapping[str, str]
+    source: TableSource | None,
+    year: int,
+    known: Collection[str],
+    seasons: Mapping[str, str],
+    country: Country,
 ) -> pd.DataFrame:
     """Columns `region`, `season`, `crop` and `production_kg`. None reads the built-in table.
 
     `known` are the crops that have parameters, and `seasons` the user's own.
     """
     if source is None:
-        table = _built_in().of_year(year)
+        table = _built_in(country).of_year(year)
         if (table.cells["status"] == "estimate").any():
             warn(
                 f"The built-in production of {year} is an estimate from sown areas and later "
-                "yields. For official figures, give --production the table of the China "
-                f"Statistical Yearbook {year + 1}."
+                "yields. For official figures, give --production the table of "
+                f"{country.official_statistics(year)}."
             )
     else:
-        table = read_region_table(source, "production").of_year(year)
-    rows = _long_rows(table, known, seasons)
+        table = read_region_table(source, "production", country.gazetteer).of_year(year)
+    rows = _long_rows(table, known, seasons, country.gazetteer)
     if source is not None and rows["production_kg"].isna().any():
         warn(f"{table.source}: {rows['production_kg'].isna().sum()} blank cells are read as zero.")
     rows = _with_beans_as_soybean(rows)
     if "season" in rows:
-        parts = set(rows["crop"]) & set(_SUMMER_PART.values())
+        parts = set(rows["crop"]) & set(country.early_parts.values())
         if parts:
             raise InputError(
                 f"{table.source} gives seasons and also the crop {listing(sorted(parts))}. "
@@ -51,18 +54,23 @@ def read_production(
             )
         return rows.fillna({"production_kg": 0.0})
     rows = _split_by_season(
-        _by_crop(rows), year, source_label(None, "production") if source is None else table.source
+        _by_crop(rows),
+        year,
+        source_label(None, "production") if source is None else table.source,
+        country,
     )
     return rows.assign(season=rows["season"].replace(dict(seasons)))
 
 
-def _built_in() -> Table:
-    return read_region_table(builtin.PRODUCTION, "production")
+def _built_in(country: Country) -> Table:
+    return read_region_table(country.production, "production", country.gazetteer)
 
 
-def _long_rows(table: Table, known: Collection[str], own: Mapping[str, str]) -> pd.DataFrame:
+def _long_rows(
+    table: Table, known: Collection[str], own: Mapping[str, str], gazetteer: Gazetteer
+) -> pd.DataFrame:
     """One row per region and crop, and per season if the table has them. Blanks are NaN."""
-    keys = region_column(table).to_frame("region")
+    keys = region_column(table, gazetteer).to_frame("region")
     crop_column = table.find(*CROP)
     if crop_column is not None:
         keys["crop"] = table.text(crop_column).map(crop_name)
@@ -110,14 +118,15 @@ def _by_crop(rows: pd.DataFrame) -> pd.DataFrame:
     return wide.loc[rows["region"].unique(), rows["crop"].unique()]
 
 
-def _split_by_season(wide: pd.DataFrame, year: int, source: str) -> pd.DataFrame:
-    given = [part for part in _SUMMER_PART.values() if part in wide and wide[part].notna().any()]
-    for crop, part in _SUMMER_PART.items():
+def _split_by_season(wide: pd.DataFrame, year: int, source: str, country: Country) -> pd.DataFrame:
+    parts, provinces = country.early_parts, wide.index.map(country.gazetteer.standard)
+    given = [part for part in parts.values() if part in wide and wide[part].notna().any()]
+    for crop, part in parts.items():
         if part in wide and crop not in wide:
             wide[crop] = wide[part]
-    crops = wide.drop(columns=list(_SUMMER_PART.values()), errors="ignore").fillna(0.0)
-    in_china = all(province_name(region) for region in wide.index)
-    if not in_china and not given:
+    crops = wide.drop(columns=list(parts.values()), errors="ignore").fillna(0.0)
+    at_home = provinces.notna().all()
+    if not at_home and not given:
         warn(
             f"{source} does not say when its crops are harvested, so each total is for the whole "
             "year. Add a column 'season' or 'month' to narrow that."
@@ -125,19 +134,20 @@ def _split_by_season(wide: pd.DataFrame, year: int, source: str) -> pd.DataFrame
         return _stacked({WHOLE_YEAR: crops})
 
     summer = pd.DataFrame(index=crops.index)
-    for crop, part in _SUMMER_PART.items():
+    for crop, part in parts.items():
         if crop not in crops:
             continue
         if part in given:
             summer[crop] = _checked_part(wide[part].fillna(0.0), crops[crop], source)
-        elif in_china:
-            share = _built_in_summer_share(crop, year, source)
-            summer[crop] = crops[crop] * share[crops.index.map(province_name)].to_numpy()
+        elif at_home:
+            share = _built_in_summer_share(crop, year, source, country)
+            summer[crop] = crops[crop] * share[provinces].to_numpy()
         else:
             raise InputError(
                 f"{source} has {listing(given)} but no {part}. Add it, or a column 'season'."
             )
-    return _stacked({"summer": summer, "autumn": crops.sub(summer, fill_value=0)[crops.columns]})
+    rest = crops.sub(summer, fill_value=0)[crops.columns]
+    return _stacked(dict(zip(country.harvests, (summer, rest), strict=True)))
 
 
 def _checked_part(part: pd.Series, whole: pd.Series, source: str) -> pd.Series:
@@ -150,9 +160,9 @@ def _checked_part(part: pd.Series, whole: pd.Series, source: str) -> pd.Series:
     return part.clip(upper=whole)
 
 
-def _built_in_summer_share(crop: str, year: int, source: str) -> pd.Series:
+def _built_in_summer_share(crop: str, year: int, source: str, country: Country) -> pd.Series:
     """By province, from the nearest year in which the province grew the crop and it is split."""
-    table, part = _built_in(), _SUMMER_PART[crop]
+    table, part = _built_in(country), country.early_parts[crop]
     rows = pd.DataFrame(
         {
             "year": table.numbers("year").astype(int),
@@ -165,7 +175,7 @@ def _built_in_summer_share(crop: str, year: int, source: str) -> pd.Series:
     rows = rows.iloc[np.argsort(abs(rows["year"].to_numpy() - year), kind="stable")]
     warn(f"{source} has no {part}, so it takes the built-in shares of {rows['year'].iloc[0]}.")
     shares = (rows["part"] / rows["whole"]).clip(upper=1).groupby(rows["region"]).first()
-    return shares.reindex([*shares.index, "Taiwan", "Hong Kong", "Macao"]).fillna(0.0)
+    return shares.reindex(list(set(country.gazetteer.names.values()))).fillna(0.0)
 
 
 def _stacked(by_season: dict[str, pd.DataFrame]) -> pd.DataFrame:

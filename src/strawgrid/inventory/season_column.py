@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from strawgrid.inputs.region_names import REGION
-from strawgrid.inputs.table import Table
-from strawgrid.names import fold
-from strawgrid.seasons import MONTH_NAMES, MONTH_NUMBERS, WHOLE_YEAR, months_of
+from strawgrid.common.names import fold
+from strawgrid.common.seasons import MONTH_NAMES, MONTH_NUMBERS, WHOLE_YEAR, months_of
+from strawgrid.readers.regions.region_table import REGION
+from strawgrid.readers.tables.table import Table
 
 SEASON = ("season", "季节")
 MONTH = ("month", "月份")

@@ -5,26 +5,28 @@ from dataclasses import replace
 
 import pandas as pd
 
-from strawgrid import builtin
+from strawgrid.common.seasons import OwnSeasons, check_year, own_seasons
+from strawgrid.common.species import species_name
+from strawgrid.countries import DEFAULT_YEAR
+from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, listing
-from strawgrid.factors.library import FactorSource, read_factors
-from strawgrid.factors.table import with_technology
-from strawgrid.inputs.delimited import TableSource
-from strawgrid.inputs.region_names import read_region_table, region_column
-from strawgrid.inputs.table import Table, split_header
 from strawgrid.inventory.burning_rates import CUSTOM
 from strawgrid.inventory.chain import emitted
 from strawgrid.inventory.crops import parameter_crops
+from strawgrid.inventory.factors.library import FactorSource, read_factors
+from strawgrid.inventory.factors.table import with_technology
 from strawgrid.inventory.season_column import with_seasons
-from strawgrid.seasons import OwnSeasons, check_year, own_seasons
-from strawgrid.species import species_name
+from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.readers.regions.region_table import read_region_table, region_column
+from strawgrid.readers.tables.delimited import TableSource
+from strawgrid.readers.tables.table import Table, split_header
 
 
 def sector_inventory(
     activity: TableSource,
     factors: FactorSource,
     *,
-    year: int = builtin.YEAR,
+    year: int = DEFAULT_YEAR,
     species: str | Iterable[str] | None = None,
     seasons: OwnSeasons | None = None,
 ) -> pd.DataFrame:
@@ -38,9 +40,20 @@ def sector_inventory(
     factors
         As for `read_factors`. They may have a column `technology` too.
     """
+    return burnt_inventory(activity, factors, year, seasons, DEFAULT_COUNTRY.gazetteer, species)
+
+
+def burnt_inventory(
+    activity: TableSource,
+    factors: FactorSource,
+    year: int,
+    seasons: OwnSeasons | None,
+    gazetteer: Gazetteer,
+    species: str | Iterable[str] | None,
+) -> pd.DataFrame:
     check_year(year)
-    table = read_region_table(activity, "activity").of_year(year)
-    keys = pd.DataFrame({"region": region_column(table), "crop": parameter_crops(table)})
+    table = read_region_table(activity, "activity", gazetteer).of_year(year)
+    keys = pd.DataFrame({"region": region_column(table, gazetteer), "crop": parameter_crops(table)})
     fuels = keys["crop"]
     if (technology := table.find("technology")) is not None:
         keys["crop"] = with_technology(fuels, table.cells[technology])

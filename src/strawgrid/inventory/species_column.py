@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from strawgrid.inputs.table import Table
-from strawgrid.species import species_name
+from strawgrid.common.species import species_name
+from strawgrid.readers.tables.table import Table
 
 SPECIES = ("species", "pollutant", "污染物", "物种")
 

@@ -1,30 +1,56 @@
 """Region totals that were worked out elsewhere."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
 
 import pandas as pd
 
-from strawgrid import builtin
+from strawgrid.common.names import fold
+from strawgrid.common.seasons import OwnSeasons, check_year, own_seasons
+from strawgrid.common.species import select_species, species_name
+from strawgrid.countries import DEFAULT_YEAR
+from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, choose, listing, warn
-from strawgrid.inputs.delimited import TableSource
-from strawgrid.inputs.region_names import REGION, read_region_table, region_column
-from strawgrid.inputs.table import REMARKS, UNIT, YEAR, Table, split_header
 from strawgrid.inventory.burning_rates import CUSTOM
 from strawgrid.inventory.columns import INVENTORY_COLUMNS
 from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name
 from strawgrid.inventory.season_column import MONTH, SEASON, with_seasons
 from strawgrid.inventory.species_column import SPECIES, species_column
-from strawgrid.names import fold
-from strawgrid.seasons import OwnSeasons, check_year, own_seasons
-from strawgrid.species import select_species, species_name
+from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.readers.regions.region_table import REGION, read_region_table, region_column
+from strawgrid.readers.tables.delimited import TableSource
+from strawgrid.readers.tables.table import REMARKS, UNIT, YEAR, Table, split_header
 
 _MASS = ("mass", "emissions", "emission", "value", "排放量")
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """What stands in for a `Chain` where masses are given. `read` takes the species."""
+
+    read: Callable[[Iterable[str] | None], pd.DataFrame]
+    species_known: Callable[[], pd.DataFrame]
+    spelling: Mapping[str, str] | None = None
+
+    @property
+    def species(self) -> list[str]:
+        return list(self.species_known()["species"].unique())
+
+    def inventory(self, species: Iterable[str] | None) -> pd.DataFrame:
+        rows = self.read(species)
+        return (
+            rows if self.spelling is None else rows.assign(region=rows["region"].map(self.spelling))
+        )
+
+    def renamed(self, spelling: dict[str, str]) -> Self:
+        return replace(self, spelling=spelling)
 
 
 def read_emissions(
     source: TableSource,
     *,
-    year: int = builtin.YEAR,
+    year: int = DEFAULT_YEAR,
     scenario: str | None = None,
     species: str | Iterable[str] | None = None,
     seasons: OwnSeasons | None = None,
@@ -50,9 +76,21 @@ def read_emissions(
     >>> read_emissions(totals).iloc[0, 2:].to_dict()
     {'region': 'Anhui', 'season': 'year', 'crop': 'all', 'species': 'PM25', 'mass_kg': 2500.0}
     """
+    return read_totals(source, year, scenario, seasons, DEFAULT_COUNTRY.gazetteer, species)
+
+
+def read_totals(
+    source: TableSource,
+    year: int,
+    scenario: str | None,
+    seasons: OwnSeasons | None,
+    gazetteer: Gazetteer,
+    species: str | Iterable[str] | None,
+) -> pd.DataFrame:
     check_year(year)
-    table, scenario = _of_scenario(read_region_table(source, "emissions").of_year(year), scenario)
-    keys = region_column(table).to_frame("region")
+    table = read_region_table(source, "emissions", gazetteer).of_year(year)
+    table, scenario = _of_scenario(table, scenario)
+    keys = region_column(table, gazetteer).to_frame("region")
     crop_column = table.find(*CROP)
     if crop_column is not None:
         keys["crop"] = table.text(crop_column).map(crop_name)

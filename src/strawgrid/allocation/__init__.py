@@ -1,1 +1,0 @@
-"""From region totals to cells and dates. Everything here is mass, never flux."""

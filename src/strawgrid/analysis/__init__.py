@@ -1,0 +1,1 @@
+"""The box model, risk, health and uncertainty."""

@@ -1,1 +1,0 @@
-"""Reading results back as their models would. Nothing here is shared with the writers."""

@@ -1,0 +1,226 @@
+"""The command line's grammar. It imports nothing heavy, so that --help is quick."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from strawgrid.countries import DEFAULT_YEAR
+from strawgrid.errors import InputError, suggestion
+from strawgrid.study.settings import (
+    BOX,
+    DRAWING,
+    FIRES,
+    GROUPS,
+    HEALTH,
+    INVENTORY,
+    OPTIONS,
+    REGIONS,
+    UNCERTAINTY,
+)
+from strawgrid.version import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        unknown = re.match(r"unrecognized arguments: (--[\w-]+)", message)
+        hint = suggestion(unknown[1], [o.flag for o in OPTIONS.values()]) if unknown else ""
+        raise InputError(f"{message}{hint}. See {self.prog} --help.")
+
+
+def parse(argv: Sequence[str]) -> dict[str, Any]:
+    """The arguments, with `command`: a module of this package and a function in it."""
+    return vars(_parser().parse_args(_joined(argv)))
+
+
+def _joined(argv: Sequence[str]) -> list[str]:
+    """Join `--bounds -60,…` with `=`, or argparse would take the value for an option."""
+    words: list[str] = []
+    for word in argv:
+        if words and words[-1] in ("--bounds", "--zoom") and re.match(r"-[\d.]", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="strawgrid", description="Put emissions from crop-residue burning on a grid."
+    )
+    parser.add_argument("--version", action="version", version=f"strawgrid {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    run = _add_command(
+        commands, "run", "The whole job. With no argument: China in 2012.", "running.run"
+    )
+    inventory = _add_command(
+        commands, "inventory", "Region totals and concentrations only.", "running.inventory"
+    )
+    for command in (run, inventory):
+        command.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
+    _add_options(run, [name for name in OPTIONS if OPTIONS[name].group != HEALTH])
+    _add_options(inventory, [*_names_in(INVENTORY, REGIONS, FIRES, BOX), "out"])
+
+    draw = _add_command(
+        commands, "map", "Draw the figures of a finished run again.", "running.draw"
+    )
+    draw.add_argument("folder", metavar="DIR")
+    draw.add_argument("--species", action="append", metavar="LIST", help="By default PM25.")
+    draw.add_argument("--compare", metavar="DIR", help="Map only the change from this other run.")
+    draw.add_argument("--out", metavar="DIR", help="By default the run's own maps folder.")
+    _add_options(draw, _names_in(DRAWING))
+
+    job = "Reopen a run's files as their models would, and compare them with its mass balance."
+    _add_command(commands, "check", job, "running.check").add_argument("folder", metavar="DIR")
+
+    init = _add_command(commands, "init", "Write a commented configuration file.", "running.init")
+    init.add_argument("file", nargs="?", default="strawgrid.toml", help="Default: strawgrid.toml.")
+    init.add_argument("--tables", metavar="DIR", help="Also copy the built-in tables here to edit.")
+
+    fires = commands.add_parser("fires", help="Get, look at or count fire files.")
+    _add_fire_commands(fires.add_subparsers(required=True, metavar="COMMAND"))
+    factors = commands.add_parser("factors", help="The library of emission factors.")
+    _add_factor_commands(factors.add_subparsers(required=True, metavar="COMMAND"))
+    _add_science_commands(commands)
+    evaluate = commands.add_parser("evaluate", help="Set results beside observations.")
+    _add_evaluations(evaluate.add_subparsers(required=True, metavar="COMMAND"))
+    return parser
+
+
+def _add_factor_commands(commands: argparse._SubParsersAction) -> None:
+    _add_options(_add_command(commands, "list", "Name the built-in sets.", "factors.sets"), ["out"])
+    show = _add_command(commands, "show", "Print a set, or sets in layers.", "factors.show")
+    compare = _add_command(
+        commands, "compare", "Compare sets' totals and profiles.", "factors.compare"
+    )
+    for command, default in ((show, "default"), (compare, "li2017 ni2017")):
+        command.add_argument(
+            "names", nargs="*", metavar="SET", help=f"Names or files. Default: {default}."
+        )
+    _add_options(show, ["species", "out"])
+    _add_options(
+        compare,
+        [
+            "year",
+            "scenario",
+            "species",
+            "production",
+            "burning_rates",
+            "crop_parameters",
+            "seasons",
+            "out",
+        ],
+    )
+    derive = _add_command(commands, "derive", "Work out a set from burns.", "factors.derive")
+    derive.add_argument("file", metavar="FILE", help="A table of measurements.")
+    _add_options(derive, ["out"])
+
+
+def _add_science_commands(commands: argparse._SubParsersAction) -> None:
+    drawing = [
+        name
+        for name in _names_in(INVENTORY, REGIONS, FIRES, BOX, UNCERTAINTY)
+        if name != "uncertainty"
+    ]
+    ranges = _add_command(
+        commands, "uncertainty", "Monte Carlo ranges, and what causes them.", "science.uncertainty"
+    )
+    impacts = _add_command(
+        commands, "impacts", "Cancer risk, cases and cost: screening figures.", "science.impacts"
+    )
+    for command in (ranges, impacts):
+        command.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
+    _add_options(ranges, [*drawing, "out"])
+    gridding = ["weights", "crop_map", "proxy", "grid", "domain", "bounds", "weights_cache"]
+    _add_options(
+        impacts,
+        [*(name for name in drawing if name != "species"), *_names_in(HEALTH), *gridding, "out"],
+    )
+    rates = _add_command(
+        commands, "rates", "Work out EM-I and EM-II from income shares.", "science.rates"
+    )
+    rates.add_argument("--income-shares", metavar="FILE", help="By region and year.")
+    _add_options(rates, ["year", "burning_rates", "out"])
+    _add_options(
+        _add_command(commands, "reproduce", "The papers' values beside ours.", "science.reproduce"),
+        ["out"],
+    )
+
+
+def _add_evaluations(commands: argparse._SubParsersAction) -> None:
+    job = "Score each weighting on held-out fires, in every year or in --year."
+    skill = _add_command(commands, "skill", job, "evaluate.skill")
+    skill.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
+    _add_options(skill, ["year", "seasons", *_names_in(REGIONS, FIRES), "timing", "out"])
+    ratios = _add_command(
+        commands, "ratios", "Regress emitted OC/EC on that observed.", "evaluate.ratios"
+    )
+    ratios.add_argument("file", metavar="FILE", help="Samples: region, site, OC and EC.")
+    _add_options(ratios, [*(name for name in _names_in(INVENTORY) if name != "species"), "out"])
+    compare = _add_command(
+        commands, "compare", "Set a run beside another gridded inventory.", "evaluate.compare"
+    )
+    compare.add_argument("folder", metavar="DIR", help="A finished run.")
+    compare.add_argument("other", metavar="FILE", help="NetCDF or GeoTIFF.")
+    compare.add_argument("--species", help="By default PM25.")
+    compare.add_argument("--variable", help="Its name in the other file.")
+    compare.add_argument("--unit", help="The other file's, as t/km2, if it does not say.")
+    compare.add_argument("--out", metavar="DIR", help="By default the run's folder.")
+
+
+def _add_fire_commands(commands: argparse._SubParsersAction) -> None:
+    get = _add_command(
+        commands, "download", "Get a country's year of detections from NASA FIRMS.", "fires.get"
+    )
+    get.add_argument("--country", default="China", help="Its English name. Default: China.")
+    get.add_argument("--year", type=int, default=DEFAULT_YEAR, help="Default: %(default)s.")
+    get.add_argument("--sensor", default="modis", help="modis, or viirs. Default: modis.")
+    get.add_argument(
+        "--out", metavar="DIR", help="By default firecounts, if there is one, or your cache."
+    )
+    get.add_argument("--base-url", metavar="URL", help="A mirror of FIRMS's country files.")
+    get.add_argument("--timeout", type=float, default=60, help="Seconds of silence. Default: 60.")
+
+    summary = _add_command(
+        commands,
+        "summary",
+        "Say what fire files hold, and what each filter drops.",
+        "fires.summary",
+    )
+    counts = _add_command(
+        commands, "counts", "Count the cropland fires by cell and month.", "fires.counts"
+    )
+    counts.add_argument("--out", default="fire_counts.csv", help="Default: fire_counts.csv.")
+    counts.add_argument("--grid", metavar="SIZE", help="Cell size in degrees. Default: 0.25.")
+    counts.add_argument("--year", help="The year to count, if the files have several.")
+    for command in (summary, counts):
+        command.add_argument("files", nargs="+", metavar="PATH", help="Files, folders or globs.")
+        _add_options(command, [name for name in _names_in(REGIONS, FIRES) if name != "fires"])
+
+
+def _add_command(group: argparse._SubParsersAction, name: str, job: str, command: str) -> _Parser:
+    added = group.add_parser(name, help=job, description=job, allow_abbrev=False)
+    added.set_defaults(command=command)
+    return added
+
+
+def _names_in(*groups: str) -> list[str]:
+    return [name for name, option in OPTIONS.items() if option.group in groups]
+
+
+def _add_options(parser: argparse.ArgumentParser, names: list[str]) -> None:
+    """No defaults are set here, so that only what was typed overrides the TOML file."""
+    for title in GROUPS:
+        group = parser.add_argument_group(title)
+        for option in (OPTIONS[name] for name in names if OPTIONS[name].group == title):
+            if option.kind == "switch":
+                group.add_argument(option.flag, help=option.help, action="store_const", const=True)
+                continue
+            default = option.default
+            shown = ",".join(default) if isinstance(default, tuple) else default
+            text = option.help if default is None else f"{option.help} Default: {shown}."
+            if option.kind.endswith("paths"):
+                text += " May be repeated."
+            action = "append" if option.kind in ("paths", "named paths", "list") else "store"
+            group.add_argument(option.flag, metavar=option.metavar, help=text, action=action)

@@ -1,0 +1,128 @@
+"""`strawgrid fires`."""
+
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from strawgrid.cli.summary import fire_summary, report
+from strawgrid.common.packaged import BUILT_IN
+from strawgrid.errors import InputError, collected_warnings, listing
+from strawgrid.readers.fires.count_table import CountTable
+from strawgrid.readers.fires.detections import SENSORS
+from strawgrid.readers.fires.read import fire_files, read_fires
+from strawgrid.storage.download import FIRMS_URL, download, download_folder, firms_name
+from strawgrid.storage.tables import write_count_table
+from strawgrid.study.config import load_settings
+from strawgrid.study.preparation import cell_size, fire_filter_of, regions_of
+from strawgrid.study.settings import Settings
+from strawgrid.weights.counting import count_fires
+from strawgrid.weights.evidence import gather_evidence
+from strawgrid.weights.filters import FILTERS
+
+
+def get(
+    country: str, year: int, sensor: str, out: str | None, base_url: str | None, timeout: float
+) -> None:
+    name = firms_name(country, year, sensor)
+    target = Path(out or download_folder(), Path(name).name)
+    if target.exists():
+        print(f"{target} is there already. Remove it to get it again.")
+        return
+    download(base_url or FIRMS_URL, name, target, timeout)
+    print(
+        f"Wrote {target}, {target.stat().st_size / 1e6:.1f} MB. "
+        "Credit: NASA FIRMS.\nUse it with --fires."
+    )
+
+
+def summary(files: list[str], **options: Any) -> None:
+    settings = load_settings(None, options)
+    with collected_warnings() as messages:
+        fires = read_fires(files, settings.year)
+        lines = (
+            _count_summary(fires)
+            if isinstance(fires, CountTable)
+            else _detection_summary(fires, settings)
+        )
+    report("\n".join(lines), messages)
+
+
+def _count_summary(table: CountTable) -> list[str]:
+    rows, grid = table.rows, table.grid
+    return [
+        f"A count table: {rows['count'].sum():,.0f} fires in {len(rows):,} rows",
+        f"Cell size: {grid.transform.a:g}°",
+        f"Years: {listing(sorted(rows['year'].unique()))}; "
+        f"months: {listing(sorted(rows['month'].unique()))}",
+        f"Extent: {','.join(f'{edge:g}' for edge in grid.bounds)}",
+    ]
+
+
+def _detection_summary(fires: pd.DataFrame, settings: Settings) -> list[str]:
+    lines = [f"Detections read: {len(fires):,}"]
+    if fires.empty:
+        return lines
+    bounds = np.array(
+        [fires["lon"].min(), fires["lat"].min(), fires["lon"].max(), fires["lat"].max()]
+    )
+    sensors = fires["sensor"].value_counts()
+    lines += [
+        "Sensor: "
+        + ", ".join(f"{SENSORS[code] or 'not named'} {n:,}" for code, n in sensors.items()),
+        f"Local dates: {fires['date'].min():%Y-%m-%d} to {fires['date'].max():%Y-%m-%d}",
+        f"Extent: {','.join(f'{edge:g}' for edge in bounds)}",
+    ]
+    lacking = [name for name in ("type", "confidence", "frp") if fires[name].isna().all()]
+    lines += [f"No column of: {', '.join(lacking)}"] * bool(lacking)
+    (country, regions), cover = regions_of(settings), settings.land_cover
+    if settings.regions is None:
+        some = shapely.STRtree(shapely.points(fires[["lon", "lat"]][:: len(fires) // 500 + 1]))
+        if some.query(regions.geometry.to_numpy(), "intersects").shape[1] < len(some) / 2:
+            box = (bounds + np.array([-0.01, -0.01, 0.01, 0.01])).clip(
+                [-180, -90] * 2, [180, 90] * 2
+            )
+            regions = gpd.GeoDataFrame(
+                {"region": ["the fires' extent"]}, geometry=[shapely.box(*box)], crs=4326
+            )
+            cover = "none" if cover == BUILT_IN else cover
+            lines.append(
+                f"Most lie outside {country.name}. Give --regions and --land-cover to try those "
+                "filters."
+            )
+    evidence = gather_evidence(
+        country, regions, fires, cover, settings.crop_classes, None, fire_filter_of(settings)
+    )
+    assert isinstance(evidence.fires, pd.DataFrame)
+    reasons = [key for key in FILTERS if key not in ("other_year", "outside_season")]
+    lines += ["", "The filters would drop, in turn:"]
+    lines += [f"  {evidence.dropped[key]:>10,} {FILTERS[key]}" for key in reasons]
+    return [*lines, f"That leaves {len(evidence.fires):,}."]
+
+
+def counts(files: list[str], out: str, year: str | None, **options: Any) -> None:
+    settings = load_settings(None, {"year": year, **options})
+    size, target = cell_size(settings.grid), Path(out)
+    if isinstance(size, tuple):
+        raise InputError(f"--grid cannot be {settings.grid} here. Count on square cells, as 0.25.")
+    inputs = [file for item in files for file in fire_files(item)]
+    inputs += [Path(path) for path in (settings.regions, settings.land_cover) if path]
+    if target.is_dir() or target.resolve() in [path.resolve() for path in inputs]:
+        raise InputError(f"{target} is a folder or an input. Give --out a new file name.")
+    with collected_warnings() as messages:
+        country, regions = regions_of(settings)
+        table, tally = count_fires(
+            country,
+            files,
+            regions,
+            cell_size=size,
+            land_cover=settings.land_cover,
+            crop_classes=settings.crop_classes,
+            year=None if year is None else settings.year,
+            fire_filter=fire_filter_of(settings),
+        )
+    write_count_table(table, target)
+    report("\n".join([*fire_summary(tally), f"Wrote {len(table):,} rows to {target}"]), messages)

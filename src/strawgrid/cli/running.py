@@ -1,0 +1,67 @@
+"""The commands that make, draw and check a run."""
+
+from pathlib import Path
+from typing import Any
+
+from strawgrid.cli.summary import report, run_summary
+from strawgrid.countries.catalogue import DEFAULT_COUNTRY
+from strawgrid.errors import InputError, collected_warnings, listing
+from strawgrid.export.catalogue import MECHANISMS, mechanism_folder
+from strawgrid.export.check import check as check_results
+from strawgrid.inventory.factors.library import DEFAULT_SET, read_factors
+from strawgrid.storage.atomic import whole_file
+from strawgrid.storage.folder import claimed
+from strawgrid.storage.tables import write_table
+from strawgrid.study.config import config_template, load_settings
+from strawgrid.study.pipeline import run_gridded, run_tables
+
+
+def run(config: str | None, **options: Any) -> None:
+    results = run_gridded(load_settings(config, options))
+    report(run_summary(results), results.record["warnings"])
+
+
+def inventory(config: str | None, **options: Any) -> None:
+    results = run_tables(load_settings(config, options))
+    report(run_summary(results), results.record["warnings"])
+
+
+def check(folder: str) -> int:
+    findings = check_results(folder)
+    width = findings["subject"].str.len().max()
+    for subject, passed, finding in findings.itertuples(index=False):
+        print(f"{'ok    ' if passed else 'FAILED'}  {subject:<{width}}  {finding}")
+    return int(not findings["passed"].all())
+
+
+def draw(folder: str, compare: str | None, out: str | None, **options: Any) -> None:
+    from strawgrid.study.redraw import redraw  # matplotlib is slow to load
+
+    with claimed(Path(folder)), collected_warnings() as messages:
+        other, target = (None if path is None else Path(path) for path in (compare, out))
+        files = redraw(Path(folder), load_settings(None, options), other, target)
+    report(f"Written to {files[0].parent}: {listing((file.name for file in files), 30)}", messages)
+
+
+def init(file: str, tables: str | None) -> None:
+    contents = {Path(file): config_template().encode()}
+    factors = None if tables is None else Path(tables) / "factors.csv"
+    if factors is not None:
+        country = DEFAULT_COUNTRY
+        originals = (country.production, country.burning_rates, country.crop_parameters)
+        contents |= {factors.with_name(path.name): path.read_bytes() for path in originals}
+        for model in MECHANISMS:
+            for path in sorted(mechanism_folder(model).rglob("*.csv")):
+                kind = model if path.parent == mechanism_folder(model) else path.parent.name
+                contents[factors.parent / "mechanisms" / kind / path.name] = path.read_bytes()
+    paths = [*contents, *filter(None, [factors])]
+    existing = [path for path in paths if path.exists()]
+    if existing:
+        raise InputError(f"{listing(existing)} would be overwritten. Choose another name.")
+    for path, content in contents.items():
+        with whole_file(path) as scratch:
+            scratch.write_bytes(content)
+    if factors is not None:
+        rows = read_factors(DEFAULT_SET)
+        write_table(rows, factors, ["Per kg of dry matter burnt. NOx is NO plus NO2 by mass."])
+    print(f"Wrote {listing(paths, 4)}\nEdit, then: strawgrid run {file}")

@@ -1,0 +1,107 @@
+"""The text that closes a command."""
+
+import sys
+import textwrap
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from strawgrid.geometry.footprint import footprint
+from strawgrid.study.pipeline import Results
+from strawgrid.weights.filters import FILTERS
+
+_MOST_SPECIES = 12
+_LEDGER_PARTS = {
+    "input_kg": "input",
+    "gridded_kg": "gridded",
+    "outside_grid_kg": "outside grid",
+    "outside_period_kg": "outside period",
+    "removed_kg": "removed",
+}
+
+
+def run_summary(results: Results) -> str:
+    inventory, emissions = results.inventory, results.emissions
+    regions = inventory["region"].nunique()
+    lines = [
+        f"Inventory of {inventory['year'].iloc[0]}, scenario {inventory['scenario'].iloc[0]}, "
+        f"{regions} region{'s' * (regions > 1)}"
+        + f"; {results.record['burning_rates']}"
+        * bool(results.record["burning_rates"])
+    ]
+    if emissions is None:
+        totals = inventory.groupby("species", sort=False)[["mass_kg"]].sum()
+        lines += ["", *_mass_table("Totals", totals.set_axis(["total"], axis=1))]
+    else:
+        grid, ledger, steps = emissions.grid, emissions.mass_balance, len(emissions.time_bounds)
+        bounds = grid.bounds if grid.is_lonlat else np.round(footprint(grid).bounds, 1)
+        lines.append(
+            f"Grid of {grid.shape[1]} x {grid.shape[0]} cells over "
+            f"{','.join(f'{edge:.6g}' for edge in bounds)}; {steps} step{'s' * (steps > 1)}"
+        )
+        totals = ledger.groupby("species", sort=False)[list(ledger.filter(like="_kg"))].sum()
+        lines += ["", *_mass_table("Mass balance", totals.rename(columns=_LEDGER_PARTS))]
+        pools = ledger[ledger["input_kg"] > 0].drop_duplicates(["region", "season"])
+        methods = ", ".join(f"{name} {n}" for name, n in pools["method"].value_counts().items())
+        lines += ["", f"Region-seasons by weighting: {methods or 'none'}"]
+        lines += fire_summary(emissions.fire_tally)
+    lines += ["", *_peak_concentration(results.concentration)]
+    lines += ["", f"Written to {results.out}", *_file_lines(results.record["files"])]
+    return "\n".join(lines)
+
+
+def _file_lines(names: list[str]) -> list[str]:
+    """A folder with many files gets one line."""
+    counts = Counter(name.split("/")[0] for name in names)
+    lines = {}
+    for name in names:
+        top = name.split("/")[0]
+        lines[f"  {top}/ ({counts[top]:,} files)" if counts[top] > 5 else f"  {name}"] = True
+    return list(lines)
+
+
+def fire_summary(tally: dict) -> list[str]:
+    lines = [f"Fires: {tally['used']:,.0f} used of {tally['read']:,.0f} read"]
+    dropped = [(round(tally["dropped"][key]), words) for key, words in FILTERS.items()]
+    return lines + [f"  {number:>9,} {words}" for number, words in dropped if number]
+
+
+def report(summary: str, messages: list[str]) -> None:
+    print(summary, flush=True)
+    if messages:
+        print(f"\n{warning_lines(messages)}", file=sys.stderr)
+
+
+def warning_lines(messages: Iterable[str]) -> str:
+    wrapper = textwrap.TextWrapper(
+        96, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(wrapper.fill(f"warning: {message}") for message in messages)
+
+
+def _mass_table(title: str, totals_kg: pd.DataFrame) -> list[str]:
+    largest = totals_kg.iloc[:, 0].median()
+    size, unit = (1e6, "Gg") if largest >= 1e6 else (1e3, "t") if largest >= 1e3 else (1, "kg")
+    width = max(len(title) + 4, *(len(name) + 2 for name in totals_kg.index[:_MOST_SPECIES]))
+    lines = [f"{title}, {unit}".ljust(width) + "".join(f"{name:>16}" for name in totals_kg)]
+    for name, row in totals_kg.head(_MOST_SPECIES).iterrows():
+        lines.append(f"  {name}".ljust(width) + "".join(f"{_number(kg / size):>16}" for kg in row))
+    if len(totals_kg) > _MOST_SPECIES:
+        lines.append(f"  and {len(totals_kg) - _MOST_SPECIES} more species")
+    return lines
+
+
+def _number(value: float) -> str:
+    return f"{value:,.1f}" if abs(value) >= 10 else f"{value:.3g}"
+
+
+def _peak_concentration(concentration: pd.DataFrame) -> list[str]:
+    names = concentration["species"]
+    rows = concentration[names == ("PM25" if (names == "PM25").any() else names.iloc[0])]
+    peak = rows.loc[rows["concentration_ug_m3"].idxmax()]
+    return [
+        f"Highest box-model {peak['species']}, a screening figure: "
+        f"{_number(peak['concentration_ug_m3'])} ug/m3 in {peak['region']} ({peak['season']})"
+    ]

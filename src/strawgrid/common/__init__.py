@@ -1,0 +1,1 @@
+"""What every step uses: names, units, species, seasons, and the one way to run jobs."""

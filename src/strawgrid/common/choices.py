@@ -1,0 +1,34 @@
+"""Names that users choose among. They stand apart from their subjects, so that `strawgrid --help`
+can list them without loading anything heavy."""
+
+DIURNAL_PROFILES = (
+    "epa_500_agricultural",
+    "epa_210_finn",
+    "ncar_fire_emis",
+    "geoschem_scale75",
+    "flat",
+)
+
+
+FACTOR_SETS = {
+    "default": "Particles from Li, gases from Fang; CH4, NMOC and the share of PM10 from FINN",
+    "li2017": "PM2.5, PM1 and their parts, for five crops. Li et al. 2017",
+    "ni2017": "PM2.5, its ions and its elements. Ni et al. 2017",
+    "fang2017": "Gases, diluted particles, ozone formation and ageing. Fang et al. 2017",
+    "finn25": "Generic crop fires. FINN v2.5",
+    "cao2008": "HOUSEHOLD STOVES: particles, ions and gases. Cao et al. 2008",
+    "cui2015": "HOUSEHOLD STOVES: OC and EC. Cui et al. 2015",
+}
+
+
+SECTORS = {
+    "field": "crop-residue burning",
+    "stoves": "household stoves",
+    "other": "the given sector",
+}
+
+FIGURES = (
+    "emissions", "seasons", "months", "regions", "scenarios", "concentration",
+    "concentration_regions", "concentration_scenarios", "fires", "straw", "composition", "daily",
+    "range",
+)  # fmt: skip

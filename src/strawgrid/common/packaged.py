@@ -1,0 +1,13 @@
+"""Where the package's own data files are."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+# The value of `fires` and `land_cover` that asks for the country's own data.
+BUILT_IN = "built-in"
+
+
+def top_level(relative: str) -> Path:
+    """A wheel holds these under `data/`; a checkout holds them beside `src/`."""
+    packaged = PACKAGE / "data" / relative
+    return packaged if packaged.exists() else PACKAGE.parents[1] / relative

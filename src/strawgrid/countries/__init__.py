@@ -1,0 +1,8 @@
+"""What is built in, as data: a Country value, and a folder for each.
+
+The default country's year and levels stand here, where `strawgrid --help` reads them quickly.
+"""
+
+from strawgrid.countries.china import LEVELS, YEAR
+
+DEFAULT_YEAR, DEFAULT_LEVELS = YEAR, LEVELS

@@ -1,0 +1,50 @@
+"""Regions: a user's own, or a country's."""
+
+import geopandas as gpd
+
+from strawgrid.countries.catalogue import DEFAULT_COUNTRY
+from strawgrid.countries.country import Country
+from strawgrid.readers.regions.boundaries import (
+    Boundaries,
+    RegionSource,
+    named_regions,
+    read_boundaries,
+)
+
+
+def read_regions(source: RegionSource, *, region_field: str | None = None) -> gpd.GeoDataFrame:
+    """Read polygons, repair them, and merge those that share a name.
+
+    Features that share a name but differ in their code or their parent stay apart, with that
+    added to their names.
+
+    Parameters
+    ----------
+    source
+        Any vector file that GDAL reads, or a GeoDataFrame, in any CRS; or China's
+        `prefectures` or `counties`.
+    region_field
+        The column with the names, unless that is plain.
+
+    Returns
+    -------
+    GeoDataFrame
+        Columns `region` and `geometry`, in longitude and latitude; and `code` and `zone` if the
+        source has them.
+    """
+    return regions_in(DEFAULT_COUNTRY, source, region_field)[1]
+
+
+def regions_in(
+    country: Country, source: RegionSource, region_field: str | None = None
+) -> tuple[Country, gpd.GeoDataFrame]:
+    """The country as it serves these regions, and the regions."""
+    boundaries = boundaries_in(country, source)
+    country = country.for_shapes(boundaries.shapes)
+    return country, named_regions(boundaries, region_field, (), country.gazetteer)
+
+
+def boundaries_in(country: Country, source: RegionSource) -> Boundaries:
+    if isinstance(source, str) and source in country.levels:
+        return read_boundaries(country.levels[source](), f"{country.name}'s {source}")
+    return read_boundaries(source)

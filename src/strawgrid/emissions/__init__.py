@@ -1,0 +1,1 @@
+"""Totals and Weights in, Emissions out. Everything here is mass, never flux."""

@@ -1,0 +1,83 @@
+"""Summing gridded emissions over other polygons, such as counties."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from strawgrid.common.progress import progress
+from strawgrid.emissions.emissions import Emissions
+from strawgrid.geometry.cropland import Cropland
+from strawgrid.geometry.lattice import Lattice
+from strawgrid.geometry.surface import OUTSIDE, Surface, build_surface
+
+ELSEWHERE = "(in none of these)"
+
+
+def aggregate(emissions: Emissions, units: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Kilograms by unit and species, with a last row for the rest, so that they add up to the grid.
+
+    A region's mass in a cell is shared by the cropland, or else the land, that each unit has of
+    that region and cell. Where units overlap, they share it.
+    """
+    shares = emissions.period_shares.tocsc()
+    shapes = dict(zip(emissions.regions["region"], emissions.regions.geometry, strict=True))
+    polygons = units.geometry.to_numpy()
+    tree = shapely.STRtree(polygons)
+    totals = np.zeros((len(units) + 1, len(emissions.species)))
+    splits: dict[int, sparse.csr_array] = {}
+    groups = list(enumerate(emissions.sources.groups))
+    for number, group in progress(groups, "Summing", "season"):
+        weights, region = group.pool.region, shapes[group.region]
+        if id(weights) not in splits:
+            near = tree.query(region, predicate="intersects")
+            parts = [
+                _cell_areas(_part(polygons[n], region), emissions, group.pool.region.cropland)
+                for n in near
+            ]
+            splits[id(weights)] = _split(weights.surface, near, parts, len(units))
+        column = shares[:, [number]].tocoo()
+        at = np.searchsorted(weights.surface.cells, column.row).clip(
+            max=len(weights.surface.cells) - 1
+        )
+        known = weights.surface.cells[at] == column.row
+        in_units = splits[id(weights)] @ np.bincount(
+            at[known], column.data[known], len(weights.surface.cells)
+        )
+        rest = max(column.data.sum() - in_units.sum(), 0)
+        totals += np.outer(np.append(in_units, rest * (rest > 1e-12)), group.masses)
+    return pd.DataFrame(totals, [*units["region"], ELSEWHERE], emissions.species)
+
+
+def _part(unit: shapely.Geometry, region: shapely.Geometry) -> shapely.Geometry:
+    shapely.prepare(region)
+    if region.covers(unit):
+        return unit
+    parts = shapely.get_parts(unit & region)
+    return shapely.multipolygons(parts[shapely.area(parts) > 0])
+
+
+def _cell_areas(
+    part: shapely.Geometry, emissions: Emissions, cropland: Cropland | None
+) -> tuple[np.ndarray, np.ndarray]:
+    if part.is_empty:
+        return np.zeros(0, dtype=np.int64), np.zeros(0)
+    surface = build_surface(part, Lattice.around(part), emissions.grid, cropland)
+    inside = surface.cells != OUTSIDE
+    return surface.cells[inside], surface.areas.sum(axis=1)[inside]
+
+
+def _split(
+    surface: Surface, units: np.ndarray, parts: list[tuple[np.ndarray, np.ndarray]], count: int
+) -> sparse.csr_array:
+    """Units by the surface's cells: the share of the region's mass in a cell that a unit gets."""
+    cells = np.concatenate([np.zeros(0, dtype=np.int64), *(cell for cell, _ in parts)])
+    areas = np.concatenate([np.zeros(0), *(area for _, area in parts)])
+    unit = np.repeat(units, [len(cell) for cell, _ in parts])
+    at = np.searchsorted(surface.cells, cells).clip(max=len(surface.cells) - 1)
+    areas = areas * (surface.cells[at] == cells)
+    claimed, whole = np.bincount(at, areas, len(surface.cells)), surface.areas.sum(axis=1)
+    # Slivers between two sets of borders are no reason to leave mass out.
+    whole = np.where(claimed > 0.999 * whole, claimed, whole)
+    return sparse.csr_array((areas / whole[at], (unit, at)), shape=(count, len(surface.cells)))

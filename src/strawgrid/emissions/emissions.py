@@ -1,0 +1,190 @@
+"""Gridded emissions, made one time step at a time."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from strawgrid.common.species import select_species
+from strawgrid.emissions.ledger import mass_balance
+from strawgrid.emissions.sources import Sources
+from strawgrid.emissions.steps import Step, Timeline
+from strawgrid.errors import InputError, choose, listing
+from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.lattice import Indices
+from strawgrid.geometry.sphere import Floats
+from strawgrid.geometry.surface import OUTSIDE
+from strawgrid.weights.weights import Weights
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import xarray as xr
+
+SPLITS = ("region", "zone", "crop")
+
+# Shares, their cells and their groups.
+_Entries = tuple[Floats, Indices, Indices]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Emissions:
+    """What `allocate` returns. It holds weights and totals, and makes a field when asked.
+
+    Attributes
+    ----------
+    grid, regions
+        Where the mass lies.
+    fire_tally
+        The number of fires `read`, the number `dropped` by each filter, and the number `used`.
+    """
+
+    grid: Grid
+    regions: "gpd.GeoDataFrame"
+    fire_tally: dict
+    sources: Sources
+    timeline: Timeline
+    weights: Weights
+    attributes: dict[str, str | int] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        steps = len(self.timeline.steps)
+        return f"<Emissions of {self.species} in {steps} steps on {self.grid.shape} cells>"
+
+    @property
+    def species(self) -> list[str]:
+        return list(self.sources.masses.columns)
+
+    @cached_property
+    def mass_balance(self) -> pd.DataFrame:
+        """For each region, season and species: the input in kg, and the parts of it that are
+        gridded, outside the grid, outside the period and, with `scale`, removed."""
+        return mass_balance(self.sources, self.timeline, self.longitudes)
+
+    @property
+    def time_bounds(self) -> np.ndarray:
+        """The start of each step, and the moment that it ends, as an array of pairs."""
+        steps = self.timeline.steps
+        return np.array([(step.start, step.end) for step in steps], dtype="datetime64[s]")
+
+    def fields(self) -> Iterator[tuple[int, str, Floats]]:
+        """Yield each step's number, a species, and its kg per cell with rows from the south."""
+        masses = dict(zip(self.species, self.group_masses, strict=True))
+        for number, shares in enumerate(self._shares(self.timeline.steps)):
+            for name, by_group in masses.items():
+                yield number, name, (shares @ by_group).reshape(self.grid.shape)
+
+    def total(self, species: str) -> Floats:
+        """One species' kg per cell over all steps, with rows from the south."""
+        name = species
+        if name not in self.species:
+            name = select_species([species], self.species, "the inventory")[0]
+        by_group = self.group_masses[self.species.index(name)]
+        return np.reshape(self.period_shares @ by_group, self.grid.shape)
+
+    def split(self, by: str) -> dict[str, Self]:
+        """The emissions of each `region`, `zone` or `crop`. They add up to the whole."""
+        by = choose("--split", by, SPLITS)
+        labels = self.sources.masses.index.get_level_values("crop" if by == "crop" else "region")
+        if by == "zone":
+            zones = labels.map(self.weights.country.zones_of(self.regions))
+            if zones.isna().any():
+                raise InputError(
+                    f"--split zone needs a zone for {listing(labels[zones.isna()].unique())}. "
+                    "Give the regions file a field 'zone'."
+                )
+            labels = zones
+        return {
+            label: replace(
+                self,
+                sources=self.sources.rows(labels == label),
+                attributes={**self.attributes, "part": label},
+            )
+            for label in labels.unique()
+        }
+
+    def to_xarray(self) -> "xr.Dataset":
+        """Every species in kg per cell and step, on (time, lat, lon) or (time, y, x), in memory."""
+        import xarray as xr  # slow to import, and the command line never needs it
+
+        grid = self.grid
+        cubes = {name: np.empty((len(self.time_bounds), *grid.shape)) for name in self.species}
+        for number, name, mass in self.fields():
+            cubes[name][number] = mass
+        axes = ("lat", "lon") if grid.is_lonlat else ("y", "x")
+        lon, lat = (grid.x, grid.y) if grid.is_lonlat else grid.cell_lonlat()
+        coordinates = {
+            "time": self.time_bounds[:, 0],
+            "lat": ("lat" if grid.is_lonlat else axes, lat, {"units": "degrees_north"}),
+            "lon": ("lon" if grid.is_lonlat else axes, lon, {"units": "degrees_east"}),
+            "time_end": ("time", self.time_bounds[:, 1]),
+            "cell_area": (axes, grid.cell_area(), {"units": "m2"}),
+        }
+        if not grid.is_lonlat:
+            coordinates |= {"y": ("y", grid.y, {"units": "m"}), "x": ("x", grid.x, {"units": "m"})}
+        variables = {name: (("time", *axes), cube, {"units": "kg"}) for name, cube in cubes.items()}
+        return xr.Dataset(variables, coords=coordinates, attrs=self.attributes)
+
+    def only(self, species: list[str]) -> Self:
+        return self if species == self.species else self.converted(lambda masses: masses[species])
+
+    def converted(self, convert: Callable[[pd.DataFrame], pd.DataFrame]) -> Self:
+        """The same places and times for other species, made from each source's masses."""
+        return replace(self, sources=self.sources.converted(convert))
+
+    def in_utc(self, edges: Iterable[np.datetime64], unit: str = "hour") -> Self:
+        return replace(self, timeline=self.timeline.in_utc_between(edges, unit))
+
+    @cached_property
+    def group_masses(self) -> Floats:
+        """Species by groups."""
+        return np.column_stack([group.masses for group in self.sources.groups])
+
+    @cached_property
+    def period_shares(self) -> sparse.coo_array:
+        return next(self._shares([self.timeline.period]))
+
+    def _shares(self, steps: Iterable[Step]) -> Iterator[sparse.coo_array]:
+        """For each step, cells by groups: the share of each group's mass that each cell gets."""
+        days = np.arange(len(self.timeline.period.days))
+
+        @lru_cache(maxsize=4)
+        def of_day(day: int) -> tuple[_Entries, Floats]:
+            entries = self.entries(days == day)
+            return entries, self.longitudes(entries[1])
+
+        for step in steps:
+            parts = [self.entries(step.days)]
+            for day in step.shared_days:
+                (share, cell, group), lon = of_day(day)
+                share = share * self.timeline.part_of_day(step, day, lon)
+                used = np.flatnonzero(share)
+                parts.append((share[used], cell[used], group[used]))
+            share, cell, group = (np.concatenate(part) for part in zip(*parts, strict=True))
+            yield sparse.coo_array(
+                (share, (cell, group)), (self.grid.size, len(self.sources.groups))
+            )
+
+    def entries(self, days: np.ndarray) -> _Entries:
+        nothing = np.zeros(0, dtype=np.int32)
+        parts = [(np.zeros(0), nothing, nothing)]
+        for number, group in enumerate(self.sources.groups if days.any() else []):
+            cell, share = group.pool.shares(days * group.scale)
+            used = (cell != OUTSIDE) & (share > 0)
+            parts.append(
+                (share[used], cell[used].astype(np.int32), np.full(used.sum(), number, np.int32))
+            )
+        share, cell, groups = (np.concatenate(part) for part in zip(*parts, strict=True))
+        return share, cell, groups
+
+    def longitudes(self, cells: Indices) -> Floats:
+        lon = self._cell_longitudes
+        return lon[cells % len(lon)]
+
+    @cached_property
+    def _cell_longitudes(self) -> Floats:
+        """Of one row where all rows are alike, and else of every cell."""
+        return self.grid.x if self.grid.is_lonlat else self.grid.cell_lonlat()[0].ravel()

@@ -1,0 +1,1 @@
+"""Emissions in, files out. Mass becomes flux here and nowhere else."""

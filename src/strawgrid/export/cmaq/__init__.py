@@ -1,0 +1,3 @@
+"""Files for CMAQ."""
+
+MECHANISMS = ("cb6r5_ae7", "saprc07tc_ae7")

@@ -1,0 +1,116 @@
+"""A QGIS project. Its paths are relative, so its folder can be moved."""
+
+import zipfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+from pyproj import CRS
+
+from strawgrid.export.gis.styles import QGIS_VERSION, document
+from strawgrid.figures.frame import Frame
+
+_TIME_UNITS = {"day": "d", "hour": "d", "month": "mon", "season": "mon", "year": "y"}
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """`table` and `geometry` are a GeoPackage layer's; a raster has neither."""
+
+    name: str
+    file: str
+    crs: CRS
+    style: list[Element]
+    shown: bool = False
+    table: str | None = None
+    geometry: str | None = None
+
+
+def write_project(
+    path: Path,
+    groups: Mapping[str, tuple[bool, Sequence[Layer]]],
+    frame: Frame,
+    period: np.ndarray,
+    step: str,
+) -> None:
+    """`groups` run from the top of the map down; each says whether it is shown."""
+    root = Element("qgis", version=QGIS_VERSION, projectname="Crop-residue burning")
+    SubElement(root, "title").text = "Crop-residue burning"
+    crs = CRS(frame.projection)
+    SubElement(root, "projectCrs").append(_crs(crs))
+    tree, layers = SubElement(root, "layer-tree-group"), SubElement(root, "projectlayers")
+    for title, (shown, members) in groups.items():
+        if members:
+            group = SubElement(tree, "layer-tree-group", _state(shown), name=title)
+        for layer in members:
+            entry = _map_layer(layer, f"strawgrid_layer_{len(layers):04}")
+            layers.append(entry)
+            fields = {
+                key: entry.findtext(tag, "")
+                for key, tag in (
+                    ("id", "id"),
+                    ("source", "datasource"),
+                    ("providerKey", "provider"),
+                )
+            }
+            SubElement(
+                group, "layer-tree-layer", fields | _state(layer.shown, shown), name=layer.name
+            )
+
+    corners = dict(zip(("xmin", "ymin", "xmax", "ymax"), map(str, frame.extent), strict=True))
+    canvas = SubElement(root, "mapcanvas", name="theMapCanvas", annotationsVisible="1")
+    SubElement(canvas, "units").text = "meters"
+    extent = SubElement(canvas, "extent")
+    for name, value in corners.items():
+        SubElement(extent, name).text = value
+    SubElement(canvas, "destinationsrs").append(_crs(crs))
+    SubElement(SubElement(root, "ProjectViewSettings"), "DefaultViewExtent", corners).append(
+        _crs(crs)
+    )
+
+    properties = SubElement(root, "properties")
+    SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
+    SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
+    clock = SubElement(
+        root, "ProjectTimeSettings", timeStep="1", timeStepUnit=_TIME_UNITS[step], frameRate="1"
+    )
+    span = SubElement(clock, "TemporalRange")
+    for name, moment in zip(("start", "end"), period, strict=True):
+        SubElement(span, name).text = f"{moment}Z"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(f"{path.stem}.qgs", document(root))
+
+
+def _state(shown: bool, group_shown: bool = True) -> dict[str, str]:
+    return {
+        "checked": "Qt::Checked" if shown else "Qt::Unchecked",
+        "expanded": str(int(shown and group_shown)),
+    }
+
+
+def _map_layer(layer: Layer, key: str) -> Element:
+    entry = Element("maplayer", type="raster" if layer.table is None else "vector")
+    if layer.geometry is not None:
+        entry.set("geometry", layer.geometry)
+    source = f"./{layer.file}" + ("" if layer.table is None else f"|layername={layer.table}")
+    provider = "gdal" if layer.table is None else "ogr"
+    for tag, text in (
+        ("id", key),
+        ("datasource", source),
+        ("layername", layer.name),
+        ("provider", provider),
+    ):
+        SubElement(entry, tag).text = text
+    SubElement(entry, "srs").append(_crs(layer.crs))
+    entry.extend(layer.style)
+    return entry
+
+
+def _crs(crs: CRS) -> Element:
+    element = Element("spatialrefsys")
+    SubElement(element, "wkt").text = crs.to_wkt()
+    if crs.srs.upper().startswith("EPSG:"):
+        SubElement(element, "authid").text = crs.srs.upper()
+    return element

@@ -1,0 +1,229 @@
+"""The gis folder: rasters, a GeoPackage, and the project that shows them."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+
+from strawgrid.common.progress import progress
+from strawgrid.emissions.aggregate import aggregate
+from strawgrid.emissions.emissions import Emissions
+from strawgrid.emissions.steps import DAY, Timeline
+from strawgrid.errors import warn
+from strawgrid.export.gis import package, styles
+from strawgrid.export.gis.package import PACKAGE
+from strawgrid.export.gis.project import Layer, write_project
+from strawgrid.export.gis.rasters import new_raster
+from strawgrid.export.protocol import Exporter, Request, Shipment
+from strawgrid.figures.colours import CONCENTRATION, EMISSION
+from strawgrid.figures.frame import Frame
+from strawgrid.figures.scene import Scene
+from strawgrid.geometry.grid import LONLAT
+from strawgrid.geometry.sphere import Floats, polygon_area
+from strawgrid.storage.tables import write_table
+
+_MOST_CELL_FEATURES = 500_000
+_INTENSITY, _DENSITY = "t/km²", "µg/m³"
+
+
+class Writer(Exporter):
+    def __init__(self, request: Request) -> None:
+        assert request.view is not None
+        self.view, self.units = request.view, request.units
+
+    def size(self, timeline: Timeline) -> int:
+        return 0  # little beside the NetCDF
+
+    def write(self, shipment: Shipment) -> None:
+        if (scene := shipment.scene) is not None:
+            emissions = shipment.shown.only(scene.species)
+            _write(emissions, scene, self.view, self.units, shipment.folder / "gis")
+
+
+def _write(
+    emissions: Emissions, scene: Scene, frame: Frame, units: gpd.GeoDataFrame | None, folder: Path
+) -> None:
+    """`frame` is the view in which the project opens. `units` are polygons to sum over."""
+    folder.mkdir()
+    main, area = scene.main_species, scene.grid.cell_area()
+    when = f"{scene.dates[0]} to {scene.dates[1]}"
+    burning = np.unique(emissions.period_shares.row)
+    tonnes, totals = {}, []
+    for name in scene.species:
+        mass = emissions.total(name)
+        if len(burning) <= _MOST_CELL_FEATURES:
+            tonnes[name] = mass.ravel()[burning] / 1e3
+        totals.append(
+            _raster(folder, name, scene, mass / area * 1e3, f"{name}, {when}", shown=name == main)
+        )
+    field = scene.concentration(main)
+    title = f"Box-model {main}, {scene.fire_days:g} fire days"
+    concentration = _raster(
+        folder, f"{main}_concentration", scene, field, title, shown=False, units=_DENSITY
+    )
+    steps = _steps(emissions, scene, folder)
+
+    regions = package.region_features(scene)
+    tables = [
+        _graduated("regions", regions, f"{main}_{key}", f"{main} by region")
+        for key in ("t_km2", "ug_m3")
+    ]
+    package.add_table(folder / PACKAGE, "regions", regions)
+    if units is not None:
+        tables.append(_units(emissions, units, main, folder))
+    if tonnes:
+        cells = package.cell_features(scene, burning, tonnes)
+        package.add_table(folder / PACKAGE, "cells", cells)
+        tables.append(_graduated("cells", cells, f"{main}_t_km2", "Burning cells"))
+    else:
+        warn(f"{len(burning):,} cells burn, too many for the GeoPackage. The GeoTIFFs have them.")
+    over, under = _reference(scene, folder)
+    package.add_styles(folder / PACKAGE, [*tables, *over, *under])
+
+    groups = {
+        "Borders and fires": (True, over),
+        f"{main} by time step": (False, steps),
+        "Totals": (True, totals),
+        "Concentration": (True, [concentration]),
+        "Tables": (True, tables),
+        "Background": (True, under),
+    }
+    period = emissions.time_bounds[[0, -1], [0, 1]]
+    if frame.inset is not None:  # a project has no inset, so its view reaches that far
+        frame = Frame(frame.projection, (frame.extent[0], frame.inset[1], *frame.extent[2:]))
+    write_project(folder / "strawgrid.qgz", groups, frame, period, emissions.timeline.unit)
+
+
+def _raster(
+    folder: Path,
+    stem: str,
+    scene: Scene,
+    values: Floats,
+    title: str,
+    shown: bool,
+    units: str = _INTENSITY,
+) -> Layer:
+    is_intensity = units == _INTENSITY
+    with new_raster(
+        folder / f"{stem}.tif", scene.grid, [title], "t km-2" if is_intensity else "ug m-3"
+    ) as raster:
+        raster.write(0, values)
+    style = styles.raster_style(
+        styles.classes(values, EMISSION if is_intensity else CONCENTRATION, units)
+    )
+    (folder / f"{stem}.qml").write_text(styles.qml(style), encoding="utf-8")
+    return Layer(title, f"{stem}.tif", scene.grid.crs, style, shown)
+
+
+def _steps(emissions: Emissions, scene: Scene, folder: Path) -> list[Layer]:
+    """A file for each species with a band for each step; hours are summed to days."""
+    if emissions.timeline.unit == "hour":
+        emissions = emissions.in_utc(np.arange(scene.dates[0], scene.dates[1] + 2 * DAY), "day")
+    bounds = emissions.time_bounds.astype("datetime64[D]")
+    if len(bounds) == 1:
+        return []
+    titles = [
+        str(start) if end - start == DAY else f"{start} to {end - DAY}" for start, end in bounds
+    ]
+    per_km2 = 1e3 / scene.grid.cell_area()
+    samples: dict[str, dict[int, Floats]] = {name: {} for name in scene.species}
+    with ExitStack() as stack:
+        rasters = {
+            name: stack.enter_context(
+                new_raster(folder / f"steps/{name}.tif", scene.grid, titles, "t km-2")
+            )
+            for name in scene.species
+        }
+        for step, name, mass in progress(
+            emissions.fields(), "GeoTIFF", "field", len(titles) * len(rasters)
+        ):
+            mass *= per_km2
+            rasters[name].write(step, mass)
+            if len(positive := mass[mass > 0]):
+                samples[name][step] = positive[
+                    :: max(1, scene.grid.size * len(titles) // 2_000_000)
+                ].copy()
+    classes = {}
+    for name, by_step in samples.items():
+        classes[name] = styles.classes(
+            np.concatenate([[0], *by_step.values()]), EMISSION, _INTENSITY
+        )
+        style = styles.raster_style(classes[name], min(by_step, default=0) + 1)
+        (folder / f"steps/{name}.qml").write_text(styles.qml(style), encoding="utf-8")
+    main = scene.main_species
+    return [
+        Layer(
+            titles[step],
+            f"steps/{main}.tif",
+            scene.grid.crs,
+            [*styles.raster_style(classes[main], step + 1), styles.between_moments(*bounds[step])],
+            shown=True,
+        )
+        for step in samples[main]
+    ]
+
+
+def _graduated(table: str, features: gpd.GeoDataFrame, column: str, title: str) -> Layer:
+    palette, units = (
+        (CONCENTRATION, _DENSITY) if column.endswith("ug_m3") else (EMISSION, _INTENSITY)
+    )
+    steps = styles.classes(features[column].to_numpy(), palette, units)
+    style = styles.graduated_style(column, steps, outlined=table != "cells")
+    return Layer(f"{title}, {units}", PACKAGE, features.crs, style, False, table, "Polygon")
+
+
+def _units(emissions: Emissions, units: gpd.GeoDataFrame, main: str, folder: Path) -> Layer:
+    tonnes = (aggregate(emissions, units) / 1e3).add_suffix("_t")
+    write_table(tonnes.rename_axis("name").reset_index(), folder / "totals.csv")
+    rest = tonnes[f"{main}_t"].iloc[-1] / max(tonnes[f"{main}_t"].sum(), 1e-300)
+    if rest > 1e-3:
+        warn(f"{rest:.1%} of the gridded {main} lies in none of the polygons of --aggregate.")
+    features = (
+        units[["region", "geometry"]].join(tonnes, on="region").rename(columns={"region": "name"})
+    )
+    features["area_km2"] = [polygon_area(shape) / 1e6 for shape in features.geometry]
+    features[f"{main}_t_km2"] = features[f"{main}_t"] / features["area_km2"]
+    package.add_table(folder / PACKAGE, "totals", features)
+    return _graduated("totals", features, f"{main}_t_km2", f"{main} by polygon")
+
+
+def _reference(scene: Scene, folder: Path) -> tuple[list[Layer], list[Layer]]:
+    """The layers over the data, and those under it."""
+
+    def layer(name: str, table: str, geometry: str, style: list, shown: bool = True) -> Layer:
+        return Layer(name, PACKAGE, LONLAT, style, shown, table, geometry)
+
+    over, under = [layer("Borders", "regions", "Polygon", styles.border_style())], []
+    if len(scene.fires):
+        package.add_table(folder / PACKAGE, "fires", package.fire_features(scene))
+        dot = styles.plain_style(
+            "marker", name="circle", color="#222222", size="0.8", outline_style="no"
+        )
+        over.insert(
+            0,
+            layer(
+                "Fires used",
+                "fires",
+                "Point",
+                [*dot, styles.between_fields("date", "until")],
+                False,
+            ),
+        )
+    country, regions = scene.country, scene.regions
+    if country.holds(regions.geometry.to_numpy()):
+        stroke = styles.plain_style("line", line_color="#404040", line_width="0.4")
+        for name, line in country.national_map.lines.items():
+            table = name.lower().replace(" ", "_")
+            package.add_table(
+                folder / PACKAGE, table, gpd.GeoDataFrame(geometry=[line()], crs=LONLAT)
+            )
+            over.append(layer(name, table, "Line", stroke))
+        absent = country.divisions_without(regions)
+        if len(absent) and regions["region"].map(country.gazetteer.standard).notna().all():
+            package.add_table(folder / PACKAGE, "no_data", absent[["region", "geometry"]])
+            grey = styles.plain_style(
+                "fill", color="#d4d4d4", outline_color="#404040", outline_width="0.15"
+            )
+            under.append(layer("No data", "no_data", "Polygon", grey))
+    return over, under

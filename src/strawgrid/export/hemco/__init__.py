@@ -1,0 +1,3 @@
+"""Files for GEOS-Chem, through HEMCO."""
+
+MECHANISMS = ("geos-chem",)

@@ -1,0 +1,211 @@
+"""COARDS files and a configuration fragment for HEMCO, the emissions part of GEOS-Chem."""
+
+import math
+import os
+import re
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from strawgrid.common.progress import progress
+from strawgrid.common.seasons import dates_of
+from strawgrid.emissions.emissions import Emissions
+from strawgrid.emissions.steps import HOUR, Timeline
+from strawgrid.errors import InputError, warn
+from strawgrid.export.layers import LayerSource, read_layers
+from strawgrid.export.mechanism import read_mechanism
+from strawgrid.export.model_folder import (
+    ModelWriter,
+    as_variables,
+    part_label,
+    write_alone,
+    write_manifest,
+)
+from strawgrid.export.protocol import Request
+from strawgrid.geometry.grid import DECIMALS, Grid, centres
+from strawgrid.geometry.sphere import Floats, box_areas
+from strawgrid.readers.tables.delimited import TableSource
+from strawgrid.storage.netcdf import compressed_field, new_netcdf
+from strawgrid.version import __version__
+
+_DATA, _FRAGMENT, _UNITS = "strawgrid.nc", "strawgrid.rc", "kg/m2/s"
+# HEMCO smears a file's edge cells over the rest of a model cell, and on to the North Pole.
+_PADDING_LAT, _PADDING_LON = 4, 5
+_FIRST_SCALE_ID = 9001
+_TIME_RANGES = {"hour": "1-12/1-31/0-23", "day": "1-12/1-31/0", "month": "1-12/1/0"}
+_TIME_NOTES = {
+    "hour": "EC gives zero outside the file's hours, and never reads its last slice, of zeros.",
+    "day": "EC gives zero outside the file's days, and never reads its last slice, of zeros.\n"
+    "# Start the run at 00 UTC, or HEMCO gives zero until midnight.",
+    "month": "RF reads the right month on any starting day. It reuses this year in other years.",
+}
+
+
+def write_hemco(
+    emissions: Emissions,
+    folder: str | os.PathLike[str],
+    *,
+    mechanism: TableSource = "geos-chem",
+    layers: LayerSource = "surface",
+) -> list[Path]:
+    """Write a NetCDF file and the lines that make HEMCO read it. Returns the files.
+
+    Slices are in UTC: hours or days if the emissions have those steps, and otherwise months,
+    or days where the dates cut a month.
+
+    Parameters
+    ----------
+    mechanism
+        `geos-chem`, or a speciation table.
+    layers
+        `surface`, `pbl`, or fractions from the lowest layer up.
+    """
+    return write_alone(
+        Writer(Request(emissions.grid, mechanism=mechanism, layers=layers)), emissions, folder
+    )
+
+
+class Writer(ModelWriter):
+    model = "hemco"
+
+    def __init__(self, request: Request) -> None:
+        self.grid = grid = request.grid
+        if not grid.is_lonlat:
+            raise InputError(
+                "HEMCO reads only longitude/latitude grids. Use --grid geos-chem:0.5x0.625, or a "
+                "cell size in degrees."
+            )
+        self.mechanism = read_mechanism(request.mechanism, self.model, in_moles=False)
+        self.layers = read_layers(request.layers, "HEMCO", ["pbl", "fractions"])
+
+    def size(self, timeline: Timeline) -> int:
+        x, y, _ = _padded(self.grid)
+        fields = len(_slices(timeline)[2]) * len(self.mechanism.variables)
+        return fields * len(x) * len(y) // 50  # what zeros compress to
+
+    def fill(self, emissions: Emissions, folder: Path, home: Path) -> None:
+        unit, edges, stamps = _slices(emissions.timeline)
+        counted = as_variables(emissions, self.mechanism).in_utc(edges, unit)
+        x, y, window = _padded(emissions.grid)
+        area = box_areas(x, y)[window]
+        first = int(np.flatnonzero(stamps == edges[0])[0])
+        seconds = np.diff(counted.time_bounds)[:, 0] / np.timedelta64(1, "s")
+        flux = np.zeros((len(y) - 1, len(x) - 1), dtype=np.float32)
+
+        with new_netcdf(folder / _DATA, "NETCDF4_CLASSIC") as file:
+            _lay_out(file, stamps, centres(y), centres(x), counted.species)
+            # Unwritten slices would read as fill values, which HEMCO leaves out of its averages.
+            for number in (*range(first), *range(first + len(seconds), len(stamps))):
+                for name in counted.species:
+                    file[name][number] = flux
+            count = len(seconds) * len(counted.species)
+            for step, name, mass in progress(counted.fields(), "HEMCO", "field", count):
+                flux[window] = mass / area / seconds[step]
+                file[name][first + step] = flux
+        text = self._fragment(counted, unit, stamps, home, part_label(emissions))
+        (folder / _FRAGMENT).write_text(text, encoding="ascii", newline="\n")
+        write_manifest(folder, self, counted, step=unit)
+
+    def _fragment(
+        self, counted: Emissions, unit: str, stamps: np.ndarray, home: Path, part: str
+    ) -> str:
+        path = (home / _DATA).as_posix()
+        if not re.fullmatch(r"[\w./:+-]{1,200}", path, flags=re.ASCII):
+            path = f"$ROOT/STRAWGRID{part and '_' + part}/{_DATA}"
+            warn(f"HEMCO cannot read a path like {home}, so copy {_DATA} to {path}.")
+        first, last = stamps[[0, -1]].astype("datetime64[Y]")
+        years = first if first == last else f"{first}-{last}"
+        timing = f"{years}/{_TIME_RANGES[unit]} {'RF' if unit == 'month' else 'EC'}"
+
+        heights = [("", "xyL=1:PBL" if self.layers.kind == "pbl" else "xy", "-")]
+        factors = []
+        if self.layers.kind == "fractions":
+            heights = []
+            for level, fraction in enumerate(self.layers.fractions, start=1):
+                number = _FIRST_SCALE_ID + level - 1
+                heights.append((f"_L{level}", f"xyL={level}:{level}", str(number)))
+                factors.append(f"{number} STRAW_L{level} {fraction:.10f} - - - xy 1 1")
+        lines = [
+            "# Emissions from crop-residue burning. Add to HEMCO_Config.rc:",
+            f"#   >>>include {path.removesuffix(_DATA)}{_FRAGMENT}",
+            "#",
+            "# DOUBLE COUNTING: GFED4 (extension 111) already has crop fires, as DM_AGRI, and",
+            "# these lines add to it. QFED, GFAS and FINN have them too. A higher hierarchy is no",
+            "# cure: it does not reach GFED, and it would erase the others' forest fires. Mask",
+            "# DM_AGRI, or the other inventory's cropland, over these regions.",
+            "#",
+            f"# {_TIME_NOTES[unit]}",
+            *["# The file has its own diurnal cycle. Do not add scale factor 75."]
+            * (unit == "hour"),
+            "",
+            "### BEGIN SECTION BASE EMISSIONS",
+            *(
+                f"0 STRAW{part and '_' + part}_{name}{suffix} {path} {name} {timing} {height} "
+                f"{_UNITS} {name} {scale} 5 1"
+                for name in counted.species
+                for suffix, height, scale in heights
+            ),
+            "### END SECTION BASE EMISSIONS ###",
+        ]
+        if factors:
+            lines += [
+                "",
+                "### BEGIN SECTION SCALE FACTORS",
+                *factors,
+                "### END SECTION SCALE FACTORS ###",
+            ]
+        return "\n".join(lines) + "\n"
+
+
+def _slices(timeline: Timeline) -> tuple[str, np.ndarray, np.ndarray]:
+    """The unit, the edges of the slices that have emissions, and the stamps of all slices."""
+    ends = np.array([timeline.period.start, timeline.period.end], dtype="datetime64[h]")
+    months = ends.astype("datetime64[M]")
+    if timeline.unit not in ("hour", "day") and (months == ends).all():
+        stamps = np.unique(dates_of(timeline.year).astype("datetime64[M]"))
+        return "month", np.arange(months[0], months[1] + 1), stamps
+    unit = "hour" if timeline.unit == "hour" else "day"
+    edges = np.arange(ends[0], ends[1] + HOUR, HOUR * (1 if unit == "hour" else 24))
+    return unit, edges, edges
+
+
+def _padded(grid: Grid) -> tuple[Floats, Floats, tuple[slice, slice]]:
+    """Edges with a border of empty cells, and where the grid lies among them."""
+    step, (rows, columns) = grid.transform, grid.shape
+    free = max(math.floor(360 / step.a + 1e-6) - columns, 0)
+    across = math.ceil(_PADDING_LON / step.a - 1e-6)
+    west = min(across, free // 2)
+    x = step.c + step.a * np.arange(-west, columns + min(across, free - west) + 1)
+    up = math.ceil(_PADDING_LAT / step.e - 1e-6)
+    y = np.unique(np.round(step.f + step.e * np.arange(-up, rows + up + 1), DECIMALS).clip(-90, 90))
+    south = int(np.searchsorted(y, grid.y_edges[0] - 1e-8))
+    return x.astype(float), y, np.s_[south : south + rows, west : west + columns]
+
+
+def _lay_out(
+    file: netCDF4.Dataset, stamps: np.ndarray, lat: Floats, lon: Floats, species: list[str]
+) -> None:
+    file.setncatts(
+        {
+            "Conventions": "COARDS",
+            "title": "Emissions from crop-residue burning",
+            "history": f"Written by strawgrid {__version__}",
+            "time_basis": "UTC",
+        }
+    )
+    origin = stamps[0].astype("datetime64[Y]")
+    hours = (stamps.astype("datetime64[h]") - origin) / HOUR
+    for name, values, long_name, axis, units in (
+        ("time", hours, "Time", "T", f"hours since {origin}-01-01 00:00:00"),
+        ("lat", lat, "Latitude", "Y", "degrees_north"),
+        ("lon", lon, "Longitude", "X", "degrees_east"),
+    ):
+        file.createDimension(name, len(values))
+        variable = file.createVariable(name, "f8", (name,))
+        variable.setncatts({"long_name": long_name, "units": units, "axis": axis})
+        variable[:] = np.round(values, DECIMALS)
+    file["time"].calendar = "standard"
+    for name in species:
+        variable = compressed_field(file, name, ("time", "lat", "lon"))
+        variable.setncatts({"long_name": f"{name} from crop-residue burning", "units": _UNITS})

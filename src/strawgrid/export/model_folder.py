@@ -1,0 +1,95 @@
+"""What every model's folder holds beside the model's own files."""
+
+import json
+import os
+import zlib
+from abc import abstractmethod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from strawgrid.emissions.emissions import Emissions
+from strawgrid.export.mechanism import Mechanism
+from strawgrid.export.protocol import Exporter, Shipment
+from strawgrid.export.speciation import speciate, unassigned_nmoc
+from strawgrid.geometry.sphere import mean_position
+from strawgrid.storage.folder import RECORD_FORMAT, claimed, files_in, require_space, staged_results
+from strawgrid.storage.tables import write_table
+from strawgrid.version import __version__
+
+MANIFEST = "manifest.json"
+
+
+class ModelWriter(Exporter):
+    """An exporter that fills a folder of its own with a mechanism's variables."""
+
+    model: str
+    mechanism: Mechanism
+
+    @property
+    def wanted_species(self) -> list[str]:
+        return self.mechanism.wanted_species
+
+    def write(self, shipment: Shipment) -> None:
+        (shipment.folder / self.model).mkdir()
+        self.fill(shipment.emissions, shipment.folder / self.model, shipment.home / self.model)
+
+    @abstractmethod
+    def fill(self, emissions: Emissions, folder: Path, home: Path) -> None:
+        """Write into `folder`, which will be moved to `home`."""
+
+
+def write_alone(
+    writer: ModelWriter, emissions: Emissions, folder: str | os.PathLike[str]
+) -> list[Path]:
+    """Write a model's folder, whole or not at all, and list its files."""
+    home = Path(folder)
+    require_space(home, writer.size(emissions.timeline))
+    with claimed(home), staged_results(home, MANIFEST) as scratch:
+        writer.fill(emissions, scratch, home.resolve())
+        names = files_in(scratch)
+    return [home / name for name in names]
+
+
+def as_variables(emissions: Emissions, mechanism: Mechanism) -> Emissions:
+    return emissions.converted(lambda masses: speciate(masses, mechanism))
+
+
+def write_manifest(folder: Path, writer: ModelWriter, counted: Emissions, **details: Any) -> None:
+    """`counted` is the model's variables over the UTC period that the files account for."""
+    write_table(counted.mass_balance, folder / "mass_balance.csv")
+    period, mechanism = counted.timeline.period, writer.mechanism
+    manifest = {
+        "strawgrid_format": RECORD_FORMAT,
+        "version": __version__,
+        "model": writer.model,
+        "mechanism": mechanism.name,
+        "start": str(period.start.astype("datetime64[s]")),
+        "end": str(period.end.astype("datetime64[s]")),
+        "g_per_mol": {name: mechanism.g_per_mol.get(name) for name in mechanism.variables},
+        "nmoc_unassigned": round(unassigned_nmoc(mechanism), 6),
+        "centre": centre_of_mass(counted),
+        **details,
+        "files": [*files_in(folder), MANIFEST],
+    }
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+
+
+def centre_of_mass(emissions: Emissions) -> dict[str, Any] | None:
+    """Where the most plentiful species lies on average, so that a check can test place too."""
+    totals = emissions.mass_balance.groupby("species")["gridded_kg"].sum()
+    if not totals.any():
+        return None
+    grid, mass = emissions.grid, emissions.total(totals.idxmax())
+    row, column = np.nonzero(mass)
+    lon, lat = mean_position(*grid.unproject(grid.x[column], grid.y[row]), mass[row, column])
+    return {"species": totals.idxmax(), "lon": lon, "lat": lat}
+
+
+def part_label(emissions: Emissions) -> str:
+    """A short ASCII tag that tells the parts of a split run apart inside a model."""
+    part = str(emissions.attributes.get("part", ""))
+    if part.isascii() and part.isalnum() and len(part) <= 12:
+        return part.upper()
+    return f"{zlib.crc32(part.encode()):08X}" if part else ""

@@ -1,0 +1,3 @@
+"""Files for WRF-Chem."""
+
+MECHANISMS = ("mozcart", "t1-mozcart", "mozart", "mozart-mosaic", "ghg", "saprc99")

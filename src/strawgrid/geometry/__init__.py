@@ -1,0 +1,1 @@
+"""Grids, the sphere, projections and lattices. No files and no emissions."""

@@ -1,1 +1,0 @@
-"""Reading a grid from a model's own files."""

@@ -1,1 +1,0 @@
-"""What the emissions do to the air."""

@@ -1,1 +1,0 @@
-"""Readers, one for each kind of file. Input is checked here, so that the core can trust it."""

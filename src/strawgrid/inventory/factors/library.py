@@ -1,0 +1,239 @@
+"""The built-in sets of emission factors, and layering sets."""
+
+import os
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from strawgrid.common.choices import FACTOR_SETS
+from strawgrid.common.species import DEFAULT_SPECIES, select_species
+from strawgrid.errors import InputError, listing, suggestion
+from strawgrid.inventory.factors.table import (
+    COLUMNS,
+    DERIVED,
+    G_PER_KG,
+    NOT_MEASURED,
+    OTHER,
+    parse_factors,
+)
+from strawgrid.inventory.species_column import SPECIES, species_column
+from strawgrid.readers.tables.delimited import TableSource, read_table, source_label
+
+FactorSource: TypeAlias = TableSource | Sequence[TableSource]
+
+_DATA = Path(__file__).with_name("data")
+DEFAULT_SET = "default"
+STOVE_SETS = ("cao2008", "cui2015")
+
+_CITED = {
+    "li2017": "Li et al. 2017",
+    "ni2017": "Ni et al. 2017",
+    "fang2017": "Fang et al. 2017",
+    "finn25": "FINN v2.5",
+    "cao2008": "Cao et al. 2008, stoves",
+    "cui2015": "Cui et al. 2015, stoves",
+}
+CITATIONS = {
+    _DATA / f"factors_{name}.csv": text
+    for name, text in {
+        "li2017": "Particle emission factors: Li et al. 2017, doi:10.5194/acp-17-4957-2017.",
+        "fang2017": "Gas emission factors: Fang et al. 2017, doi:10.5194/acp-17-14821-2017.",
+        "ni2017": "Emission factors: Ni et al. 2017, doi:10.1016/j.atmosenv.2017.08.063.",
+        "cao2008": "Stove emission factors: Cao et al. 2008, J. Environ. Sci. 20, 50.",
+        "cui2015": "Stove emission factors: Cui et al. 2015, Atmos. Chem. Phys. Discuss. 15, 8983.",
+        "finn25": "Generic crop-fire factors: FINN v2.5, Wiedinmyer et al. 2023.",
+    }.items()
+}
+_PARTS_OF_DEFAULT = {
+    "fang2017": ("CO2", "CO", "NOx", "NH3", "SO2", "OFP", "OA_aged_low", "OA_aged_high"),
+    "finn25": ("CH4", "NMOC"),
+}
+
+
+def read_factors(source: FactorSource = DEFAULT_SET) -> pd.DataFrame:
+    """A set of emission factors.
+
+    Parameters
+    ----------
+    source
+        A built-in set's name, a file or a DataFrame; or a list, in which later ones fill in what
+        earlier ones lack.
+
+    Returns
+    -------
+    DataFrame
+        Columns `species`, `crop`, `factor`, `sd`, `unit`, `status` and `source`. Masses are in
+        g per kg of dry matter burnt. Rows of the crop `other` serve any crop that has none.
+
+    Examples
+    --------
+    >>> read_factors("ni2017").query("species == 'As' and crop == 'wheat'")["status"].item()
+    'not detected'
+    """
+    rows = pd.DataFrame(columns=COLUMNS)
+    for layer in layers_of(source):
+        if is_set(layer):
+            more = _built_in(str(layer))
+        else:
+            more = parse_factors(
+                read_table(layer, SPECIES, "factors"), source_label(layer, "factors")
+            )
+        served = rows["species"][rows["crop"] == OTHER]
+        more = more[~more["species"].isin(served)]
+        rows = more if rows.empty else pd.concat([rows, more]).drop_duplicates(["species", "crop"])
+    return rows.reset_index(drop=True)
+
+
+def layers_of(source: FactorSource) -> list[TableSource]:
+    layers: list[TableSource] = (
+        [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else list(source)
+    )
+    if isinstance(source, str) and not Path(source).exists():
+        layers = [name.strip() for name in source.split(",")]
+    for layer in layers:
+        if (
+            isinstance(layer, str)
+            and layer.casefold() not in FACTOR_SETS
+            and not Path(layer).exists()
+        ):
+            raise InputError(
+                f"--factors cannot be {layer!r}{suggestion(Path(layer).name, FACTOR_SETS)}. "
+                f"Give a file, or some of {', '.join(FACTOR_SETS)}."
+            )
+    if not layers:
+        raise InputError("--factors is empty. Name a set or a file.")
+    return [
+        layer.casefold() if isinstance(layer, str) and layer.casefold() in FACTOR_SETS else layer
+        for layer in layers
+    ]
+
+
+def is_set(layer: TableSource) -> bool:
+    return isinstance(layer, str) and layer in FACTOR_SETS
+
+
+def factor_files(source: FactorSource) -> list[Path]:
+    files: list[Path] = []
+    for layer in layers_of(source):
+        if is_set(layer):
+            names = ["li2017", *_PARTS_OF_DEFAULT] if layer == DEFAULT_SET else [str(layer)]
+            files += map(_file_of, names)
+        elif not isinstance(layer, pd.DataFrame):
+            files.append(Path(layer))
+    return files
+
+
+def factors_for(
+    source: FactorSource, species: str | Iterable[str] | None, crops: Sequence[str]
+) -> pd.DataFrame:
+    """A row in g/kg for each species and crop. With no `species`: the main ones of the built-in
+    sets, and all of a user's own."""
+    layers = layers_of(source)
+    factors = read_factors(layers).loc[lambda rows: rows["unit"] == G_PER_KG]
+    label = listing(layer if is_set(layer) else source_label(layer, "factors") for layer in layers)
+    available = list(factors["species"].unique())
+    if species is None:
+        own = [read_factors(layer)["species"] for layer in layers if not is_set(layer)]
+        wanted = [name for main in DEFAULT_SPECIES for name in (main, f"{main}_as_NO")]
+        species = [
+            name
+            for name in dict.fromkeys([*wanted, *(n for part in own for n in part)])
+            if name in available
+        ]
+    places = {
+        key: row for row, key in enumerate(zip(factors["species"], factors["crop"], strict=True))
+    }
+    chosen = []
+    for name in select_species(species, available, f"The factor set {label}"):
+        for crop in crops:
+            # A fuel's own row serves its technologies, and then the row for other crops.
+            found = [
+                places[name, key]
+                for key in (crop, crop.partition("/")[0], OTHER)
+                if (name, key) in places
+            ]
+            if not found:
+                known = factors["crop"][factors["species"] == name]
+                raise InputError(
+                    f"The factor set {label} has no {name} for the crop "
+                    f"{crop!r}{suggestion(crop, known)}. "
+                    f"Add a row for it or for {OTHER!r}, or put another set behind, as --factors "
+                    "FILE,default."
+                )
+            chosen.append((found[0], crop))
+    return factors.iloc[[row for row, _ in chosen]].assign(crop=[crop for _, crop in chosen])
+
+
+def _file_of(name: str) -> Path:
+    return _DATA / f"factors_{name}.csv"
+
+
+@cache
+def _built_in(name: str) -> pd.DataFrame:
+    if name == DEFAULT_SET:
+        return _default_set()
+    table = read_table(_file_of(name), SPECIES, "factors")
+    species = species_column(table)
+    if name == "li2017":
+        species = species.mask(
+            (table.cells["size"] == "PM1") & (species != "PM1"), "PM1_" + species
+        )
+    rows = parse_factors(table, _CITED[name], species)
+    if name == "fang2017":
+        rows.loc[rows["species"] == "OFP", "status"] = DERIVED
+        rows = pd.concat([rows, *_aged_aerosol(rows)])
+    if name in ("fang2017", "cao2008"):
+        rows = pd.concat([rows, _mean_of_crops(rows)])
+    return rows
+
+
+def _default_set() -> pd.DataFrame:
+    """Particles from Li, gases from Fang, and from FINN what neither measured."""
+    li, finn = _built_in("li2017"), _built_in("finn25").set_index("species")["factor"]
+    fine, ratio = li[li["species"] == "PM25"], finn["PM10"] / finn["PM25"]
+    coarse = fine.assign(
+        species="PM10",
+        factor=fine["factor"] * ratio,
+        sd=fine["sd"] * ratio,
+        status=NOT_MEASURED,
+        source="PM2.5 of Li et al. 2017 times the PM10/PM2.5 ratio of FINN v2.5",
+    )
+    others = [
+        _built_in(name)[_built_in(name)["species"].isin(species)]
+        for name, species in _PARTS_OF_DEFAULT.items()
+    ]
+    return pd.concat([li, coarse, *others])
+
+
+def _aged_aerosol(fang: pd.DataFrame) -> list[pd.DataFrame]:
+    fresh = fang[fang["species"] == "POA"]
+    ageing = pd.read_csv(_DATA / "ageing_fang2017.csv", comment="#", index_col="crop").loc[
+        fresh["crop"]
+    ]
+    return [
+        fresh.assign(
+            species=f"OA_aged_{end}",
+            **{column: fresh[column] * ageing[end].to_numpy() for column in ("factor", "sd")},
+            status=DERIVED,
+        )
+        for end in ageing
+    ]
+
+
+def _mean_of_crops(rows: pd.DataFrame) -> pd.DataFrame:
+    """Its SD holds both the spread among the crops and that within each."""
+    by_species = rows.assign(variance=rows["sd"].fillna(0) ** 2).groupby("species", sort=False)
+    return pd.DataFrame(
+        {
+            "crop": OTHER,
+            "factor": by_species["factor"].mean(),
+            "sd": np.sqrt(by_species["variance"].mean() + by_species["factor"].var(ddof=0)),
+            "unit": by_species["unit"].first(),
+            "status": NOT_MEASURED,
+            "source": "The mean of the crops of " + by_species["source"].first(),
+        }
+    ).reset_index()[COLUMNS]

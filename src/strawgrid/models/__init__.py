@@ -1,1 +1,0 @@
-"""Files for GEOS-Chem, WRF-Chem and CMAQ."""

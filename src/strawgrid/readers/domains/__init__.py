@@ -1,0 +1,1 @@
+"""A grid, from a model's own files."""

@@ -1,0 +1,1 @@
+"""Rasters of land cover, crops or people."""

@@ -1,0 +1,1 @@
+"""Boundaries, and the names of regions."""

@@ -1,0 +1,154 @@
+"""Users' boundaries."""
+
+import os
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.affinity import translate
+
+from strawgrid.common.names import fold
+from strawgrid.errors import InputError, listing, warn
+from strawgrid.geometry.grid import LONLAT
+from strawgrid.readers.files.vectors import in_lonlat, read_vector
+from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.readers.regions.name_field import code_field, name_field, parent_fields
+from strawgrid.readers.tables.workbook import cell_text
+
+RegionSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Boundaries:
+    """Features as they were given, and their `shapes` in longitude and latitude."""
+
+    label: str
+    frame: gpd.GeoDataFrame
+    shapes: np.ndarray
+
+
+def read_boundaries(source: RegionSource, label: str = "the regions table") -> Boundaries:
+    if not isinstance(source, gpd.GeoDataFrame):
+        label, source = str(source), read_vector(Path(source), "boundaries")
+    if source.empty:
+        raise InputError(f"{label} holds no polygons. Give a file of boundaries.")
+    return Boundaries(label, source, in_lonlat(source.geometry, label))
+
+
+def named_regions(
+    boundaries: Boundaries, region_field: str | None, hints: Collection[str], gazetteer: Gazetteer
+) -> gpd.GeoDataFrame:
+    """`hints` are names that the regions should have, which can show the field that holds them."""
+    label, frame = boundaries.label, boundaries.frame
+    field = name_field(frame, region_field, hints, label, gazetteer)
+    nameless = (frame[field].map(cell_text) == "").to_numpy()
+    if nameless.all():
+        raise InputError(f"{label}: no feature has a name. Choose another --region-field.")
+    if nameless.any():
+        warn(f"{label}: {nameless.sum()} features have no name and are left out.")
+    frame = frame[~nameless].reset_index(drop=True)
+    names = _distinct_names(frame, field, label, gazetteer)
+    shapes = _repaired(_unwrapped(boundaries.shapes[~nameless], names, label), names, label)
+
+    keys = np.array([gazetteer.key(name) for name in names])
+    groups = list(pd.Series(keys).groupby(keys, sort=False).indices.values())
+    groups.sort(key=lambda rows: rows[0])
+    firsts = [rows[0] for rows in groups]
+    columns = {"region": list(names[firsts])}
+    zone = next((name for name in frame.columns if fold(name) == "zone"), None)
+    for column, its_field in (("code", code_field(frame, field)), ("zone", zone)):
+        if its_field is not None:
+            columns[column] = [cell_text(value) or None for value in frame[its_field].iloc[firsts]]
+    polygons = [_one_polygon(shapes[rows], names[rows[0]], label) for rows in groups]
+    return gpd.GeoDataFrame(columns, geometry=polygons, crs=LONLAT)
+
+
+def region_codes(regions: gpd.GeoDataFrame) -> dict[str, str]:
+    """Names by their codes, where a code belongs to one region."""
+    if "code" not in regions:
+        return {}
+    coded = regions.dropna(subset="code").drop_duplicates("code", keep=False)
+    return dict(zip(coded["code"], coded["region"], strict=True))
+
+
+def read_shapes(path: Path) -> np.ndarray:
+    """A file's lines or polygons, in longitude and latitude."""
+    return in_lonlat(read_vector(path, "lines").geometry.dropna(), str(path))
+
+
+def _distinct_names(
+    frame: gpd.GeoDataFrame, field: str, label: str, gazetteer: Gazetteer
+) -> np.ndarray:
+    names = frame[field].map(cell_text).astype(object)
+    if names.map(gazetteer.standard).notna().mean() > 0.9:  # provinces have no namesakes
+        return names.to_numpy()
+    for other in filter(None, [code_field(frame, field), *parent_fields(frame, field)]):
+        values = frame[other].map(cell_text).astype(object)
+        differ = values.where(values != "").groupby(names.map(fold)).transform("nunique") > 1
+        if differ.any():
+            warn(
+                f"{label}: features with one name differ in {other}, so they stay apart, as "
+                f"{listing((names + ' ' + values)[differ].unique(), 3)}. "
+                "Remove that field to merge them."
+            )
+            names = names.mask(differ, names + " " + values)
+    return names.to_numpy()
+
+
+def _unwrapped(shapes: np.ndarray, names: np.ndarray, label: str) -> np.ndarray:
+    """An edge from 179° to -179° is taken to cross 180°, and not to go round the Earth."""
+    boxes = shapely.bounds(shapes)
+    for number in np.flatnonzero(boxes[:, 2] - boxes[:, 0] > 180):
+        parts = shapely.get_parts(shapes[number])
+        crossing = [_crosses(part) for part in parts]
+        if any(crossing):
+            warn(
+                f"{label}: {names[number]} has an edge over 180° long, and is taken to cross 180°."
+            )
+            parts[crossing] = shapely.transform(
+                parts[crossing], lambda xy: np.c_[xy[:, 0] % 360, xy[:, 1]]
+            )
+            shapes[number] = shapely.GeometryCollection(list(parts))
+    return shapes
+
+
+def _crosses(polygon: shapely.Geometry) -> bool:
+    lon = shapely.get_coordinates(shapely.get_exterior_ring(polygon))[:, 0]
+    jumps = np.flatnonzero(np.abs(np.diff(lon)) > 180)
+    return (
+        bool(len(jumps))
+        and bool((np.abs(lon) <= 180).all())
+        and bool((np.abs(lon[[*jumps, *(jumps + 1)]]) < 180).any())
+    )
+
+
+def _repaired(shapes: np.ndarray, names: np.ndarray, label: str) -> np.ndarray:
+    invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    if invalid.any():
+        warn(f"{label}: repaired invalid polygons of {listing(dict.fromkeys(names[invalid]))}.")
+        # The default method would turn the overlap of two parts into a hole.
+        shapes[invalid] = shapely.make_valid(
+            shapes[invalid], method="structure", keep_collapsed=False
+        )
+    return shapes
+
+
+def _one_polygon(shapes: np.ndarray, name: str, label: str) -> shapely.Geometry:
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    parts = parts[shapely.area(parts) > 0]
+    if not len(parts):
+        raise InputError(f"{label}: {name!r} has no area. Regions must be polygons.")
+    west, _, east, _ = shapely.total_bounds(parts)
+    if west < -180 or east > 180:
+        merged, world = shapely.union_all(parts), shapely.box(-180, -90, 180, 90)
+        turned = [translate(merged, xoff=shift) & world for shift in (-360, 0, 360)]
+        parts = shapely.get_parts(turned)
+        return shapely.union_all(parts[shapely.area(parts) > 0])
+    if len(shapes) == 1 and shapes[0].geom_type in ("Polygon", "MultiPolygon"):
+        return shapes[0]
+    return shapely.union_all(parts)

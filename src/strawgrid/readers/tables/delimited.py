@@ -1,0 +1,188 @@
+"""The one reader behind every table input: finds the separator and the header."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from strawgrid.common.names import fold
+from strawgrid.errors import InputError, listing
+from strawgrid.readers.files.archives import is_archive, starts_with, unpacked
+from strawgrid.readers.files.text import read_text
+from strawgrid.readers.tables.table import Table, header_key
+from strawgrid.readers.tables.workbook import cell_text, is_workbook, read_parquet, read_sheets
+
+TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+_SEPARATORS = ",;\t|"
+_MAX_PREAMBLE_LINES = 60
+_FOOTNOTE = re.compile(r"[#*]|(notes?|sources?|data sources?)\b|注|数据来源|资料来源", re.I)
+_NOTE_GOES_ON = re.compile(r"[(（]?\d+[.．、)）]\D*\S|.{30,}")
+# What `writers.tables` puts before text that a spreadsheet would run as a formula.
+_FORMULA_GUARD = re.compile(r"^'(?=[-=+@])")
+
+
+def read_table(
+    source: TableSource, key_column: Sequence[str], what: str, *, named: bool = False
+) -> Table:
+    """Read delimited text, a workbook or Parquet, plain or packed; or take a DataFrame.
+
+    Parameters
+    ----------
+    key_column
+        The names of a column that the table must have. The first line with one is the header.
+    what
+        What kind of table a DataFrame is, for messages; or its whole name, if `named`.
+    """
+    if isinstance(source, pd.DataFrame):
+        return _from_frame(source, what if named else source_label(source, what))
+    path = Path(source)
+    if is_archive(path):
+        with unpacked(path) as files:
+            if len(files) != 1 or is_archive(files[0]):
+                raise InputError(f"{path} holds {len(files)} files. Give one table.")
+            return replace(read_table(files[0], key_column, what), source=str(path))
+    if starts_with(path, b"PAR1"):
+        return _from_frame(read_parquet(path), str(path))
+    if is_workbook(path):
+        return _from_workbook(path, key_column)
+    return _from_text(path, key_column)
+
+
+def _from_text(path: Path, key_column: Sequence[str]) -> Table:
+    lines = read_text(path).split("\n")
+    start, separator = _find_header(path, lines, key_column)
+    body = [line.strip() for line in lines[start:]] if separator == " " else lines[start:]
+    reader = csv.reader(io.StringIO("\n".join(body)), delimiter=separator, skipinitialspace=True)
+    try:
+        header = [cell.strip() for cell in next(reader)]
+        rows = {}
+        for row in reader:
+            rows[start + reader.line_num] = [cell.strip() for cell in row]
+    except csv.Error as error:
+        raise InputError(
+            f"{path}, line {start + reader.line_num}: {error}. Look for an unclosed quote."
+        ) from error
+    return Table(str(path), _cells(path, header, rows), separator, "\n".join(lines[:start]))
+
+
+def _from_workbook(path: Path, key_column: Sequence[str]) -> Table:
+    found = {}
+    for name, rows in read_sheets(path).items():
+        starts = [
+            n for n, row in enumerate(rows[:_MAX_PREAMBLE_LINES]) if _is_header(row, key_column)
+        ]
+        if starts:
+            found[name] = rows, starts[0]
+    if len(found) != 1:
+        raise InputError(
+            f"{path} has {listing(found) or 'no sheet'} with a column {key_column[0]!r}. "
+            "It needs exactly one such sheet; hide or remove others."
+        )
+    ((rows, start),) = found.values()
+    body = dict(enumerate(rows[start + 1 :], start=start + 2))
+    preamble = "\n".join(" ".join(filter(None, row)) for row in rows[:start])
+    return Table(str(path), _cells(path, rows[start], body), ",", preamble)
+
+
+def _is_header(row: list[str], key_column: Sequence[str]) -> bool:
+    cells, keys = [cell.strip() for cell in row if cell.strip()], set(map(fold, key_column))
+    return len(cells) > 1 and any(header_key(cell) in keys for cell in cells)
+
+
+def _find_header(path: Path, lines: list[str], key_column: Sequence[str]) -> tuple[int, str]:
+    # Blanks come last, since a title has them too.
+    for separators in (_SEPARATORS, " "):
+        for number, line in enumerate(lines[:_MAX_PREAMBLE_LINES]):
+            if line.lstrip('"').startswith("#") or (
+                separators == " " and set(line) & set(_SEPARATORS)
+            ):
+                continue
+            for separator in sorted(separators, key=line.count, reverse=True):
+                row = next(
+                    csv.reader([line[:50_000]], delimiter=separator, skipinitialspace=True), []
+                )
+                if _is_header(row, key_column):
+                    return number, separator
+    first = next((line for line in lines if line.strip() and not line.startswith("#")), None)
+    found = "is empty" if first is None else f"starts with {first[:80]!r}"
+    raise InputError(
+        f"{path} {found}. It needs a header line with a column {key_column[0]!r}, "
+        "and commas, semicolons or tabs between the columns."
+    )
+
+
+def _cells(path: Path, header: list[str], rows: dict[int, list[str]]) -> pd.DataFrame:
+    width = max(number for number, name in enumerate(header, start=1) if name)
+    kept, in_notes = {}, False
+    for line, row in rows.items():
+        if not any(row) or row == header:
+            continue
+        is_lone = not any(row[1:])
+        # A note may run on over further lines, numbered or not.
+        in_notes = (bool(_FOOTNOTE.match(row[0])) and (len(row) < width or is_lone)) or (
+            in_notes and is_lone and bool(_NOTE_GOES_ON.match(row[0]))
+        )
+        if in_notes:
+            continue
+        if len(row) < width or any(row[width:]):
+            raise InputError(
+                f"{path}, line {line} has {len(row)} cells but the header has {width}: "
+                f"{listing(row, 8)}. The file may be cut short, or a cell holds an unquoted "
+                "separator. Mend or remove the line."
+            )
+        kept[line] = row[:width]
+    cells = pd.DataFrame(
+        list(kept.values()), index=list(kept), columns=header[:width], dtype=object
+    )
+    # A column with no header is a spacer, or the row numbers that pandas and R write.
+    for position, name in enumerate(header[:width]):
+        if not name and position > 0 and cells.iloc[:, position].any():
+            raise InputError(f"{path}: column {position + 1} has values but no header. Name it.")
+    cells = cells.loc[:, cells.columns != ""]
+    _refuse_repeated_columns(str(path), cells)
+    for name in cells:
+        if any(text.startswith("'") for text in cells[name].unique()):
+            cells[name] = cells[name].str.replace(_FORMULA_GUARD, "", regex=True)
+    return cells
+
+
+def _from_frame(frame: pd.DataFrame, source: str) -> Table:
+    if any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    frame = frame.rename(columns=lambda name: str(name).strip())
+    _refuse_repeated_columns(source, frame)
+    cells = pd.DataFrame(
+        {name: _texts(frame[name]) for name in frame},
+        index=range(1, len(frame) + 1),
+        dtype=object,
+    )
+    return Table(source, cells)
+
+
+def _texts(column: pd.Series) -> np.ndarray:
+    try:
+        codes, distinct = pd.factorize(column)
+    except TypeError:  # lists
+        codes, distinct = np.arange(len(column)), column
+    return np.array([*map(cell_text, distinct), ""], dtype=object)[codes]
+
+
+def _refuse_repeated_columns(source: str, cells: pd.DataFrame) -> None:
+    repeated = cells.columns[cells.columns.duplicated()]
+    if len(repeated):
+        raise InputError(f"{source} has more than one column {repeated[0]!r}. Keep one.")
+
+
+def source_label(source: object, what: str) -> str:
+    """What to call an input in a message. None stands for the built-in one."""
+    if source is None:
+        return f"the built-in {what} table"
+    return f"the {what} table" if isinstance(source, pd.DataFrame) else str(source)

@@ -1,0 +1,37 @@
+"""CSV files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from strawgrid.readers.fires.count_table import COUNT_FORMAT, COUNT_STAMP
+from strawgrid.storage.atomic import whole_file
+
+_FIRMS_CREDIT = (
+    "Counted from active-fire detections of NASA FIRMS (Fire Information for Resource "
+    "Management System)."
+)
+
+
+def write_table(table: pd.DataFrame, path: Path, comments: Sequence[str] = ()) -> None:
+    """Write CSV that a spreadsheet opens as it was meant: no formulas, no garbled names."""
+    guarded = {
+        name: table[name].str.replace(r"^(?=[-=+@])", "'", regex=True)
+        for name in table
+        if not pd.api.types.is_numeric_dtype(table[name])
+    }
+    text = "".join(f"# {line}\n" for line in comments)
+    text += table.assign(**guarded).to_csv(index=False, float_format="%.15g", lineterminator="\n")
+    with whole_file(path) as scratch:
+        # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+        scratch.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def write_count_table(table: pd.DataFrame, path: Path) -> None:
+    comments = [
+        f"{COUNT_STAMP} {COUNT_FORMAT}",
+        "Fires that passed the filters by local month and cell. lon and lat are cell centres.",
+        _FIRMS_CREDIT,
+    ]
+    write_table(table, path, comments)

@@ -1,0 +1,1 @@
+"""Settings, the steps in their order, and the results folder."""

@@ -1,0 +1,180 @@
+"""Settings: the defaults, then a TOML file, then the caller's own values."""
+
+import glob
+import json
+import os
+import re
+import textwrap
+import tomllib
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from strawgrid.errors import InputError, suggestion
+from strawgrid.readers.files.text import read_text
+from strawgrid.study.options import Option
+from strawgrid.study.settings import GROUPS, OPTIONS, Settings
+
+CONFIG_FORMAT = 1
+_STAMP = "strawgrid_format"
+_EXPECTED = {
+    "text": "text",
+    "integer": "a whole number",
+    "number": "a number",
+    "path": "a path",
+    "paths": "a path or a list of paths; none and built-in stand alone",
+    "list": "a list of names",
+    "bounds": "four numbers: west, south, east and north",
+    "grid": "a cell size, a GEOS-Chem grid or a path",
+    "named paths": "a name and a path, as rice=rice.tif",
+    "switch": "true or false",
+}
+
+
+def load_settings(config: str | os.PathLike[str] | None, given: Mapping[str, object]) -> Settings:
+    """Options that are None in `given` keep the file's value or the default."""
+    values: dict[str, Any] = {}
+    if config is not None:
+        path = Path(config)
+        values["out"] = str(path.parent / Settings.out)
+        values |= _checked(_read_toml(path), f"{path}: ", path.parent)
+    return Settings(
+        **values | _checked({k: v for k, v in given.items() if v is not None}, "", None)
+    )
+
+
+def config_template() -> str:
+    """A configuration file that explains every option and changes none."""
+    lines = [
+        "# Settings for `strawgrid run THIS_FILE`. Remove a line's # to use it.",
+        "# Paths are relative to this file. Options on the command line win.",
+        f"{_STAMP} = {CONFIG_FORMAT}",
+    ]
+    for group in GROUPS:
+        lines += ["", f"## {group}"]
+        for option in OPTIONS.values():
+            if option.group == group:
+                lines += ["", *(f"# {line}" for line in textwrap.wrap(option.help, 90))]
+                lines.append(f"# {option.name} = {option.example or json.dumps(option.default)}")
+    return "\n".join(lines) + "\n"
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        values = tomllib.loads(read_text(path).replace("\N{NO-BREAK SPACE}", " "))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs straight quotes, and a path with "
+            "backslashes needs single ones."
+        ) from error
+    stamp = values.pop(_STAMP, CONFIG_FORMAT)
+    if stamp != CONFIG_FORMAT:
+        raise InputError(
+            f"{path} has {_STAMP} = {stamp!r}, and this strawgrid reads format {CONFIG_FORMAT}. "
+            "Upgrade strawgrid."
+        )
+    return values
+
+
+def _checked(values: Mapping[str, object], where: str, folder: Path | None) -> dict[str, Any]:
+    settings = {}
+    for key, value in values.items():
+        name = key.replace("-", "_")
+        takes_table = name in OPTIONS and "mapping" in OPTIONS[name].also_takes
+        if isinstance(value, dict) and not (takes_table and value):
+            raise InputError(
+                f"{where}[{key}] is a section, and settings have none. Remove that line."
+            )
+        if name not in OPTIONS:
+            raise InputError(
+                f"{where}{key!r} is not a setting{suggestion(name, OPTIONS)}. "
+                "`strawgrid init` writes a file that lists them all."
+            )
+        if name in settings:
+            raise InputError(f"{where}{name} is set twice. Keep one.")
+        option = OPTIONS[name]
+        try:
+            settings[name] = _converted(option, value, folder)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{where}{key if where else option.flag} cannot be {value!r}. "
+                f"Give {_EXPECTED[option.kind]}."
+            ) from None
+    return settings
+
+
+def _converted(option: Option, value: Any, folder: Path | None) -> object:
+    """Raises TypeError or ValueError for a value of the wrong kind."""
+    is_blank = isinstance(value, str) and not value.strip()
+    if isinstance(value, bool) != (option.kind == "switch") or is_blank:
+        raise TypeError
+    is_sequence = isinstance(value, list | tuple)
+    match option.kind:
+        case "switch":
+            return value
+        case "grid":
+            is_size = re.fullmatch(r"[-+\d.,eExX× ]+|geos-chem.*", str(value), flags=re.I)
+            return str(value).strip() if is_size else _path(option, value, folder)
+        case "integer":
+            return int(str(value))
+        case "number":
+            return float(value)
+        case "path":
+            return _path(option, value, folder)
+        case "paths":
+            items = list(value) if is_sequence else [value]
+            if "commas" in option.also_takes:
+                items = [part for item in items for part in _comma_separated(item, folder)]
+            paths = [_path(option, item, folder) for item in items]
+            if (
+                "commas" not in option.also_takes
+                and len(paths) > 1
+                and any(map(option.is_word, paths))
+            ):
+                raise ValueError
+            return tuple(paths)
+        case "named paths":
+            items = list(value) if is_sequence else [value]
+            pairs = (
+                value.items()
+                if isinstance(value, dict)
+                else [str.split(item, "=", 1) for item in items]
+            )
+            return tuple(f"{name}={_path(option, path, folder)}" for name, path in pairs)
+        case "list" if isinstance(value, dict):
+            return tuple(f"{name}={item}" for name, item in value.items())
+        case "list":
+            text = ",".join(value) if is_sequence else value
+            return tuple(item.strip() for item in str.split(text, ",") if item.strip())
+        case "bounds":
+            west, south, east, north = value.split(",") if isinstance(value, str) else value
+            return tuple(float(edge) for edge in (west, south, east, north))
+    if isinstance(value, dict):
+        return ",".join(f"{item}:{weight}" for item, weight in value.items())
+    if "commas" in option.also_takes and is_sequence:
+        return ",".join(str(item) for item in value)
+    if not isinstance(value, str | int | float | date):
+        raise TypeError
+    return str(value).strip()
+
+
+def _comma_separated(item: object, folder: Path | None) -> list:
+    if not isinstance(item, str) or Path(folder or "", item).exists():
+        return [item]
+    return [name.strip() for name in item.split(",")]
+
+
+def _path(option: Option, value: Any, folder: Path | None) -> str | pd.DataFrame:
+    if isinstance(value, pd.DataFrame) and "frame" in option.also_takes:
+        return value
+    if option.is_word(value):
+        return value.casefold()
+    path = Path(value).expanduser()
+    if folder is not None and not path.is_absolute():
+        is_pattern = option.globs and not (folder / path).exists()
+        # The folder's own name must not be read as part of a pattern.
+        path = Path(glob.escape(str(folder)) if is_pattern else folder) / path
+    return str(path)

@@ -1,0 +1,201 @@
+"""Uncertainty and impacts, from settings."""
+
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from strawgrid.analysis.cancer import region_risks
+from strawgrid.analysis.distributions import read_distributions
+from strawgrid.analysis.exposure import exposure
+from strawgrid.analysis.health import health_table, read_population
+from strawgrid.analysis.uncertainty import Sampler, Uncertainty, summarise
+from strawgrid.common.seasons import dates_of
+from strawgrid.emissions.allocate import allocate
+from strawgrid.errors import InputError, warn
+from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.sphere import Floats
+from strawgrid.inventory.burning_rates import CRITICAL
+from strawgrid.inventory.chain import Chain
+from strawgrid.study.config import load_settings
+from strawgrid.study.preparation import grid_of, weights_of
+from strawgrid.study.study import Study
+from strawgrid.study.totals import study_of
+
+SCREENING = (
+    "These are screening figures, from a box model with no transport, chemistry or removal. "
+    "The ranges leave out the box model's own error."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Impacts:
+    """What `estimate_impacts` returns. All are screening figures.
+
+    Attributes
+    ----------
+    health
+        Cases and cost in USD with their 95 % ranges, by scenario, region and outcome, and what
+        CRC would avoid. Rows with the region `all` are totals.
+    risk
+        By scenario and region: PM2.5, its concentration, the cancer risk and the burning rate.
+    limits
+        Each crop's cancer risk per µg/m³ of smoke, and the concentration that is just acceptable.
+    exposure
+        With a population raster: the mean concentration that each region's people breathe.
+    """
+
+    health: pd.DataFrame = field(repr=False)
+    risk: pd.DataFrame = field(repr=False)
+    limits: pd.DataFrame = field(repr=False)
+    exposure: pd.DataFrame | None = field(default=None, repr=False)
+    exposure_field: tuple[Grid, Floats] | None = field(default=None, repr=False)
+
+
+def estimate_uncertainty(
+    config: str | os.PathLike[str] | None = None, **options: Any
+) -> Uncertainty:
+    """Draw the whole chain many times. The options are those of `strawgrid uncertainty`, with
+    underscores for hyphens; tables may be DataFrames."""
+    return uncertainty_of(study_of(load_settings(config, options), placed=False))
+
+
+def estimate_impacts(config: str | os.PathLike[str] | None = None, **options: Any) -> Impacts:
+    """Cancer risk, cases and cost. The options are those of `strawgrid impacts`, with underscores
+    for hyphens; tables may be DataFrames."""
+    return impacts_of(study_of(load_settings(config, options | {"species": "PM25"})))
+
+
+def uncertainty_of(study: Study, species: list[str] | None = None) -> Uncertainty:
+    if species is None:
+        study.note_unused_scale()
+    return summarise(
+        sampler_of(study, study.require_chain("Uncertainty")), species or study.species
+    )
+
+
+def sampler_of(study: Study, chain: Chain) -> Sampler:
+    settings = study.settings
+    distributions = read_distributions(settings.distributions, settings.correlation)
+    return Sampler(chain, distributions, settings.draws, settings.seed, settings.paper_ranges)
+
+
+def impacts_of(study: Study) -> Impacts:
+    settings, box, terms = study.settings, study.box, study.terms
+    study.note_unused_scale()
+    names = list(study.inventory["region"].unique())
+    people = _people(study, names)
+    days, area = (
+        box.yearly_days(study.inventory)[names].to_numpy(),
+        box.area_km2[names].to_numpy() * 1e6,
+    )
+    has_risks = study.inventory["crop"].isin(study.crop_risks.dropna().index).all()
+    if not has_risks:
+        warn(
+            "Not every crop has a cancer risk, so there is neither risk nor CRC. "
+            "Give --composition."
+        )
+    inventories, chain, sampler = (
+        {study.inventory["scenario"].iloc[0]: study.inventory},
+        study.chain,
+        None,
+    )
+    if chain is None:
+        warn(
+            "The totals have no known uncertainty, so the ranges hold only that of the health "
+            "coefficients."
+        )
+    else:
+        chain = study.with_critical_rates() if has_risks else chain
+        scenarios = (
+            list(chain.rates.table)
+            if settings.scenario is None
+            else [chain.rates.chosen, *[CRITICAL] * int(has_risks)]
+        )
+        inventories, sampler = (
+            {name: chain.inventory("PM25", name) for name in scenarios},
+            sampler_of(study, chain),
+        )
+
+    health, risk = [], []
+    for scenario, rows in inventories.items():
+        kg = rows.groupby("region")["mass_kg"].sum()[names].to_numpy()
+        drawn = (
+            np.tile(kg, (settings.draws, 1))
+            if sampler is None
+            else sampler.by_region("PM25", scenario)[names].to_numpy()
+        )
+        central = box.over(kg, area, days)
+        health.append(
+            health_table(
+                people, central, box.over(drawn, area, days), days, terms, settings.seed
+            ).assign(scenario=scenario)
+        )
+        columns = {"mass_kg": kg, "fire_days": days, "concentration_ug_m3": central}
+        if has_risks:
+            columns["cancer_risk"] = region_risks(rows, study.crop_risks, box)[names].to_numpy()
+        if chain is not None:
+            columns["burning_rate"] = chain.rates.table[scenario][names].to_numpy()
+        risk.append(pd.DataFrame({"scenario": scenario, "region": names, **columns}))
+    if CRITICAL in inventories and len(inventories) > 1:
+        critical = health[list(inventories).index(CRITICAL)]
+        health = [
+            t.assign(
+                **{f"{name}_avoided": t[name] - critical[name] for name in ("cases", "cost_usd")}
+            )
+            for t in health
+        ]
+    table = pd.concat(health, ignore_index=True)
+    table.insert(0, "scenario", table.pop("scenario"))
+    risks = study.crop_risks.dropna().rename_axis("crop")
+    limits = pd.DataFrame(
+        {"cancer_risk_per_ug_m3": risks, "limit_ug_m3": terms.acceptable_risk / risks}
+    ).reset_index()
+    return Impacts(table, pd.concat(risk, ignore_index=True), limits, *_exposure(study))
+
+
+def _people(study: Study, names: list[str]) -> pd.DataFrame:
+    source = study.settings.population
+    if source is None and study.settings.year != study.country.year:
+        warn(
+            f"Population and GDP are those of {study.country.year}. "
+            f"Give --population for {study.settings.year}."
+        )
+    if source is not None and study.settings.coefficients is None:
+        warn(
+            f"Baseline rates and costs are {study.country.name}'s of {study.country.year}. "
+            "Set --coefficients for elsewhere."
+        )
+    try:
+        return read_population(
+            study.country.population if source is None else source,
+            names,
+            study.settings.year,
+            study.terms,
+            study.country.gazetteer,
+        )
+    except InputError as error:
+        raise InputError(
+            str(error).replace(str(study.country.population), "the built-in population table")
+        ) from error
+
+
+def _exposure(study: Study) -> tuple[pd.DataFrame | None, tuple[Grid, Floats] | None]:
+    raster = study.settings.population_raster
+    if raster is None:
+        return None, None
+    grid = grid_of(study.settings, study.country, study.regions)
+    emissions = allocate(
+        study.inventory,
+        weights_of(study.settings, study.country, study.regions, grid),
+        step="year",
+        timing=study.settings.timing,
+    )
+    days = study.box.days_in(
+        study.inventory, np.ones(len(dates_of(study.settings.year)), dtype=bool)
+    )
+    concentration = study.box.over(emissions.total("PM25"), grid.cell_area(), days)
+    table, by_cell = exposure(emissions, concentration, days, raster, study.terms)
+    return table, (grid, by_cell)

@@ -1,0 +1,211 @@
+"""The options of a run, declared once for the command line, the TOML file and Python.
+
+This module imports nothing heavy, so that `strawgrid --help` is quick.
+"""
+
+from dataclasses import dataclass, fields
+
+from strawgrid.common.choices import DIURNAL_PROFILES, FACTOR_SETS, FIGURES
+from strawgrid.common.packaged import BUILT_IN
+from strawgrid.countries import DEFAULT_LEVELS, DEFAULT_YEAR
+from strawgrid.export.catalogue import MECHANISMS
+from strawgrid.study.options import (
+    Classes,
+    Edges,
+    File,
+    Files,
+    FileSets,
+    GridSpec,
+    Joined,
+    NamedFiles,
+    Names,
+    Option,
+    Pairs,
+    TableFile,
+    TableFiles,
+    TableSets,
+    option,
+)
+
+GROUPS = (
+    INVENTORY := "Inventory",
+    REGIONS := "Regions",
+    FIRES := "Fires and land cover",
+    WEIGHTS := "Weighting",
+    GRID := "Grid and time",
+    BOX := "Box model and risk",
+    UNCERTAINTY := "Uncertainty",
+    HEALTH := "Health and cost",
+    EXPERIMENTS := "Experiments",
+    MODELS := "Model files",
+    DRAWING := "Figures",
+    RESULTS := "Results",
+)
+
+_MECHANISM_NAMES = [name for names in MECHANISMS.values() for name in names]
+
+
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    year: int = option(DEFAULT_YEAR, INVENTORY, "YEAR",
+        "The inventory's year. Production is built in for 2012 and 2016 to 2024.")
+    scenario: str | None = option(None, INVENTORY, "NAME",
+        "Burning rates: BAU-I, BAU-II, EM-I, EM-II, NDRC, their mean (the default), or CRC.",
+        '"mean"')
+    species: Names | None = option(None, INVENTORY, "LIST",
+        "Species, or all. By default PM25, PM1, OC, EC, CO, CO2, NOx, SO2, NH3 and NMOC, or all "
+        "that your own factors or emissions have.", '["PM25", "CO"]')
+    production: TableFile | None = option(None, INVENTORY, "FILE",
+        "Crop production, in place of the built-in table.", '"production.csv"')
+    burning_rates: TableFile | None = option(None, INVENTORY, "FILE",
+        "Shares of straw burnt in the field, in place of the built-in table.",
+        '"burning_rates.csv"')
+    crop_parameters: TableFile | None = option(None, INVENTORY, "FILE",
+        "Residue ratio, dry matter and burning efficiency, in place of the built-in table.",
+        '"crop_parameters.csv"')
+    factors: TableSets = option(("default",), INVENTORY, "SET",
+        f"Emission factors: files, or {', '.join(FACTOR_SETS)}. Later ones fill gaps.",
+        words=FACTOR_SETS)
+    rate_trend: str = option("keep", INVENTORY, "MODE",
+        "For another year: keep the rates of 2012, or scale them by that year's fires.")
+    sector: str = option("field", INVENTORY, "NAME",
+        "field; stoves, with the share burnt at home as burning_rates; or other.")
+    activity: TableFile | None = option(None, INVENTORY, "FILE",
+        "Masses of fuel burnt, in place of production and burning rates.", '"activity.csv"')
+    emissions: TableFile | None = option(None, INVENTORY, "FILE",
+        "Region totals made elsewhere, in place of all the tables above.", '"totals.csv"')
+    seasons: Pairs | None = option(None, INVENTORY, "LIST",
+        "Your own seasons, by first and last month.", '["rabi=4-5", "dry=11-2"]')
+
+    regions: TableFile | None = option(None, REGIONS, "FILE",
+        "Polygons, in any format that GDAL reads. By default China's provinces; "
+        "or its prefectures or counties.", '"boundaries/states.gpkg"', words=DEFAULT_LEVELS)
+    region_field: str | None = option(None, REGIONS, "NAME",
+        "The field of the regions file that holds the names.", '"NAME_1"')
+
+    fires: TableFiles = option(("built-in",), FIRES, "PATH",
+        "FIRMS detections or count tables: files, folders or globs; none; or the built-in "
+        "monthly counts of China in 2012.", words=("none", BUILT_IN), globs=True)
+    land_cover: File = option("built-in", FIRES, "FILE",
+        "A raster of classes or cropland fractions; none; or the built-in mask of China.",
+        words=("none", BUILT_IN))
+    crop_classes: Classes | None = option(None, FIRES, "CLASSES",
+        "The raster's cropland classes, with optional weights; or igbp, esa-cci, worldcover, "
+        "globeland30, clcd, fraction, percent or hectares.", '"12,14:0.5"')
+    min_confidence: float = option(30, FIRES, "N",
+        "Drop detections with a lower confidence, from 0 to 100.")
+    min_cropland: float = option(0, FIRES, "SHARE",
+        "Drop detections on pixels with no cropland, or a smaller share than this.")
+    hot_spot_months: int = option(4, FIRES, "N",
+        "Drop sites that burn in this many months of a year or more; 0 keeps them.")
+
+    weights: str = option("blend", WEIGHTS, "METHOD",
+        "What mass follows: blend, counts, frp, cropland or area.")
+    crop_map: NamedFiles | None = option(None, WEIGHTS, "CROP=FILE",
+        "A raster of where one crop grows, in hectares or fractions.", '["rice=rice.tif"]')
+    proxy: File | None = option(None, WEIGHTS, "FILE",
+        "A raster of people, or of anything else, to follow in place of fires and cropland.",
+        '"population.tif"')
+    timing: str = option("harvest", WEIGHTS, "MODE",
+        "harvest keeps mass in its season; year spreads it over all months by the fires.")
+
+    grid: GridSpec = option("0.25", GRID, "SPEC",
+        "A cell size in degrees, as 0.25 or 0.5x0.625; geos-chem:0.5x0.625; or a namelist.wps, "
+        "geo_em, wrfinput, GRIDDESC, GRIDCRO2D, GeoTIFF or CF file.")
+    domain: str | None = option(None, GRID, "NAME",
+        "A WRF nest's number, a grid's name in GRIDDESC, or asia for GEOS-Chem's nest.", "2")
+    bounds: Edges | None = option(None, GRID, "W,S,E,N",
+        "The grid's edges. By default 73,18,136,54 for China, else those of the regions.",
+        "[110, 30, 122, 38]")
+    step: str = option("month", GRID, "STEP", "Time step: year, season, month, day or hour.")
+    start: str | None = option(None, GRID, "DATE", "The first date to write.", "2012-06-01")
+    end: str | None = option(None, GRID, "DATE", "The last date to write.", "2012-06-30")
+    diurnal: File = option(DIURNAL_PROFILES[0], GRID, "PROFILE",
+        f"The day's shape in local solar time: a file, or {', '.join(DIURNAL_PROFILES)}.",
+        words=DIURNAL_PROFILES)
+
+    mixing_height: float = option(500, BOX, "METRES", "The height of the box.")
+    fire_days: Pairs | None = option(None, BOX, "LIST",
+        "Days by season; or fires, to count them from the detections. By default 54 in summer "
+        "and 60 in autumn.", '["summer=54", "autumn=60"]')
+    composition: TableFile | None = option(None, BOX, "FILE",
+        "Carcinogens in each crop's smoke, in place of the built-in cancer risks.",
+        '"composition.csv"')
+    coefficients: Pairs | None = option(None, BOX, "LIST",
+        "Coefficients of risk, health and cost, in place of the paper's.", '["deaths_percent=0.6"]')
+
+    uncertainty: bool = option(False, UNCERTAINTY, "",
+        "In a run, also grid the 95 percent range and the spread of the scenarios.")
+    draws: int = option(10_000, UNCERTAINTY, "N", "The number of Monte Carlo draws.")
+    seed: int = option(0, UNCERTAINTY, "N", "The seed of the draws.")
+    correlation: float = option(0, UNCERTAINTY, "R",
+        "Between the errors of the regions' burning rates, from 0 to 1.")
+    distributions: TableFile | None = option(None, UNCERTAINTY, "FILE",
+        "Each input's distribution, in place of the paper's.", '"distributions.csv"')
+    paper_ranges: bool = option(False, UNCERTAINTY, "",
+        "Keep the paper's ranges of dry matter and efficiency, though they pass 1.")
+
+    population: TableFile | None = option(None, HEALTH, "FILE",
+        "Each region's people and GDP per head. By default China's of 2012.", '"people.csv"')
+    population_raster: File | None = option(None, HEALTH, "FILE",
+        "A raster of people, for exposure on the grid.", '"population.tif"')
+
+    scale: TableFile | None = option(None, EXPERIMENTS, "FILE",
+        "Rules that scale or switch off emissions by region, zone, crop and dates.", '"ban.csv"')
+    split: str | None = option(None, EXPERIMENTS, "KEY",
+        "Also write the emissions of each region, zone or crop on their own.", '"crop"')
+
+    mechanism: FileSets | None = option(None, MODELS, "NAME",
+        "A speciation table of your own, or a name; the first is the default. "
+        + " ".join(f"{model}: {', '.join(names)}." for model, names in MECHANISMS.items()),
+        '["t1-mozcart"]', words=_MECHANISM_NAMES)
+    layers: Joined = option("surface", MODELS, "LAYERS",
+        "Emission height: surface; fractions from the ground up, as 0.6,0.4; pbl for HEMCO; "
+        "or plume for WRF-Chem's plume rise.")
+    wrfchemi: Files | None = option(None, MODELS, "PATH",
+        "Your own wrfchemi files, to whose copies the emissions are added.",
+        '["anthropogenic/wrfchemi_d01_*"]', globs=True)
+    wrf_land_use: str | None = option(None, MODELS, "NAME",
+        "modis or usgs, where the grid is not from a WRF file that says. By default modis.",
+        '"usgs"')
+    no_colons: bool = option(False, MODELS, "",
+        "Name WRF's files with underscores for colons, as is always done on Windows.")
+
+    figures: Names = option(("all",), DRAWING, "LIST", f"Any of {', '.join(FIGURES)}.")
+    format: Names = option(("png", "pdf"), DRAWING, "LIST", "Any of png, pdf and svg.")
+    width: str = option("double", DRAWING, "WIDTH", "double (175 mm) or single (85 mm).")
+    language: str = option("en", DRAWING, "CODE", "en, or zh for Chinese labels.")
+    colour_scale: str = option("classed", DRAWING, "KIND", "classed, or log for a smooth one.")
+    zoom: Joined | None = option(None, DRAWING, "WHERE",
+        "Names of regions, or west,south,east,north.", '"Anhui,Henan"')
+    overlay: File | None = option(None, DRAWING, "FILE",
+        "Your own lines or polygons, to draw on the maps.", '"boundaries/line.shp"')
+
+    out: File = option("outputs", RESULTS, "DIR", "The folder for the results.")
+    write: Names = option(("cf", "gis", "maps", "report"), RESULTS, "LIST",
+        "Beside the tables: any of cf, gis, maps, report, hemco, wrfchem, cmaq; or none.")
+    weights_cache: File | None = option(None, RESULTS, "DIR",
+        "A folder in which to save weights, and to find them again for the same inputs.",
+        '"weights"')
+    scheduler: str | None = option(None, RESULTS, "ADDRESS",
+        "A Dask scheduler, for raster tiles and days of model files. By default local cores.",
+        '"tcp://10.0.0.5:8786"')
+    aggregate: File | None = option(None, RESULTS, "FILE",
+        "Also sum the grid over these polygons, or China's prefectures or counties.", '"counties"',
+        words=DEFAULT_LEVELS)
+    aggregate_field: str | None = option(None, RESULTS, "NAME",
+        "The field of that file that holds the names.", '"NAME_2"')
+# fmt: on
+
+
+OPTIONS = {declared.name: Option.of(declared) for declared in fields(Settings)}
+
+
+def changed_flags(settings: Settings) -> list[str]:
+    """Those of the options that do not have their defaults."""
+    return [
+        OPTIONS[name].flag
+        for name, value in vars(settings).items()
+        if hasattr(value, "columns") or repr(value) != repr(OPTIONS[name].default)
+    ]

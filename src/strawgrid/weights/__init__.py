@@ -1,0 +1,1 @@
+"""Fires and cropland in, Weights out: where and when each region burns."""

@@ -1,0 +1,74 @@
+"""A key made from the content of all that weights depend on."""
+
+import glob
+import hashlib
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from strawgrid.common.packaged import BUILT_IN
+from strawgrid.countries.country import Country
+from strawgrid.geometry.grid import Grid
+from strawgrid.readers.fires.read import FireSource, fire_files
+from strawgrid.readers.rasters.land_cover import raster_files, split_legend
+from strawgrid.readers.rasters.pixels import split_layer
+from strawgrid.weights.evidence import LandCoverSource, is_word
+
+# Part of the key. Raise it when a reader, a filter or a surface gives other values.
+_METHOD_VERSION = 1
+# Files beside a shapefile or a raster that change what it means.
+_SIDECARS = (".dbf", ".prj", ".cpg", ".tfw", ".xml")
+
+
+def content_key(
+    regions: gpd.GeoDataFrame,
+    grid: Grid,
+    fires: FireSource | None,
+    rasters: Sequence[LandCoverSource | None],
+    settings: object,
+    country: Country,
+) -> str:
+    """Files count by name and content, and not by folder or date."""
+    parts = [
+        (_METHOD_VERSION, settings, grid.shape, grid.transform[:6], grid.crs.to_wkt()),
+        list(regions["region"]),
+        *shapely.to_wkb(regions.geometry.to_numpy()),
+        *_contents([country.cropland, country.fire_counts]),
+        *_of_fires(fires),
+        *(part for raster in rasters for part in _of_raster(raster)),
+    ]
+    digests = (hashlib.sha256(p if isinstance(p, bytes) else repr(p).encode()) for p in parts)
+    return hashlib.sha256(b"".join(digest.digest() for digest in digests)).hexdigest()
+
+
+def _of_fires(source: FireSource | None) -> Iterator[object]:
+    if source is None or is_word(source, "none") or is_word(source, BUILT_IN):
+        yield is_word(source, BUILT_IN)
+        return
+    for item in [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else source:
+        if isinstance(item, pd.DataFrame):
+            is_spatial = isinstance(item, gpd.GeoDataFrame)
+            yield (item.to_wkb() if is_spatial else item).to_csv(), str(is_spatial and item.crs)
+        else:
+            yield from _contents(fire_files(item))
+
+
+def _of_raster(source: LandCoverSource | None) -> Iterator[object]:
+    label, legend = (None, None) if source is None else split_legend(source)
+    if label is None or label in ("none", BUILT_IN):
+        yield label == BUILT_IN, legend
+    else:
+        yield split_layer(label)[1], legend
+        yield from _contents(raster_files(label))
+
+
+def _contents(paths: Sequence[Path]) -> Iterator[object]:
+    for path in paths:
+        beside = sorted(path.parent.glob(f"{glob.escape(path.stem)}.*"))
+        for each in [path, *(other for other in beside if other.suffix.lower() in _SIDECARS)]:
+            with each.open("rb") as file:
+                yield each.name, hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,131 @@
+"""Counting the detections that pass the filters."""
+
+import warnings
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from strawgrid.common.packaged import BUILT_IN
+from strawgrid.common.seasons import dates_of, season_days
+from strawgrid.countries.country import Country
+from strawgrid.errors import InputError, StrawgridWarning, listing, warn
+from strawgrid.geometry.grid import Grid
+from strawgrid.readers.fires.detections import SENSORS
+from strawgrid.readers.fires.read import FireSource, read_fires
+from strawgrid.readers.rasters.crop_classes import CropClasses
+from strawgrid.weights.evidence import LandCoverSource, gather_evidence, is_word
+from strawgrid.weights.filters import FireFilter
+from strawgrid.weights.weighting import make_weights
+
+
+def count_fires(
+    country: Country,
+    fires: FireSource,
+    regions: gpd.GeoDataFrame,
+    *,
+    cell_size: float = 0.25,
+    land_cover: LandCoverSource | None = BUILT_IN,
+    crop_classes: CropClasses | None = None,
+    year: int | None = None,
+    fire_filter: FireFilter | None = None,
+) -> tuple[pd.DataFrame, dict]:
+    """Count the detections that pass the filters, by cell and local month.
+
+    Returns the count table, and the number of fires read, dropped by each filter and used.
+    `year` is needed only where the detections span several years.
+    """
+    if not 0.005 <= cell_size <= 30:
+        raise InputError(f"--grid cannot be {cell_size:g}. Count on cells of 0.005° to 30°.")
+    detections = read_fires(fires, country.year)
+    if not isinstance(detections, pd.DataFrame):
+        raise InputError("The fires are a count table already. Give FIRMS detections.")
+    years = np.unique(detections["utc"].dt.year)
+    if year is None and len(years) > 1:
+        raise InputError(f"The fires are of {listing(years)}. Set --year to the one to count.")
+    if year is None:
+        year = int(years[0]) if len(years) else country.year
+    elif len(years) and year not in years:
+        raise InputError(f"The fires are of {listing(years)}, not {year}. Change --year.")
+
+    limits = fire_filter or FireFilter()
+    evidence = gather_evidence(country, regions, detections, land_cover, crop_classes, year, limits)
+    kept = evidence.fires
+    assert isinstance(kept, pd.DataFrame)
+    # The margin holds a fire that lies exactly on the regions' east or north edge.
+    bounds = np.minimum(regions.total_bounds + np.array([0, 0, 1e-4, 1e-4]), [180, 90, 180, 90])
+    grid = Grid.from_bounds(bounds, cell_size, snap=True)
+    row, column = np.divmod(
+        grid.cell_at(kept["lon"].to_numpy(), kept["lat"].to_numpy()), grid.shape[1]
+    )
+    cells = pd.DataFrame(
+        {"month": kept["date"].dt.month.to_numpy(), "lat": grid.y[row], "lon": grid.x[column]}
+    )
+    table = cells.groupby(list(cells)).size().rename("count").reset_index()
+    table = table.assign(year=year, cell_size=cell_size)
+    tally = {"read": evidence.fires_read, "dropped": evidence.dropped, "used": len(kept)}
+    return table[["year", "month", "lon", "lat", "cell_size", "count"]], tally
+
+
+def fires_by_region(
+    country: Country, regions: gpd.GeoDataFrame, fires: FireSource, year: int
+) -> tuple[pd.Series, pd.Series]:
+    """Each region's cropland fires in a year and in the built-in counts' year, counted alike."""
+    detections = detections_of(fires, year, "--rate-trend fires")
+    if (detections["sensor"] == SENSORS.index("VIIRS")).any() or year not in detections[
+        "utc"
+    ].dt.year.to_numpy():
+        raise InputError(
+            f"--rate-trend fires compares with MODIS in {country.year}. "
+            f"Give --fires the MODIS file of {year}."
+        )
+    grid = Grid.from_bounds(regions.total_bounds, 10, snap=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", StrawgridWarning)
+        base = make_weights(regions, grid, method="counts", country=country.name).by_region
+        # The built-in counts were not filtered by confidence.
+        kept = gather_evidence(
+            country, regions, detections, BUILT_IN, None, year, FireFilter(min_confidence=0)
+        ).fires
+    assert isinstance(kept, pd.DataFrame)
+    now = pd.Series(
+        np.bincount(kept["region"], minlength=len(regions)), regions["region"], dtype=float
+    )
+    return now, pd.Series({name: region.fires.count.sum() for name, region in base.items()})
+
+
+def fire_days_by_season(
+    country: Country,
+    regions: gpd.GeoDataFrame,
+    pools: pd.DataFrame,
+    *,
+    fires: FireSource,
+    land_cover: LandCoverSource | None,
+    crop_classes: CropClasses | None,
+    year: int,
+    fire_filter: FireFilter,
+) -> dict[tuple[str, str], float]:
+    """The local dates with a fire, for each row of `pools`: a region and a season."""
+    detections = detections_of(fires, year, "--fire-days fires")
+    kept = gather_evidence(
+        country, regions, detections, land_cover, crop_classes, year, fire_filter
+    ).fires
+    assert isinstance(kept, pd.DataFrame)
+    burns = np.zeros((len(regions), len(dates_of(year))), dtype=bool)
+    burns[kept["region"], kept["date"].dt.day_of_year - 1] = True
+    by_name = dict(zip(regions["region"], burns, strict=True))
+    days = {
+        (name, season): float((by_name[name] & season_days(season, year)).sum())
+        for name, season in pools.to_numpy()
+    }
+    none = [f"{name} ({season})" for (name, season), number in days.items() if not number]
+    if none:
+        warn(f"Having no fires, these keep the default fire days: {listing(none)}.")
+    return days
+
+
+def detections_of(fires: FireSource, year: int, needed_by: str) -> pd.DataFrame:
+    read = None if is_word(fires, BUILT_IN) or is_word(fires, "none") else read_fires(fires, year)
+    if not isinstance(read, pd.DataFrame):
+        raise InputError(f"{needed_by} needs detections. Give --fires a FIRMS file of {year}.")
+    return read

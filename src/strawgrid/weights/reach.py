@@ -1,0 +1,39 @@
+"""Which regions a land-cover raster, or the built-in fire counts, can serve."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from strawgrid.errors import listing, warn
+from strawgrid.geometry.cropland import Cropland
+from strawgrid.geometry.lattice import Lattice
+
+# Below this, a region's whole mass would pile up in the corner that the data happen to reach.
+_LEAST_SERVED = 0.5
+_NEARLY_ALL = 0.99
+
+
+def reached_shares(regions: gpd.GeoDataFrame, cropland: Cropland) -> np.ndarray:
+    """The share of each region's area that the raster reaches."""
+    return np.array([_reached_share(geometry, cropland) for geometry in regions.geometry])
+
+
+def served_regions(names: np.ndarray, shares: np.ndarray, label: str, instead: str) -> np.ndarray:
+    """Which regions are reached well enough; warns of the others and of those reached in part."""
+    served = shares >= _LEAST_SERVED
+    if not served.all():
+        warn(f"Most or all of {listing(names[~served])} lies beyond {label}. {instead}")
+    partly = served & (shares < _NEARLY_ALL)
+    if partly.any():
+        missed = zip(names[partly], 1 - shares[partly], strict=True)
+        parts = listing(f"{share:.0%} of {name}" for name, share in missed)
+        warn(f"Part of a region lies beyond {label} and is taken to have no burning: {parts}.")
+    return served
+
+
+def _reached_share(geometry: shapely.Geometry, cropland: Cropland) -> float:
+    reached = whole = 0.0
+    for strip, areas in Lattice.around(geometry).cut_by([cropland.grid]).covered_strips(geometry):
+        reached += areas[np.isfinite(cropland.share_at(*strip.centres()))].sum()
+        whole += areas.sum()
+    return reached / whole

@@ -1,1 +1,0 @@
-"""Result files. Mass becomes flux here and nowhere else."""
