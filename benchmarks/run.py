@@ -94,6 +94,7 @@ def scaling() -> None:
 
 
 def commands() -> None:
+    daily = "--grid 0.1 --step day --write cf"
     fine = "--grid 0.01 --step year --write cf"
     rows = {
         "Loading the libraries alone": ["-c", "import geopandas, netCDF4, rasterio, scipy.sparse"],
@@ -101,6 +102,7 @@ def commands() -> None:
         "`strawgrid run`": RUN,
         "`strawgrid run --write cf`": [*RUN, "--write", "cf"],
         f"`strawgrid run {fine}`": [*RUN, *fine.split()],
+        f"`strawgrid run {daily}`": [*RUN, *daily.split()],
         "`strawgrid uncertainty`": ["-m", "strawgrid", "uncertainty"],
     }
     _compare("Whole processes", rows)

@@ -1,6 +1,6 @@
 """Redraw the pictures in docs/images, small.
 
-python scripts/make_gallery.py modis_2012_China.csv
+python scripts/make_gallery.py
 """
 
 import subprocess
@@ -30,7 +30,7 @@ def shrink(source: Path, name: str) -> None:
 
 with tempfile.TemporaryDirectory() as name:
     scratch = Path(name)
-    run = ["run", "--fires", sys.argv[1], "--grid", 0.1]
+    run = ["run", "--grid", 0.1]
     strawgrid(*run, "--uncertainty", "--write", "cf,gis", "--out", scratch / "mean")
     strawgrid(*run, "--write", "cf", "--scenario", "NDRC", "--out", scratch / "ndrc")
     zoom = "--zoom Anhui --language zh --width single --colour-scale log"
@@ -41,7 +41,7 @@ with tempfile.TemporaryDirectory() as name:
         strawgrid("map", *words, "--format", "png", "--out", scratch / figure)
         shrink(next((scratch / figure).iterdir()), figure)
     probe = [
-        ROOT / "tests/readers/open_in_qgis.py",
+        ROOT / "tests/export/open_in_qgis.py",
         scratch / "mean",
         "116",
         "33",

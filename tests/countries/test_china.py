@@ -32,9 +32,7 @@ def test_the_file_holds_the_inventory(default_run):
         for name, expected in ledger.groupby("species")["gridded_kg"].sum().items():
             by_month = (file[name].to_numpy() * area).sum(axis=(1, 2)) * days * 86_400
             assert by_month.sum() == pytest.approx(expected, rel=1e-5)
-            summer = ledger.query("species == @name and season == 'summer'")["gridded_kg"].sum()
-            assert by_month[4:7].sum() == pytest.approx(summer, rel=1e-5)
-            assert not by_month[[0, 1, 2, 3, 7, 11]].any()
+            assert by_month.all()
 
 
 def test_the_tables_have_their_columns(default_run):
@@ -52,21 +50,21 @@ def test_the_file_passes_the_cf_checker(default_run):
 
 def test_the_record_tells_what_was_used(default_run):
     record = json.loads((default_run.out / "run.json").read_text(encoding="utf-8"))
-    assert any("monthly" in text and "For daily" in text for text in record["warnings"])
     counts = next(item for item in record["inputs"] if item["option"] == "fires")
-    assert counts["sha256"] == hashlib.sha256(CHINA.fire_counts.read_bytes()).hexdigest()
+    assert counts["sha256"] == hashlib.sha256(CHINA.fires.cells.read_bytes()).hexdigest()
     tally = record["fires"]
-    assert tally["read"] == pd.read_csv(CHINA.fire_counts, comment="#")["count"].sum()
+    cells = pd.read_csv(CHINA.fires.cells, comment="#").query("year == 2012")
+    assert tally["read"] == pytest.approx(cells["count"].sum())
     assert tally["used"] + sum(tally["dropped"].values()) == pytest.approx(tally["read"])
     assert all((default_run.out / name).is_file() for name in record["files"])
 
 
-def test_the_north_plain_burns_in_june_and_the_northeast_in_autumn(default_run):
+def test_the_north_plain_burns_in_june_and_the_northeast_in_spring_and_autumn(default_run):
     mass = default_run.emissions.to_xarray()["PM25"]
     plain = mass.sel(lon=slice(115.5, 118), lat=slice(32.8, 34.5)).sum(["lat", "lon"])
     northeast = mass.sel(lon=slice(124, 128), lat=slice(44, 48)).sum(["lat", "lon"])
     assert plain.idxmax().dt.month == 6
-    assert northeast.sel(time=slice("2012-09", "2012-11")).sum() > 0.95 * northeast.sum()
+    assert northeast[[2, 3, 4, 9, 10]].sum() > 0.75 * northeast.sum()
     assert mass.sel(lon=slice(81, 86), lat=slice(38.2, 40)).sum() == 0  # the Taklamakan
 
 
@@ -88,25 +86,25 @@ def test_built_in_data_say_where_they_do_not_serve():
     with pytest.warns(sg.StrawgridWarning) as caught:
         result = sg.allocate(totals(Punjab=1), sg.make_weights(regions(Punjab=grid.bounds), grid))
     said = " ".join(str(warning.message) for warning in caught)
-    assert "Punjab lies beyond the built-in cropland mask" in said
     assert "Punjab lies beyond the built-in fire counts" in said
-    assert list(result.mass_balance["method"]) == ["area"]
+    assert list(result.mass_balance["method"]) == ["cropland"]
 
     grid = sg.Grid.from_bounds((116, 33, 117, 34), 1)
-    with pytest.warns(sg.StrawgridWarning, match="no fires are used for 2019"):
-        weights = sg.make_weights(regions(A=grid.bounds), grid, year=2019)
-    assert list(sg.allocate(totals(A=1), weights).mass_balance["method"]) == ["cropland"]
+    with pytest.warns(sg.StrawgridWarning, match="no built-in fires of 2017"):
+        weights = sg.make_weights(regions(A=grid.bounds), grid, year=2017)
+    assert list(sg.allocate(totals(A=1), weights).mass_balance["method"]) == ["blend"]
 
 
 def test_the_mask_has_cropland_where_china_farms():
-    with rasterio.open(CHINA.cropland) as mask:
+    with rasterio.open(CHINA.mask) as mask:
         henan, desert, delhi = (v[0] for v in mask.sample([(114.8, 33.9), (83, 39), (77.2, 28.6)]))
         assert (henan, desert, delhi) == (12, 0, mask.nodata)
 
 
-def test_the_built_in_counts_are_what_the_command_makes(command, sample):
-    assert command("fires", "counts", sample(FIRMS))[0] == 0
-    assert Path("fire_counts.csv").read_text() == CHINA.fire_counts.read_text()
+def test_the_old_mask_still_gives_the_released_counts(command, sample):
+    assert command("fires", "counts", sample(FIRMS), "--land-cover", "built-in-mask")[0] == 0
+    released = Path(__file__).parents[2] / "firecounts/china_2012_monthly.csv"
+    assert Path("fire_counts.csv").read_text() == released.read_text()
 
 
 def test_north_anhui_peaks_between_8_and_14_june(sample, provinces):

@@ -4,7 +4,18 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from cases import PARTS, box_area, cube, fires, gridded, random_country, raster, regions, totals
+from cases import (
+    PARTS,
+    box_area,
+    cube,
+    fires,
+    gridded,
+    one_crop,
+    random_country,
+    raster,
+    regions,
+    totals,
+)
 
 import strawgrid as sg
 
@@ -43,7 +54,7 @@ def test_blend_keeps_spreads_and_adds_a_background():
         bell = np.exp(-((lon - 110.025) ** 2 + (lat - 0.025) ** 2) / (2 * sigma**2))
         expected += bell / bell.sum() / 3
     expected[40, 40] += 1 / 3
-    np.testing.assert_allclose(result.total("PM25"), expected, rtol=1e-3)
+    np.testing.assert_allclose(result.total("PM25"), expected, rtol=5e-3)  # wide kernels round
 
 
 def test_other_years_guide_the_background_in_their_own_season_only():
@@ -57,7 +68,7 @@ def test_other_years_guide_the_background_in_their_own_season_only():
     # Sixteen fires count as 1.3 × √16, beside the thirty of the cropland at large.
     np.testing.assert_allclose(result.total("PM25"), [[15.2, 10, 10]])
     daily = cube(result).sum(axis=(1, 2))
-    np.testing.assert_allclose(daily[daily > 0], 35.2 / 92)
+    assert (np.count_nonzero(daily), daily.argmax()) == (92, 161)  # 10 June
     assert result.fire_tally["used"] == 0
 
 
@@ -261,3 +272,51 @@ def test_any_country_balances_nests_and_sums_up(seed, method, tmp_path):
 def test_bad_requests_are_refused(inventory, options, message):
     with pytest.raises(sg.InputError, match=message):
         gridded(inventory, STRIP, ROW, **options)
+
+
+@pytest.mark.parametrize(
+    ("seasons", "expected"),
+    [
+        ({"summer": 4, "autumn": 6}, {4: 3, 8: 4, 10: 3}),  # August is summer's, April autumn's
+        ({"summer": 0, "autumn": 6}, {4: 2, 8: 2, 10: 2}),  # one harvest burns all year
+        ({"june": 4, "Sep-Oct": 6, "year": 3}, {4: 4, 8: 5, 10: 4}),
+    ],
+)
+def test_straw_burns_until_the_next_harvest(seasons, expected):
+    seen = fires(*((110.2 + month / 20, 30.5, f"2012-{month:02}-10") for month in expected))
+    inventory = pd.concat(totals(season, A=kg) for season, kg in seasons.items())
+    result = gridded(inventory, STRIP, ROW, fires=seen, method="counts", timing="after-harvest")
+    by_month = cube(result).sum(axis=(1, 2))
+    assert {m + 1: kg for m, kg in enumerate(by_month) if kg} == pytest.approx(expected)
+    assert result.fire_tally["dropped"]["outside_season"] == 0
+
+
+def test_after_harvest_is_the_default_only_where_seasons_are_harvests():
+    weights = sg.make_weights(STRIP, ROW, fires=None, land_cover=None)
+    grown = sg.build_inventory(**one_crop(A=1)).query("mass_kg > 0")
+    for inventory, step, timing in (
+        (grown, "day", "after-harvest"),
+        (grown, "season", "harvest"),
+        (totals("summer", A=1), "day", "harvest"),
+    ):
+        assert sg.allocate(inventory, weights, step=step).to_xarray().attrs["timing"] == timing
+
+
+def test_a_fire_leaves_the_blend_a_peak_and_no_empty_day():
+    seen = fires(*((110.1 + n / 2000, 30.5, "2012-06-15") for n in range(1000)))
+    daily = cube(gridded(totals("summer", A=1), STRIP, ROW, fires=seen, step="day")).sum(
+        axis=(1, 2)
+    )
+    assert daily.argmax() == 166
+    assert daily[165:168].sum() > 0.75
+    assert np.count_nonzero(daily) == 92
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_pools_days_are_the_sums_of_its_cells(seed, tmp_path):
+    inventory, shapes, evidence = random_country(seed, tmp_path)
+    result = gridded(
+        inventory, shapes, sg.Grid.from_bounds((110, 31, 112.5, 33), 0.5), step="day", **evidence
+    )
+    by_day = sum(group.pool.by_day() * group.masses[0] for group in result.sources.groups)
+    np.testing.assert_allclose(by_day, cube(result).sum(axis=(1, 2)), rtol=1e-9)

@@ -25,7 +25,11 @@ def test_scores_worked_by_hand():
 
 
 def test_2012_gives_the_scores_of_a_separate_calculation(sample):
-    table = sg.evaluate_skill(fires=sample("fires/china/modis_2012_China.csv"), hot_spot_months=0)
+    table = sg.evaluate_skill(
+        fires=sample("fires/china/modis_2012_China.csv"),
+        hot_spot_months=0,
+        land_cover="built-in-mask",
+    )
     bits = table.set_index("weights")["bits"]
     expected = {"area": 0, "counts": -1.65, "cropland": 0.93, "one kernel": 1.55}
     assert bits[list(expected)].to_dict() == pytest.approx(expected, abs=0.015)
@@ -45,3 +49,19 @@ def test_monthly_counts_cannot_be_scored(command):
     status, _, error = command("evaluate", "skill")
     assert status == 2
     assert "needs detections" in error
+
+
+def test_a_day_score_worked_by_hand():
+    """Two cells. Aqua sees one fire, and Terra one in the same cell and day and one a day later."""
+    seen = pd.concat(
+        [
+            fires((0.11, 0.1, "2012-06-01"), acq_time=1330),
+            fires((0.12, 0.1, "2012-06-01"), (0.13, 0.1, "2012-06-02"), acq_time=1030),
+        ]
+    )
+    table = sg.evaluate_skill(fires=seen, regions=regions(A=(0, 0, 0.5, 0.25)), land_cover="none")
+    counts = table.set_index("weights").loc["counts"]
+    assert counts["day_bits_aqua_to_terra"] == pytest.approx(
+        np.log2([0.999 * 732 + 0.001, 0.001]).mean()
+    )
+    assert counts["day_bits_terra_to_aqua"] == pytest.approx(np.log2(0.999 * 366 + 0.001))

@@ -79,14 +79,19 @@ class Box:
         whole = days[rows["season"] == WHOLE_YEAR].groupby(rows["region"]).max()
         return whole.combine_first(days.groupby(rows["region"]).sum().clip(upper=366))
 
-    def days_in(self, inventory: pd.DataFrame, period: np.ndarray) -> float:
-        """For a map of all regions: the seasons' fire days, up to what each has in the period."""
+    def days_in(
+        self, inventory: pd.DataFrame, period: np.ndarray, windows: Mapping[str, np.ndarray]
+    ) -> float:
+        """For a map of all regions: the seasons' fire days, up to what each has in the period.
+
+        `windows` are the days on which a season's mass burns, where those are not its own.
+        """
         mass = inventory["mass_kg"] + 1e-300
         means = (self.fire_days(inventory) * mass).groupby(
             inventory["season"]
         ).sum() / mass.groupby(inventory["season"]).sum()
         days = {
-            s: min(number, int((season_days(s, self.year) & period).sum()))
+            s: min(number, int((windows.get(s, season_days(s, self.year)) & period).sum()))
             for s, number in means.items()
         }
         return round(max(min(days.get(WHOLE_YEAR) or sum(days.values()), int(period.sum())), 1), 1)

@@ -1,6 +1,8 @@
 """Running a command, and turning its faults into a message and an exit status."""
 
+import gc
 import io
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -14,11 +16,16 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
+    # Our matrices are small, and its threads would only spin against ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack Chinese
     # A scheduler's polite kill then cleans up as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # The libraries make many lasting objects, and sweeping them often takes a tenth of a run.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000, 20, 20)
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         module, _, name = arguments.pop("command").partition(".")
@@ -42,3 +49,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     finally:
         signal.signal(signal.SIGTERM, previous)
+        gc.set_threshold(*thresholds)

@@ -43,6 +43,8 @@ def skill(config: str | None, **options: Any) -> None:
         for column, title in (
             ("bits", "Bits gained over weighting by area, on the fires of even days"),
             ("bits_off_static_sites", "The same without the fires at known static sites"),
+            ("day_bits_aqua_to_terra", "By cell and day: weights from Aqua, scored on Terra"),
+            ("day_bits_terra_to_aqua", "By cell and day: weights from Terra, scored on Aqua"),
         ):
             wide = table.pivot_table(column, "weights", "year", sort=False)
             if len(wide):

@@ -99,8 +99,8 @@ def _detection_summary(fires: pd.DataFrame, settings: Settings) -> list[str]:
     assert isinstance(evidence.fires, pd.DataFrame)
     reasons = [key for key in FILTERS if key not in ("other_year", "outside_season")]
     lines += ["", "The filters would drop, in turn:"]
-    lines += [f"  {evidence.dropped[key]:>10,} {FILTERS[key]}" for key in reasons]
-    return [*lines, f"That leaves {len(evidence.fires):,}."]
+    lines += [f"  {evidence.dropped[key]:>10,.0f} {FILTERS[key]}" for key in reasons]
+    return [*lines, f"That leaves {evidence.fires['count'].sum():,.0f}."]
 
 
 def counts(files: list[str], out: str, year: str | None, **options: Any) -> None:

@@ -5,6 +5,8 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parents[1]
 # The value of `fires` and `land_cover` that asks for the country's own data.
 BUILT_IN = "built-in"
+# Only the pixels whose main class is cropland.
+BUILT_IN_MASK = "built-in-mask"
 
 
 def top_level(relative: str) -> Path:

@@ -5,7 +5,7 @@ A season is `summer`, `autumn`, `year`, a month's name, or one that carries its 
 """
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache
 from typing import TypeAlias
 
@@ -130,3 +130,27 @@ def season_days(season: str, year: int) -> NDArray[np.bool_]:
     days = np.isin(month_numbers(dates_of(year)), months_of(season))
     days.flags.writeable = False
     return days
+
+
+def same_day_in(year: int, dates: np.ndarray) -> np.ndarray:
+    """Move dates to another year. 29 February becomes the 28th where it must."""
+    day = dates.astype("datetime64[D]") - dates.astype("datetime64[M]")
+    month = np.datetime64(f"{year}-01") + (month_numbers(dates) - 1)
+    last_day = (month + 1).astype("datetime64[D]") - 1
+    return np.minimum(month + day, last_day).astype("datetime64[s]")
+
+
+def after_harvest(harvests: Collection[str]) -> dict[str, str]:
+    """The months in which the straw of each of a region's harvests can burn: until the next.
+
+    >>> after_harvest(["summer", "autumn"]), after_harvest(["autumn"])
+    ({'summer': 'May-Aug', 'autumn': 'Sep-Apr'}, {'autumn': 'Sep-Aug'})
+    """
+    starts = {months_of(season)[0] for season in harvests if season != WHOLE_YEAR}
+    windows = {}
+    for season in harvests:
+        months = months_of(season)
+        gap = min(((start - months[0] - 1) % 12 + 1 for start in starts), default=12)
+        ends = months[0] - 1, (months[0] + max(gap, len(months)) - 2) % 12
+        windows[season] = "-".join(MONTH_NAMES[month][:3].capitalize() for month in ends)
+    return windows

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from strawgrid.countries.fire_summaries import FireSummaries
+from strawgrid.geometry.grid import Bounds
 from strawgrid.readers.regions.gazetteer import Gazetteer
-
-Bounds = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Country:
     Attributes
     ----------
     year
-        The one that the burning rates, the population and the fire counts describe.
+        The one that the burning rates and the population describe.
     divisions, levels
         The provinces, of which those with statistics have a `zone`; and finer units by name.
     bounds, reach
@@ -68,8 +68,8 @@ class Country:
     crop_parameters: Path
     income_shares: Path
     population: Path
-    cropland: Path
-    fire_counts: Path
+    mask: Path
+    fires: FireSummaries
     citations: Mapping[Path, str]
 
     def __repr__(self) -> str:

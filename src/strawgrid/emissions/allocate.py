@@ -4,19 +4,26 @@ import numpy as np
 import pandas as pd
 
 from strawgrid.common.choices import DIURNAL_PROFILES
-from strawgrid.common.seasons import WHOLE_YEAR, dates_of, season_days, season_windows
+from strawgrid.common.seasons import (
+    WHOLE_YEAR,
+    after_harvest,
+    dates_of,
+    season_days,
+    season_windows,
+)
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.scaling import day_factors
 from strawgrid.emissions.sources import Sources
-from strawgrid.emissions.steps import DateLike, hours_ahead, make_timeline
+from strawgrid.emissions.steps import STEPS, DateLike, hours_ahead, make_timeline
 from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.inventory.checks import checked_inventory
+from strawgrid.inventory.columns import FROM_PRODUCTION
 from strawgrid.readers.tables.delimited import TableSource
 from strawgrid.readers.tables.diurnal import DiurnalSource, read_diurnal
 from strawgrid.weights.pool import Pool
 from strawgrid.weights.weights import Weights
 
-TIMINGS = ("harvest", "year")
+TIMINGS = ("after-harvest", "harvest", "year")
 
 
 def allocate(
@@ -26,7 +33,7 @@ def allocate(
     step: str = "month",
     start: DateLike | None = None,
     end: DateLike | None = None,
-    timing: str = "harvest",
+    timing: str | None = None,
     diurnal: DiurnalSource = DIURNAL_PROFILES[0],
     scale: TableSource | None = None,
 ) -> Emissions:
@@ -44,15 +51,17 @@ def allocate(
     start, end
         The first and last date, within the inventory's year. Hours may cross New Year.
     timing
+        `after-harvest` lets each harvest's straw burn until the region's next harvest begins.
         `harvest` keeps each mass in its season. `year` spreads each region's annual total over
-        all twelve months, by its fires.
+        all twelve months. The default is the first for a table from `build_inventory`, which
+        marks it in `attrs`; and the second for any other, or where the steps are seasons.
     diurnal
         The share of a day in each local solar hour: a built-in profile's name, a table, or 24
         numbers. It shapes hourly steps and every model's files.
     scale
         A table of rules, with a `factor` and any of `region`, `zone`, `crop`, `start` and `end`.
     """
-    timing = choose("--timing", timing, TIMINGS)
+    timing = chosen_timing(timing, step, FROM_PRODUCTION in inventory.attrs)
     rows = checked_inventory(inventory, weights.regions["region"], weights.country.gazetteer)
     timeline = make_timeline(
         step,
@@ -80,12 +89,15 @@ def allocate(
             f"{listing(keys['crop'].unique())}. Correct it."
         )
     pools: dict[tuple[int, str], Pool] = {}
-    by_row = []
+    by_row, windows = [], burning_windows(rows, timing)
     for region, season, crop in masses.index:
         own = weights.by_crop.get(crop, {}).get(region, weights.by_region[region])
         if (id(own), season) not in pools:
-            pools[id(own), season] = Pool(own, season_days(season, weights.year), weights.method)
+            pools[id(own), season] = Pool(
+                own, season_days(windows[region, season], weights.year), weights.method
+            )
         by_row.append(pools[id(own), season])
+    keys["season"] = [windows[key[:2]] for key in masses.index]
     scales = (
         None
         if scale is None
@@ -98,13 +110,31 @@ def allocate(
         "weights": weights.method,
         "timing": timing,
     }
-    tally = _fire_tally(weights, list(masses.index.droplevel("crop").unique()))
+    tally = _fire_tally(weights, [(region, window) for (region, _), window in windows.items()])
     emissions = Emissions(
         weights.grid, weights.regions, tally, sources, timeline, weights, attributes
     )
     _report_fallbacks(emissions.mass_balance, weights.method)
     _report_losses(emissions.mass_balance, timeline.unit, whole_year=start is None and end is None)
     return emissions
+
+
+def chosen_timing(timing: str | None, step: str, from_production: bool) -> str:
+    if timing is not None:
+        return choose("--timing", timing, TIMINGS)
+    is_by_season = choose("--step", step, STEPS) == "season"
+    return "after-harvest" if from_production and not is_by_season else "harvest"
+
+
+def burning_windows(rows: pd.DataFrame, timing: str) -> dict[tuple[str, str], str]:
+    """The months in which each region's mass of each season burns."""
+    masses = rows.groupby(["region", "season"], sort=False)["mass_kg"].sum()
+    windows = {key: key[1] for key in masses.index}
+    if timing == "after-harvest":
+        harvests = masses[masses > 0].index.to_frame(index=False).groupby("region")["season"]
+        for region, seasons in harvests:
+            windows |= {(region, s): months for s, months in after_harvest(list(seasons)).items()}
+    return windows
 
 
 def _offsets(weights: Weights) -> tuple[float, float]:
@@ -130,14 +160,15 @@ def _fire_tally(weights: Weights, pools: list[tuple[str, str]]) -> dict:
     all_days = np.ones(len(dates_of(weights.year)), dtype=bool)
     for name, region in weights.by_region.items():
         fires, days = region.fires, in_season.get(name, ~all_days)
-        used += float(fires.count @ fires.share_in(days))
+        inside = float(fires.count @ fires.share_in(days))
+        used += inside
         reason = "outside_season" if name in in_season else "outside_regions"
-        dropped[reason] += float(fires.count @ fires.share_in(~days))
+        dropped[reason] += max(float(fires.count.sum()) - inside, 0)
     if dropped["outside_season"] > 0.1 * (used + dropped["outside_season"]):
         warn(
             f"{dropped['outside_season'] / (used + dropped['outside_season']):.0%} of the cropland "
-            "fires lie outside the inventory's seasons and get no emissions. --timing year "
-            "spreads each region's total over all months."
+            "fires lie outside the inventory's seasons and get no emissions. --timing "
+            "after-harvest or year gives them their share."
         )
     return {
         "read": _tidy(weights.fires_read),
@@ -147,7 +178,7 @@ def _fire_tally(weights: Weights, pools: list[tuple[str, str]]) -> dict:
 
 
 def _tidy(number: float) -> float:
-    """Counts are whole, except where a border divides a count table's cell."""
+    """Counts are whole, except where fires count in part."""
     rounded = round(float(number), 6)
     return int(rounded) if rounded.is_integer() else rounded
 

@@ -1,6 +1,6 @@
 """Gridded emissions, made one time step at a time."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Self
@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from strawgrid.common.jobs import mapped
 from strawgrid.common.species import select_species
 from strawgrid.emissions.ledger import mass_balance
 from strawgrid.emissions.sources import Sources
 from strawgrid.emissions.steps import Step, Timeline
 from strawgrid.errors import InputError, choose, listing
-from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.grid import MANY_CELLS, Grid
 from strawgrid.geometry.lattice import Indices
 from strawgrid.geometry.sphere import Floats
 from strawgrid.geometry.surface import OUTSIDE
@@ -147,7 +148,7 @@ class Emissions:
     def period_shares(self) -> sparse.coo_array:
         return next(self._shares([self.timeline.period]))
 
-    def _shares(self, steps: Iterable[Step]) -> Iterator[sparse.coo_array]:
+    def _shares(self, steps: Sequence[Step]) -> Iterator[sparse.coo_array]:
         """For each step, cells by groups: the share of each group's mass that each cell gets."""
         days = np.arange(len(self.timeline.period.days))
 
@@ -156,7 +157,7 @@ class Emissions:
             entries = self.entries(days == day)
             return entries, self.longitudes(entries[1])
 
-        for step in steps:
+        def of_step(step: Step) -> sparse.coo_array:
             parts = [self.entries(step.days)]
             for day in step.shared_days:
                 (share, cell, group), lon = of_day(day)
@@ -164,9 +165,13 @@ class Emissions:
                 used = np.flatnonzero(share)
                 parts.append((share[used], cell[used], group[used]))
             share, cell, group = (np.concatenate(part) for part in zip(*parts, strict=True))
-            yield sparse.coo_array(
+            return sparse.coo_array(
                 (share, (cell, group)), (self.grid.size, len(self.sources.groups))
             )
+
+        # Threads would hold several steps at once.
+        in_threads = len(steps) > 1 and self.grid.size < MANY_CELLS
+        return iter((mapped if in_threads else map)(of_step, steps))
 
     def entries(self, days: np.ndarray) -> _Entries:
         nothing = np.zeros(0, dtype=np.int32)

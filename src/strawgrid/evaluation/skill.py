@@ -7,36 +7,42 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 from scipy.spatial import KDTree
 
 from strawgrid.common.progress import progress
 from strawgrid.common.seasons import (
     WHOLE_YEAR,
+    after_harvest,
     own_seasons,
     season_days,
     season_windows,
     year_numbers,
     years_in,
 )
+from strawgrid.countries.country import Country
+from strawgrid.countries.land import built_in_mask
 from strawgrid.emissions.allocate import TIMINGS
 from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.geometry.footprint import narrowest_bounds
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Indices, Lattice
 from strawgrid.geometry.sphere import EARTH_RADIUS_M, Floats
-from strawgrid.geometry.surface import Surface, build_surface
+from strawgrid.geometry.surface import build_surface
 from strawgrid.study.config import load_settings
 from strawgrid.study.preparation import fire_filter_of, regions_of
 from strawgrid.study.settings import Settings
+from strawgrid.weights.blend import BLEND, Blend
 from strawgrid.weights.builder import Builder
 from strawgrid.weights.counting import detections_of
-from strawgrid.weights.evidence import gather_evidence
-from strawgrid.weights.filters import same_day_in
-from strawgrid.weights.pool import BLEND, Blend, Pool, RegionWeights
+from strawgrid.weights.evidence import Evidence, gather_evidence, with_history
+from strawgrid.weights.pool import Pool
 from strawgrid.weights.region_fires import RegionFires
+from strawgrid.weights.region_weights import RegionWeights
 
-CELL_DEGREES = 0.1
-OTHER_YEARS = "blend with other years"
+SEASON_DEGREES, DAY_DEGREES = 0.1, 0.25
+ALONE, OTHER_YEARS = "blend alone", "blend with other years"
+_BY_DAY = ("counts", "cropland", "blend")
 # The plain way to smooth counts, to measure the blend against.
 ONE_KERNEL = Blend({0.2: 0.6}, 20)
 
@@ -46,7 +52,7 @@ _STATIC_TYPE, _STATIC_REACH_M = 2, 1_000
 
 
 def evaluate_skill(config: str | os.PathLike[str] | None = None, **options: Any) -> pd.DataFrame:
-    """Make weights from the fires of odd days, and score them on those of even days.
+    """Score each weighting on fires that it was not shown, by season and by day.
 
     The options are those of `strawgrid evaluate skill`. Without `year`, all years are scored.
 
@@ -55,7 +61,9 @@ def evaluate_skill(config: str | os.PathLike[str] | None = None, **options: Any)
     DataFrame
         For each `year` and `weights`: the `fires` scored; the mean `bits` gained over weighting by
         area; the share of fires `missed`, in cells of no weight; and `bits_off_static_sites`,
-        without the fires within 1 km of one that FIRMS flags as a static source.
+        without the fires within 1 km of one that FIRMS flags as a static source. Those
+        are by season, from odd days to even ones. `day_bits_aqua_to_terra` and
+        `day_bits_terra_to_aqua` are by cell and day, from one satellite to the other.
     """
     return skill_of(load_settings(config, options), every_year=options.get("year") is None)
 
@@ -64,78 +72,142 @@ def skill_of(settings: Settings, every_year: bool) -> pd.DataFrame:
     country, regions = regions_of(settings)
     detections = detections_of(settings.fires, settings.year, "evaluate skill")
     years = years_in(detections["utc"].to_numpy()).tolist()
-    cover = settings.land_cover, settings.crop_classes
-    evidence = gather_evidence(country, regions, detections, *cover, None, fire_filter_of(settings))
-    fires = evidence.fires
-    assert isinstance(fires, pd.DataFrame)
-    fires = fires.assign(year=year_numbers(fires["date"].to_numpy()))
-    fires["static"] = _near_static_sites(fires, detections[detections["type"] == _STATIC_TYPE])
+    cover, limits = (settings.land_cover, settings.crop_classes), fire_filter_of(settings)
+    evidence = gather_evidence(country, regions, detections, *cover, None, limits)
+    fires = _marked(evidence, detections, country)
     methods = {name: (name, BLEND) for name in ("area", "counts", "frp", "cropland")}
     methods |= {"one kernel": ("blend", ONE_KERNEL), "blend": ("blend", BLEND)}
+    methods |= dict.fromkeys([OTHER_YEARS] * (len(years) > 1) + [ALONE], methods["blend"])
     if fires["frp"].isna().any():
         del methods["frp"]
-    if len(years) > 1:
-        methods[OTHER_YEARS] = methods["blend"]
-    is_yearly = choose("--timing", settings.timing, TIMINGS) == "year"
-    seasons = (
-        [WHOLE_YEAR]
-        if is_yearly
-        else season_windows(own_seasons(settings.seasons).values(), country.harvests)
+    bounds, seasons = narrowest_bounds(regions), _seasons(settings, country)
+    fine, coarse = (
+        Grid.from_bounds(bounds, size, snap=True) for size in (SEASON_DEGREES, DAY_DEGREES)
     )
 
-    grid = Grid.from_bounds(narrowest_bounds(regions), CELL_DEGREES, snap=True)
-    builder = Builder(grid, replace(evidence, fires=None), "blend", settings.year, [])
-    scores: list[pd.DataFrame] = []
-    for number, own in progress(fires.groupby("region"), "Scoring", "region"):
-        shape = regions.geometry.iloc[number]
-        bare, land = (
-            builder.region(number, shape),
-            build_surface(shape, Lattice.around(shape), grid, None),
-        )
-        for year in years if every_year else [settings.year]:
-            days = [season_days(season, year) for season in seasons]
-            scores += _scores(own, year, days, bare, land, grid, methods)
-    if not scores:
+    by_season: list[pd.DataFrame] = []
+    by_day: list[pd.DataFrame] = []
+    for year in years if every_year else [settings.year]:
+        now = fires[fires["year"] == year]
+        # No built-in summary of the scored year is in either.
+        alone = replace(evidence, fires=now)
+        single = with_history(alone, [year], country, tuple(regions.total_bounds))
+        several = with_history(alone, [year, *years], country, tuple(regions.total_bounds))
+        several = replace(several, other_years=fires[fires["year"] != year])
+        builders = [
+            Builder(grid, each, "blend", year, [])
+            for grid, each in ((fine, single), (fine, several), (coarse, single))
+        ]
+        for number, own in progress(now.groupby("region"), f"Scoring {year}", "region"):
+            shape = regions.geometry.iloc[number]
+            seen, with_others, daily = (builder.region(number, shape) for builder in builders)
+            histories = {"blend": seen.history, OTHER_YEARS: with_others.history}
+            windows = [season_days(season, year) for season in seasons]
+            by_season += _season_scores(
+                own, seen, histories, _even(shape, seen, fine), windows, methods
+            )
+            by_day += _day_scores(own, daily, _even(shape, daily, coarse), year)
+    if not by_season:
         raise InputError(
             f"The fires are of {listing(years)}, and none is left to score in the regions and "
             "seasons. Check --year, and see what `strawgrid fires summary` says."
         )
-    return _summary(pd.concat(scores), has_sites=bool(fires["static"].any()))
+    table = _summary(pd.concat(by_season, ignore_index=True), has_sites=bool(fires["static"].any()))
+    for name in ("aqua_to_terra", "terra_to_aqua"):
+        rows = [part for part in by_day if part["direction"].iloc[0] == name]
+        bits = pd.concat(rows).groupby(["year", "weights"])["bits"].mean() if rows else pd.Series()
+        table[f"day_bits_{name}"] = [
+            bits.get(key, np.nan) for key in zip(table["year"], table["weights"], strict=True)
+        ]
+    return table
 
 
-def _scores(
+def _seasons(settings: Settings, country: Country) -> list[str]:
+    timing = choose("--timing", settings.timing or "harvest", TIMINGS)
+    harvests = list(season_windows(own_seasons(settings.seasons).values(), country.harvests))
+    after = list(after_harvest(harvests).values())
+    return {"harvest": harvests, "after-harvest": after, "year": [WHOLE_YEAR]}[timing]
+
+
+def _marked(evidence: Evidence, detections: pd.DataFrame, country: Country) -> pd.DataFrame:
+    """The fires, with which of them are scored, are Aqua's, or lie at static sites."""
+    fires, cropland = evidence.fires, evidence.cropland
+    assert isinstance(fires, pd.DataFrame)
+    lon, lat, scored = fires["lon"].to_numpy(), fires["lat"].to_numpy(), np.ones(len(fires), bool)
+    if cropland is not None and cropland.surely_farmed is not None:
+        # The weights must not choose their own test, so the plain mask does, where it reaches.
+        on_mask = built_in_mask(country).share_at(lon, lat)
+        scored = np.where(np.isnan(on_mask), fires["count"] == 1, on_mask > 0)
+    hour = (fires["utc"] - fires["utc"].dt.normalize()) / pd.Timedelta(hours=1) + lon / 15
+    return fires.assign(
+        year=year_numbers(fires["date"].to_numpy()),
+        scored=scored,
+        aqua=hour % 12 < 6,  # it passes at about 13:30 and 01:30, and Terra at 10:30 and 22:30
+        static=_near_static_sites(fires, detections[detections["type"] == _STATIC_TYPE]),
+    )
+
+
+def _even(shape: shapely.Geometry, region: RegionWeights, grid: Grid) -> Floats:
+    """The share of the region's land that lies in each fire's cell."""
+    land = build_surface(shape, Lattice.around(shape), grid, None)
+    assert region.fires.cell is not None
+    return _at(region.fires.cell, land.cells, land.areas.sum(axis=1) / land.total_area)
+
+
+def _season_scores(
     fires: pd.DataFrame,
-    year: int,
-    seasons: list[np.ndarray],
-    bare: RegionWeights,
-    land: Surface,
-    grid: Grid,
+    region: RegionWeights,
+    histories: Mapping[str, RegionFires],
+    even: Floats,
+    windows: list[np.ndarray],
     methods: Mapping[str, tuple[str, Blend]],
 ) -> Iterator[pd.DataFrame]:
-    """A row for each of one region's held-out fires, under each weighting."""
-    now, others = fires[fires["year"] == year], fires[fires["year"] != year]
-    others = others.assign(date=same_day_in(year, others["date"].to_numpy()))
-    seen, history = (
-        RegionFires.from_detections(f, bare.surface.patches, grid) for f in (now, others)
-    )
+    """A row for each of one region's fires of even days, under each weighting."""
+    seen = region.fires
     assert seen.cell is not None
     is_odd = seen.first_day % 2 == 0  # the first of January is day 0
-    shown = replace(bare, fires=seen.where(is_odd))
-    for days in seasons:
-        even = _at(seen.cell, land.cells, land.areas.sum(axis=1) / land.total_area)
-        held_out = ~is_odd & days[seen.first_day] & (even > 0)
+    for days in windows:
+        held_out = ~is_odd & days[seen.first_day] & (even > 0) & fires["scored"].to_numpy()
         for name, (method, blend) in methods.items() if held_out.any() else []:
             weight = even
             if method != "area":
-                region = replace(shown, history=history) if name == OTHER_YEARS else shown
-                weight = _at(seen.cell, *Pool(region, days, method, blend).shares(days))
+                history = histories.get(name, RegionFires.none())
+                shown = replace(region, fires=seen.where(is_odd), history=history)
+                weight = _at(seen.cell, *Pool(shown, days, method, blend).shares(days))
             ratio = weight[held_out] / even[held_out]
-            static = now["static"].to_numpy()[held_out]
-            yield pd.DataFrame({"year": year, "weights": name, "ratio": ratio, "static": static})
+            yield fires.loc[held_out, ["year", "static"]].assign(weights=name, ratio=ratio)
+
+
+def _day_scores(
+    fires: pd.DataFrame, region: RegionWeights, even: Floats, year: int
+) -> Iterator[pd.DataFrame]:
+    """The same for each satellite's fires, with whole-year totals, away from static sites."""
+    seen, all_year = region.fires, season_days(WHOLE_YEAR, year)
+    assert seen.cell is not None
+    is_scored = (fires["scored"] & ~fires["static"]).to_numpy() & (even > 0)
+    aqua = fires["aqua"].to_numpy()
+    for direction, shown in (("aqua_to_terra", aqua), ("terra_to_aqua", ~aqua)):
+        held_out = is_scored & ~shown
+        for method in _BY_DAY if held_out.any() else []:
+            pool = Pool(replace(region, fires=seen.where(shown)), all_year, method)
+            weight = np.zeros(len(even))
+            for day in np.unique(seen.first_day[held_out]):
+                today = held_out & (seen.first_day == day)
+                weight[today] = _at(seen.cell[today], *pool.shares(np.arange(len(all_year)) == day))
+            bits = _bits(weight[held_out] / even[held_out] * len(all_year))
+            yield pd.DataFrame(
+                {"year": year, "weights": method, "direction": direction, "bits": bits}
+            )
+
+
+def _bits(ratio: Floats) -> Floats:
+    return np.log2((1 - _FLOOR) * ratio + _FLOOR)
 
 
 def _at(wanted: Indices, cells: Indices, shares: Floats) -> Floats:
-    return pd.Series(shares).groupby(cells).sum().reindex(wanted, fill_value=0.0).to_numpy()
+    distinct, place = np.unique(wanted, return_inverse=True)
+    at = distinct.searchsorted(cells).clip(max=len(distinct) - 1)
+    return np.bincount(at, shares * (distinct[at] == cells), len(distinct)).astype(float)[place]
 
 
 def _summary(scores: pd.DataFrame, has_sites: bool) -> pd.DataFrame:
@@ -144,7 +216,7 @@ def _summary(scores: pd.DataFrame, has_sites: bool) -> pd.DataFrame:
             "No fire lies at a site that the files flag as static, so there is no score without "
             "them."
         )
-    bits = np.log2((1 - _FLOOR) * scores["ratio"] + _FLOOR)
+    bits = pd.Series(_bits(scores["ratio"].to_numpy()), scores.index)
     columns = {"bits": bits, "missed": scores["ratio"] == 0}
     columns["bits_off_static_sites"] = bits.where(~scores["static"] & has_sites)
     groups = scores.assign(**columns).groupby(["year", "weights"], sort=False)

@@ -16,10 +16,10 @@ from matplotlib.path import Path
 
 from strawgrid.countries.country import Country
 from strawgrid.errors import InputError
-from strawgrid.figures.frame import Bounds, Frame, as_path
+from strawgrid.figures.frame import Frame, as_path
 from strawgrid.figures.style import DPI, Style
 from strawgrid.geometry.footprint import footprint, narrowest_bounds
-from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.grid import Bounds, Grid
 from strawgrid.readers.regions.boundaries import read_shapes
 from strawgrid.readers.regions.gazetteer import Gazetteer
 

@@ -9,10 +9,8 @@ import shapely
 from matplotlib.path import Path
 from pyproj import Proj
 
-from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.grid import Bounds, Grid
 from strawgrid.geometry.sphere import Floats
-
-Bounds = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)

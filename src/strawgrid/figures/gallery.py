@@ -99,10 +99,10 @@ class Gallery:
                 raise InputError(f"The figure {stems[stem][0]} cannot be drawn. {lack}") from None
             return _small(save_figure(figure, self.style, folder / stem, formats))
 
-        pictures = mapped(save_one, list(stems), "Drawing", "figure", on="processes")
-        return {
-            name: jpeg for (name, _), jpeg in zip(stems.values(), pictures, strict=True) if jpeg
-        }
+        order = sorted(stems, key=lambda stem: stems[stem][0] != "months")  # the slowest first
+        drawn = mapped(save_one, order, "Drawing", "figure", on="processes")
+        pictures = dict(zip(order, drawn, strict=True))
+        return {name: pictures[stem] for stem, (name, _) in stems.items() if pictures[stem]}
 
     def _periods(self, name: str, species: str) -> dict[str, Sequence[int] | None]:
         if name == "emissions":
@@ -149,7 +149,7 @@ def save_figure(figure: Figure, style: Style, stem: Path, formats: Iterable[str]
         stem.parent.mkdir(parents=True, exist_ok=True)
         path = stem.with_name(f"{stem.name}.{suffix}")
         if suffix == "png":
-            picture.save(path, dpi=(DPI, DPI), compress_level=3)
+            picture.save(path, dpi=(DPI, DPI), compress_level=1)
         else:
             with style.applied(), mpl.rc_context({"pdf.fonttype": 3 if has_chinese else 42}):
                 figure.savefig(path, dpi=DPI)

@@ -25,6 +25,8 @@ from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
 
 _PIXELS_PER_CELL = 2
+# A fire that counts for less was probably not in a field.
+_LEAST_DRAWN = 0.5
 _FIRE = "#2d1160"
 
 
@@ -154,12 +156,16 @@ def fire_map(scene: Scene, basemap: Basemap, style: Style) -> Maps:
         f"{style.say('Cropland')} (%)", colours, BoundaryNorm(limits, 4), limits, "neither"
     )
     places = scene.fires.groupby(["lon", "lat"], as_index=False)["count"].sum()
+    total = style.say("{} cropland fires", f"{places['count'].sum():,.0f}")
+    places = places[places["count"] >= min(_LEAST_DRAWN, places["count"].max())]
     is_table = bool((scene.fires["end"] - scene.fires["start"] > pd.Timedelta(days=1)).any())
 
     def paint(axes: Axes, layers: Layers, inches: float) -> None:
         if scene.cropland is not None:
             percent = np.nan_to_num(scene.cropland.share) * 100
-            _paint_cells(scene.cropland.grid, percent, scale, axes, layers, inches)
+            _paint_cells(
+                scene.cropland.grid, percent, scale, axes, layers, inches / 2
+            )  # a backdrop
             if isinstance(mesh := axes.collections[-1], QuadMesh):
                 mesh.set_clip_path(layers.ground[0], axes.transData)
                 mesh.set_clip_box(axes.bbox)
@@ -184,7 +190,6 @@ def fire_map(scene: Scene, basemap: Basemap, style: Style) -> Maps:
         )
         for count, size in zip(counts, sizes, strict=True)
     ]
-    total = style.say("{} cropland fires", f"{places['count'].sum():,.0f}")
     return Maps(
         basemap,
         [Panel(str(scene.year) + f": {total}" * (style.zoom is None), paint)],

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from strawgrid.analysis.box_model import Box, concentration, region_areas
-from strawgrid.common.seasons import dates_of, month_numbers, season_days, season_windows
+from strawgrid.common.seasons import dates_of, month_numbers, season_windows
 from strawgrid.countries.country import Country
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.ledger import PARTS
@@ -18,7 +18,7 @@ from strawgrid.errors import InputError
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
-from strawgrid.weights.pool import RegionWeights
+from strawgrid.weights.region_weights import RegionWeights
 
 COMPONENTS = ("OC", "EC", "Cl", "K_ion", "NH4", "SO4")
 
@@ -80,6 +80,9 @@ class Scene:
         first, end = emissions.time_bounds[[0, -1], [0, 1]].astype("datetime64[D]")
         in_period = (dates >= first) & (dates < end) if timeline.in_utc else timeline.period.days
         box = box or Box(region_areas(regions), timeline.year, emissions.weights.country.fire_days)
+        windows: dict[str, np.ndarray] = {}
+        for group in emissions.sources.groups:
+            windows[group.season] = windows.get(group.season, False) | group.pool.window
         by_crop = emissions.sources.masses.groupby("crop", sort=False).sum()
         return cls(
             emissions.weights.country,
@@ -89,7 +92,7 @@ class Scene:
             timeline.year,
             scenario,
             (first, end - DAY),
-            box.days_in(rows[rows["species"] == emissions.species[0]], in_period),
+            box.days_in(rows[rows["species"] == emissions.species[0]], in_period, windows),
             box.mixing_height,
             box.concentrations(rows),
             _by_day(emissions, in_period),
@@ -190,7 +193,7 @@ def _fires_used(emissions: Emissions) -> pd.DataFrame:
         days = used[group.region][1] if group.region in used else False
         used[group.region] = (
             emissions.weights.by_region[group.region],
-            days | season_days(group.season, year),
+            days | group.pool.window,
         )
     parts = []
     for region, days in used.values():

@@ -10,6 +10,7 @@ import matplotlib as mpl
 
 from strawgrid.errors import choose
 from strawgrid.figures import words
+from strawgrid.figures.fonts import font_families
 
 FONT_SIZE = 7
 DPI = 300
@@ -48,7 +49,7 @@ class Style:
         ):
             flag = "--" + name.replace("_", "-")
             object.__setattr__(self, name, choose(flag, getattr(self, name), choices))
-        words.font_families(self.language)
+        font_families(self.language)
 
     @property
     def inches(self) -> float:
@@ -63,7 +64,7 @@ class Style:
     def applied(self) -> AbstractContextManager:
         """Our settings, in place of the user's own, while a figure is drawn or saved."""
         settings: dict[Any, Any] = {
-            "font.family": words.font_families(self.language),
+            "font.family": font_families(self.language),
             "font.size": FONT_SIZE,
             **{f"{part}.labelsize": FONT_SIZE for part in ("xtick", "ytick", "axes")},
             "axes.titlesize": FONT_SIZE + 1,

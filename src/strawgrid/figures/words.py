@@ -1,26 +1,14 @@
 """A figure's text, in English or Chinese."""
 
 import re
-from functools import cache
 
 import numpy as np
-from matplotlib import font_manager
 
 from strawgrid.common.seasons import MONTH_NAMES
-from strawgrid.errors import InputError
 
 _SUBSCRIPTS = str.maketrans("0123456789x", "₀₁₂₃₄₅₆₇₈₉ₓ")
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _IONS = {"K_ion": "K⁺", "Cl": "Cl⁻", "NH4": "NH₄⁺", "SO4": "SO₄²⁻", "NO3": "NO₃⁻"}
-_SYSTEM_FONTS = (
-    "Noto Sans CJK SC",
-    "Noto Sans SC",
-    "Source Han Sans SC",
-    "Microsoft YaHei",
-    "SimHei",
-    "PingFang SC",
-    "WenQuanYi Zen Hei",
-)
 _ZONES = {
     "NPC": "North Plain",
     "NC": "Northeast",
@@ -101,20 +89,3 @@ def period(language: str, first: np.datetime64, last: np.datetime64) -> str:
     if str(first)[4:] == "-01-01" and str(last) == f"{str(first)[:4]}-12-31":
         return str(first)[:4]
     return str(first) if first == last else say(language, "{} to {}", first, last)
-
-
-@cache
-def chinese_font() -> str | None:
-    try:
-        from pylopdf_fonts_zh_cn import sans_path
-    except ImportError:
-        installed = {font.name for font in font_manager.fontManager.ttflist}
-        return next((name for name in _SYSTEM_FONTS if name in installed), None)
-    font_manager.fontManager.addfont(sans_path())
-    return font_manager.FontProperties(fname=sans_path()).get_name()
-
-
-def font_families(language: str) -> list[str]:
-    if language == "zh" and chinese_font() is None:
-        raise InputError('Chinese labels need a font. Install it: pip install "strawgrid[zh]".')
-    return ["DejaVu Sans", *filter(None, [chinese_font()])]

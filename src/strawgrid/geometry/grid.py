@@ -14,8 +14,9 @@ from pyproj import CRS, Proj, Transformer
 from strawgrid.errors import InputError, warn
 from strawgrid.geometry.sphere import EARTH_RADIUS_M, Floats, box_areas
 
+Bounds = tuple[float, float, float, float]
 LONLAT = CRS.from_epsg(4326)
-MAX_CELLS = 300_000_000
+MAX_CELLS, MANY_CELLS = 300_000_000, 5_000_000
 
 ROTATED_POLE = "which strawgrid does not support. Use a Lambert, Mercator, polar or lon/lat grid."
 

@@ -10,7 +10,7 @@ from strawgrid.common.seasons import OwnSeasons, check_year, own_seasons
 from strawgrid.countries.country import Country
 from strawgrid.errors import InputError, listing, suggestion
 from strawgrid.inventory.burning_rates import Rates, read_burning_rates
-from strawgrid.inventory.columns import INVENTORY_COLUMNS
+from strawgrid.inventory.columns import FROM_PRODUCTION, INVENTORY_COLUMNS
 from strawgrid.inventory.crops import read_crop_parameters
 from strawgrid.inventory.factors.library import FactorSource, factors_for, read_factors
 from strawgrid.inventory.production import read_production
@@ -53,11 +53,13 @@ class Chain:
     ) -> pd.DataFrame:
         scenario = scenario or self.rates.chosen
         burnt = self.burnable_kg * self.rows["region"].map(self.rates.table[scenario])
-        return emitted(
+        rows = emitted(
             self.rows.assign(burnt_kg=burnt, scenario=scenario, year=self.year),
             self.factors,
             species,
         )
+        rows.attrs[FROM_PRODUCTION] = True
+        return rows
 
     def renamed(self, spelling: dict[str, str]) -> Self:
         """Only these regions, under their new names."""

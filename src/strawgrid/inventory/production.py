@@ -36,7 +36,7 @@ def read_production(
         if (table.cells["status"] == "estimate").any():
             warn(
                 f"The built-in production of {year} is an estimate from sown areas and later "
-                "yields. For official figures, give --production the table of "
+                "yields, but for rice. For official figures, give --production the table of "
                 f"{country.official_statistics(year)}."
             )
     else:

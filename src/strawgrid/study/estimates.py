@@ -191,10 +191,10 @@ def _exposure(study: Study) -> tuple[pd.DataFrame | None, tuple[Grid, Floats] | 
         study.inventory,
         weights_of(study.settings, study.country, study.regions, grid),
         step="year",
-        timing=study.settings.timing,
+        timing=study.timing,
     )
     days = study.box.days_in(
-        study.inventory, np.ones(len(dates_of(study.settings.year)), dtype=bool)
+        study.inventory, np.ones(len(dates_of(study.settings.year)), dtype=bool), {}
     )
     concentration = study.box.over(emissions.total("PM25"), grid.cell_area(), days)
     table, by_cell = exposure(emissions, concentration, days, raster, study.terms)

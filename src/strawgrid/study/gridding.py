@@ -31,7 +31,7 @@ def emissions_of(study: Study, inventory: pd.DataFrame, weights: Weights) -> Emi
         step=settings.step,
         start=settings.start,
         end=settings.end,
-        timing=settings.timing,
+        timing=study.timing,
         diurnal=settings.diurnal,
         scale=settings.scale,
     )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from strawgrid.common.seasons import season_windows
 from strawgrid.countries.regions import regions_in
-from strawgrid.emissions.allocate import TIMINGS
+from strawgrid.emissions.allocate import chosen_timing
 from strawgrid.emissions.emissions import SPLITS
 from strawgrid.emissions.scaling import day_factors
 from strawgrid.emissions.steps import Timeline, make_timeline
@@ -71,7 +71,7 @@ def plan_of(study: Study) -> Plan:
 
 def _timeline(study: Study) -> Timeline:
     settings, rows = study.settings, study.inventory
-    choose("--timing", settings.timing, TIMINGS)
+    chosen_timing(settings.timing, settings.step, False)
     seasons = season_windows(rows["season"].unique(), study.country.harvests)
     diurnal = read_diurnal(settings.diurnal)
     timeline = make_timeline(

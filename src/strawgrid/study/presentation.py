@@ -6,6 +6,7 @@ from pathlib import Path
 
 from strawgrid.common.choices import FIGURES
 from strawgrid.countries.country import Country
+from strawgrid.countries.shares import SHARES, SHARES_CITATION
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import choose
 from strawgrid.figures.basemap import Basemap
@@ -72,5 +73,9 @@ def style_of(settings: Settings) -> Style:
 def _sources(inputs: list[InputFile], country: Country) -> list[str]:
     read = {file.path for file in inputs}
     own = dict.fromkeys(file.option.replace("_", " ") for file in inputs if not file.built_in)
-    lines = [text for path, text in {**country.citations, **CITATIONS}.items() if path in read]
+    lines = [
+        text
+        for path, text in {**country.citations, SHARES: SHARES_CITATION, **CITATIONS}.items()
+        if path in read
+    ]
     return lines + [f"Your own files: {', '.join(own)}."] * bool(own)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from strawgrid.common.packaged import BUILT_IN
 from strawgrid.countries.country import Country
+from strawgrid.countries.land import built_in_file
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.export.wrfchem.writer import wrfchemi_files
 from strawgrid.inventory.factors.library import CITATIONS, factor_files
@@ -51,9 +52,9 @@ def input_files(settings: Settings, country: Country, gridded: bool) -> list[Inp
             "crop_parameters": country.crop_parameters,
         }
     if gridded and settings.proxy is None:
-        built_in |= {"land_cover": country.cropland} if settings.land_cover != "none" else {}
-        has_counts = is_word(settings.fires, BUILT_IN) and settings.year == country.year
-        built_in |= {"fires": country.fire_counts} if has_counts else {}
+        cover = built_in_file(country, settings.land_cover, settings.crop_classes)
+        built_in |= {"land_cover": cover} if cover else {}
+        built_in |= {"fires": country.fires.cells} if is_word(settings.fires, BUILT_IN) else {}
     factors = factor_files(settings.factors) if settings.emissions is None else []
     files = [InputFile("factors", path, path in CITATIONS) for path in factors]
     for name, given in vars(settings).items():
@@ -72,7 +73,9 @@ def input_files(settings: Settings, country: Country, gridded: bool) -> list[Inp
 
 def as_used(study: Study) -> Settings:
     scenario = study.inventory["scenario"].iloc[0]
-    return replace(study.settings, scenario=scenario, species=tuple(study.species))
+    return replace(
+        study.settings, scenario=scenario, timing=study.timing, species=tuple(study.species)
+    )
 
 
 def write_record(

@@ -6,7 +6,7 @@ This module imports nothing heavy, so that `strawgrid --help` is quick.
 from dataclasses import dataclass, fields
 
 from strawgrid.common.choices import DIURNAL_PROFILES, FACTOR_SETS, FIGURES
-from strawgrid.common.packaged import BUILT_IN
+from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
 from strawgrid.countries import DEFAULT_LEVELS, DEFAULT_YEAR
 from strawgrid.export.catalogue import MECHANISMS
 from strawgrid.study.options import (
@@ -86,10 +86,11 @@ class Settings:
 
     fires: TableFiles = option(("built-in",), FIRES, "PATH",
         "FIRMS detections or count tables: files, folders or globs; none; or the built-in "
-        "monthly counts of China in 2012.", words=("none", BUILT_IN), globs=True)
+        "summary of that year.", words=("none", BUILT_IN), globs=True)
     land_cover: File = option("built-in", FIRES, "FILE",
-        "A raster of classes or cropland fractions; none; or the built-in mask of China.",
-        words=("none", BUILT_IN))
+        "A raster of classes or cropland fractions; none; the built-in shares; or "
+        "built-in-mask, the pixels whose main class is cropland.",
+        words=("none", BUILT_IN, BUILT_IN_MASK))
     crop_classes: Classes | None = option(None, FIRES, "CLASSES",
         "The raster's cropland classes, with optional weights; or igbp, esa-cci, worldcover, "
         "globeland30, clcd, fraction, percent or hectares.", '"12,14:0.5"')
@@ -107,8 +108,10 @@ class Settings:
     proxy: File | None = option(None, WEIGHTS, "FILE",
         "A raster of people, or of anything else, to follow in place of fires and cropland.",
         '"population.tif"')
-    timing: str = option("harvest", WEIGHTS, "MODE",
-        "harvest keeps mass in its season; year spreads it over all months by the fires.")
+    timing: str | None = option(None, WEIGHTS, "MODE",
+        "after-harvest lets straw burn until the next harvest; harvest keeps it in its season; "
+        "year ignores seasons. By default the first for production, and else the second.",
+        '"harvest"')
 
     grid: GridSpec = option("0.25", GRID, "SPEC",
         "A cell size in degrees, as 0.25 or 0.5x0.625; geos-chem:0.5x0.625; or a namelist.wps, "

@@ -11,6 +11,7 @@ from strawgrid.analysis.box_model import Box, region_areas
 from strawgrid.analysis.cancer import risks_from_composition, with_critical_rates
 from strawgrid.analysis.coefficients import Coefficients, named_numbers, read_coefficients
 from strawgrid.countries.country import Country
+from strawgrid.emissions.allocate import chosen_timing
 from strawgrid.errors import InputError, warn
 from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.chain import Chain
@@ -53,6 +54,10 @@ class Study:
     def rows(self) -> pd.DataFrame:
         """With every region and season, and no need of factors."""
         return self.inventory if self.chain is None else self.chain.rows
+
+    @property
+    def timing(self) -> str:
+        return chosen_timing(self.settings.timing, self.settings.step, self.chain is not None)
 
     @cached_property
     def terms(self) -> Coefficients:

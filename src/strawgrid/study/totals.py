@@ -76,7 +76,7 @@ def build_inventory(
     --------
     >>> inventory = build_inventory(scenario="NDRC", species="PM2.5")
     >>> round(inventory["mass_kg"].sum() / 1e6)
-    1257
+    1262
     """
     tables = {
         "production": production,
@@ -144,12 +144,12 @@ def _refuse_beside(flag: str, others: list[str], settings: Settings) -> None:
 
 def _with_rates_of_its_year(study: Study, follows_fires: bool) -> Study:
     settings, country, chain = study.settings, study.country, study.chain
+    if follows_fires and settings.burning_rates is not None:
+        raise InputError(
+            f"--rate-trend fires carries the built-in rates of {country.year} to another --year. "
+            "Leave out one or the other of it and --burning-rates."
+        )
     if chain is None or settings.burning_rates is not None or settings.year == country.year:
-        if follows_fires:
-            raise InputError(
-                f"--rate-trend fires carries the built-in rates of {country.year} to another "
-                "--year. Give one."
-            )
         return study
     if not follows_fires:
         warn(

@@ -10,8 +10,9 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from strawgrid.common.packaged import BUILT_IN
+from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
 from strawgrid.countries.country import Country
+from strawgrid.countries.shares import SHARES
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.fires.read import FireSource, fire_files
 from strawgrid.readers.rasters.land_cover import raster_files, split_legend
@@ -19,7 +20,7 @@ from strawgrid.readers.rasters.pixels import split_layer
 from strawgrid.weights.evidence import LandCoverSource, is_word
 
 # Part of the key. Raise it when a reader, a filter or a surface gives other values.
-_METHOD_VERSION = 1
+_METHOD_VERSION = 2
 # Files beside a shapefile or a raster that change what it means.
 _SIDECARS = (".dbf", ".prj", ".cpg", ".tfw", ".xml")
 
@@ -37,7 +38,7 @@ def content_key(
         (_METHOD_VERSION, settings, grid.shape, grid.transform[:6], grid.crs.to_wkt()),
         list(regions["region"]),
         *shapely.to_wkb(regions.geometry.to_numpy()),
-        *_contents([country.cropland, country.fire_counts]),
+        *_contents([SHARES, country.mask, *country.fires.files]),
         *_of_fires(fires),
         *(part for raster in rasters for part in _of_raster(raster)),
     ]
@@ -59,8 +60,8 @@ def _of_fires(source: FireSource | None) -> Iterator[object]:
 
 def _of_raster(source: LandCoverSource | None) -> Iterator[object]:
     label, legend = (None, None) if source is None else split_legend(source)
-    if label is None or label in ("none", BUILT_IN):
-        yield label == BUILT_IN, legend
+    if label is None or label in ("none", BUILT_IN, BUILT_IN_MASK):
+        yield label or "none", legend
     else:
         yield split_layer(label)[1], legend
         yield from _contents(raster_files(label))

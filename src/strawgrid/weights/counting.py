@@ -6,8 +6,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from strawgrid.common.packaged import BUILT_IN
-from strawgrid.common.seasons import dates_of, season_days
+from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
+from strawgrid.common.seasons import dates_of, season_days, years_in
 from strawgrid.countries.country import Country
 from strawgrid.errors import InputError, StrawgridWarning, listing, warn
 from strawgrid.geometry.grid import Grid
@@ -16,7 +16,6 @@ from strawgrid.readers.fires.read import FireSource, read_fires
 from strawgrid.readers.rasters.crop_classes import CropClasses
 from strawgrid.weights.evidence import LandCoverSource, gather_evidence, is_word
 from strawgrid.weights.filters import FireFilter
-from strawgrid.weights.weighting import make_weights
 
 
 def count_fires(
@@ -61,37 +60,51 @@ def count_fires(
     cells = pd.DataFrame(
         {"month": kept["date"].dt.month.to_numpy(), "lat": grid.y[row], "lon": grid.x[column]}
     )
-    table = cells.groupby(list(cells)).size().rename("count").reset_index()
+    table = (
+        pd.Series(kept["count"].to_numpy(), name="count")
+        .groupby([cells[name] for name in cells])
+        .sum()
+        .round(4)
+        .reset_index()
+    )
     table = table.assign(year=year, cell_size=cell_size)
-    tally = {"read": evidence.fires_read, "dropped": evidence.dropped, "used": len(kept)}
+    tally = {
+        "read": evidence.fires_read,
+        "dropped": evidence.dropped,
+        "used": float(kept["count"].sum()),
+    }
     return table[["year", "month", "lon", "lat", "cell_size", "count"]], tally
 
 
 def fires_by_region(
     country: Country, regions: gpd.GeoDataFrame, fires: FireSource, year: int
 ) -> tuple[pd.Series, pd.Series]:
-    """Each region's cropland fires in a year and in the built-in counts' year, counted alike."""
+    """Each province's field fires in a year and in the country's base year, counted alike."""
+
+    def built_in(of: int) -> pd.Series:
+        provinces = regions["region"].map(country.gazetteer.standard)
+        return (
+            country.fires.by_region(of)
+            .reindex(provinces, fill_value=0.0)
+            .set_axis(regions["region"])
+        )
+
+    if is_word(fires, BUILT_IN) and year in country.fires.years:
+        return built_in(year), built_in(country.year)
     detections = detections_of(fires, year, "--rate-trend fires")
-    if (detections["sensor"] == SENSORS.index("VIIRS")).any() or year not in detections[
-        "utc"
-    ].dt.year.to_numpy():
+    is_viirs = detections["sensor"] == SENSORS.index("VIIRS")
+    if is_viirs.any() or year not in years_in(detections["utc"].to_numpy()):
         raise InputError(
             f"--rate-trend fires compares with MODIS in {country.year}. "
             f"Give --fires the MODIS file of {year}."
         )
-    grid = Grid.from_bounds(regions.total_bounds, 10, snap=True)
+    limits = FireFilter(min_confidence=0)  # the built-in fires were not filtered by confidence
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StrawgridWarning)
-        base = make_weights(regions, grid, method="counts", country=country.name).by_region
-        # The built-in counts were not filtered by confidence.
-        kept = gather_evidence(
-            country, regions, detections, BUILT_IN, None, year, FireFilter(min_confidence=0)
-        ).fires
+        kept = gather_evidence(country, regions, detections, BUILT_IN, None, year, limits).fires
     assert isinstance(kept, pd.DataFrame)
-    now = pd.Series(
-        np.bincount(kept["region"], minlength=len(regions)), regions["region"], dtype=float
-    )
-    return now, pd.Series({name: region.fires.count.sum() for name, region in base.items()})
+    now = np.bincount(kept["region"], kept["count"], len(regions))
+    return pd.Series(now, regions["region"]), built_in(country.year)
 
 
 def fire_days_by_season(
@@ -107,8 +120,10 @@ def fire_days_by_season(
 ) -> dict[tuple[str, str], float]:
     """The local dates with a fire, for each row of `pools`: a region and a season."""
     detections = detections_of(fires, year, "--fire-days fires")
+    # Under the shares, any forest fire would make a fire day.
+    cover = BUILT_IN_MASK if land_cover == BUILT_IN else land_cover
     kept = gather_evidence(
-        country, regions, detections, land_cover, crop_classes, year, fire_filter
+        country, regions, detections, cover, crop_classes, year, fire_filter
     ).fires
     assert isinstance(kept, pd.DataFrame)
     burns = np.zeros((len(regions), len(dates_of(year))), dtype=bool)

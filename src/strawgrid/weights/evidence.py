@@ -1,19 +1,22 @@
 """Choosing and reading the land cover and the fires that each region is weighted by."""
 
 import os
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from strawgrid.common.packaged import BUILT_IN
 from strawgrid.common.seasons import years_in
 from strawgrid.countries.country import Country
-from strawgrid.countries.land import built_in_cropland, cropland_in
-from strawgrid.errors import InputError, warn
+from strawgrid.countries.land import cropland_in
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.cropland import Cropland
+from strawgrid.geometry.grid import Bounds
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.readers.fires.read import FireSource, read_fires
 from strawgrid.readers.rasters.crop_classes import CropClasses, guess_land_cover
@@ -25,7 +28,7 @@ from strawgrid.weights.filters import (
     split_by_year,
     warn_of_borrowing,
 )
-from strawgrid.weights.reach import reached_shares, served_regions
+from strawgrid.weights.reach import reached_shares, served_regions, shares_in_country
 
 LandCoverSource = str | os.PathLike[str]
 Fires: TypeAlias = pd.DataFrame | CountTable | None
@@ -36,7 +39,8 @@ _GET_DETECTIONS = "give --fires the file that `strawgrid fires download --year {
 @dataclass(frozen=True)
 class Evidence:
     """The land cover and the fires of one year. The boolean arrays have an entry per region.
-    `other_years` is the detections of other years that pass the filters."""
+    `other_years` is the detections of other years that pass the filters, and `history` the sum
+    of the built-in fires of the years that were not given."""
 
     cropland: Cropland | None
     has_land_cover: np.ndarray
@@ -45,24 +49,43 @@ class Evidence:
     fires_read: float
     dropped: dict[str, float]
     other_years: pd.DataFrame | None = None
+    history: CountTable | None = None
 
 
-def load_fires(source: FireSource | None, year: int, country: Country) -> Fires:
-    """Read the fires, unless they are `none`, or the built-in counts in another year."""
+def load_fires(source: FireSource | None, year: int, country: Country, bounds: Bounds) -> Fires:
     if source is None or is_word(source, "none"):
         return None
     if not is_word(source, BUILT_IN):
         return read_fires(source, year)
-    if year != country.year:
+    known = country.fires.years
+    if year not in known:
         warn(
-            f"The built-in fire counts are of {country.year}, so no fires are used for {year} and "
-            "emissions are even through each season. To weight by fires, "
-            f"{_GET_DETECTIONS.format(year=year)}"
+            f"There are no built-in fires of {year}, so the mean pattern of {listing(known)} "
+            f"stands in. For that year's own, {_GET_DETECTIONS.format(year=year)}"
         )
-        return None
-    counts = read_fires(country.fire_counts, year)
-    assert isinstance(counts, CountTable)
-    return replace(counts, built_in=True)
+    return country.fires.counts([year] if year in known else known, year, bounds)
+
+
+def years_held(table: Fires, year: int, country: Country) -> list[int]:
+    """The run's own, and those that its fires already stand for."""
+    if isinstance(table, pd.DataFrame):
+        return [year, *years_in(table["utc"].to_numpy()).tolist()]
+    if table is None or (table.built_in and year not in country.fires.years):
+        return list(country.fires.years)
+    return [year, *table.rows["year"].unique()]
+
+
+def with_history(
+    evidence: Evidence, held: Collection[int], country: Country, bounds: Bounds
+) -> Evidence:
+    """With the built-in fires of all but the years `held`."""
+    years = [each for each in country.fires.years if each not in held]
+    is_near = shapely.box(*bounds).intersects(shapely.box(*country.reach))
+    if not (years and is_near and evidence.cropland):
+        return evidence
+    mean = country.fires.counts(years, years[0], bounds)
+    rows = mean.rows.assign(count=mean.rows["count"] * len(years))
+    return replace(evidence, history=replace(mean, rows=rows, calendars=None))
 
 
 def gather_evidence(
@@ -76,14 +99,15 @@ def gather_evidence(
     guess: Guess = guess_land_cover,
 ) -> Evidence:
     names = regions["region"].to_numpy()
-    cropland, reached = None, np.zeros(len(names))
+    cropland = None
     has_land_cover = np.zeros(len(names), dtype=bool)
     if land_cover is not None and not is_word(land_cover, "none"):
         # A count cell's cropland is needed whole, even where it passes the regions' bounds.
         margin = table.grid.transform.a if isinstance(table, CountTable) else 0.0
         bounds = regions.total_bounds + margin * np.array([-1, -1, 1, 1])
         cropland = cropland_in(country, land_cover, tuple(bounds), crop_classes, guess)
-        reached = reached_shares(regions, cropland)
+        is_global = cropland.surely_farmed is not None
+        reached = np.ones(len(names)) if is_global else reached_shares(regions, cropland)
         instead = (
             "There, all land stands in for cropland and fires of every kind count. "
             "Give a --land-cover that covers it."
@@ -94,18 +118,10 @@ def gather_evidence(
 
     has_fires = np.full(len(names), table is not None)
     if isinstance(table, CountTable) and table.built_in:
-        if not is_word(land_cover, BUILT_IN):
-            # The counts cover what the built-in mask covers.
-            reached = reached_shares(regions, built_in_cropland(country))
+        reached = shares_in_country(regions, country)
         instead = "It is weighted by cropland or area instead. Give --fires to weight it by fires."
         has_fires = served_regions(names, reached, "the built-in fire counts", instead)
-        if has_fires.any():
-            warn(
-                "The built-in fire counts are monthly and at 0.25°, so emissions are even within "
-                f"a month. For daily and finer detail, {_GET_DETECTIONS.format(year=year)}"
-            )
-        else:
-            table = None
+        table = table if has_fires.any() else None
 
     dropped: dict[str, float] = dict.fromkeys(FILTERS, 0)
     if not isinstance(table, pd.DataFrame) and limits != FireFilter():
@@ -122,7 +138,7 @@ def gather_evidence(
         table, dropped = filter_detections(table, regions, cropland, has_land_cover, limits)
         if year is not None:
             table, others = split_by_year(table, years, year)
-            dropped["other_year"] = len(others)
+            dropped["other_year"] = float(others["count"].sum())
             # Local dates take a few fires over New Year, and those are no record of another year.
             others = others if len(years) > 1 else None
     return Evidence(cropland, has_land_cover, table, has_fires, read, dropped, others)

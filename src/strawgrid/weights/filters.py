@@ -9,7 +9,7 @@ import pandas as pd
 
 from strawgrid.common.chunks import in_chunks
 from strawgrid.common.jobs import mapped
-from strawgrid.common.seasons import month_numbers, year_numbers
+from strawgrid.common.seasons import same_day_in, year_numbers
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.locating import region_at
@@ -67,8 +67,9 @@ def filter_detections(
     has_land_cover: np.ndarray,
     limits: FireFilter,
 ) -> tuple[pd.DataFrame, dict[str, float]]:
-    """The detections that count, with `region` as a row number, and how many each filter drops.
+    """The detections that count, and how many each filter drops.
 
+    `region` is a row number, and `count` the chance that the fire was in a field.
     A region where `has_land_cover` is false keeps its detections whatever they burnt.
     """
     dropped: dict[str, float] = dict.fromkeys(FILTERS, 0)
@@ -97,9 +98,14 @@ def filter_detections(
         on_cropland = (share > 0) & (share >= np.float32(limits.min_cropland))
         drop("not_cropland", has_land_cover[region] & ~on_cropland)
     drop("hot_spot", is_hot)
-    columns = {"lon": lon, "lat": lat, "date": dates, "frp": detections["frp"].to_numpy()}
-    columns = {name: values[kept] for name, values in (columns | {"region": region}).items()}
-    return pd.DataFrame(columns, copy=False), dropped
+    columns = {
+        name: detections[name].to_numpy()[kept] for name in ("lon", "lat", "date", "utc", "frp")
+    }
+    count = np.ones(np.count_nonzero(kept))
+    if cropland is not None and cropland.surely_farmed is not None:
+        count *= cropland.chance_of_field(share[kept])
+        dropped["not_cropland"] += len(count) - float(count.sum())
+    return pd.DataFrame(columns | {"region": region[kept], "count": count}, copy=False), dropped
 
 
 def split_by_year(
@@ -140,11 +146,3 @@ def warn_of_borrowing(years: np.ndarray, year: int) -> None:
         f"The fires are of {listing(np.unique(years))} but the inventory is of {year}. They stand "
         f"in for {year}'s, on the same days of the calendar. Set --year if that is not meant."
     )
-
-
-def same_day_in(year: int, dates: np.ndarray) -> np.ndarray:
-    """Move dates to another year. 29 February becomes the 28th where it must."""
-    day = dates.astype("datetime64[D]") - dates.astype("datetime64[M]")
-    month = np.datetime64(f"{year}-01") + (month_numbers(dates) - 1)
-    last_day = (month + 1).astype("datetime64[D]") - 1
-    return np.minimum(month + day, last_day).astype("datetime64[s]")

@@ -4,6 +4,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from strawgrid.countries.country import Country
+from strawgrid.countries.land import built_in_mask
 from strawgrid.errors import listing, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.lattice import Lattice
@@ -37,3 +39,10 @@ def _reached_share(geometry: shapely.Geometry, cropland: Cropland) -> float:
         reached += areas[np.isfinite(cropland.share_at(*strip.centres()))].sum()
         whole += areas.sum()
     return reached / whole
+
+
+def shares_in_country(regions: gpd.GeoDataFrame, country: Country) -> np.ndarray:
+    """The share of each region that the country's own data reach, as its mask shows."""
+    if country.are_built_in(regions):
+        return np.ones(len(regions))
+    return reached_shares(regions, built_in_mask(country))

@@ -1,19 +1,15 @@
 """One region's fires, in the one form that detections and count tables share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
-import shapely
+from scipy import sparse
 
-from strawgrid.common.seasons import dates_of, month_numbers
-from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Indices, Lattice
 from strawgrid.geometry.sphere import Floats
-from strawgrid.geometry.surface import Surface
-from strawgrid.readers.fires.count_table import CountTable
 
 
 @dataclass(frozen=True)
@@ -31,6 +27,8 @@ class RegionFires:
         Days of the year from 0; the end is not included.
     lon, lat
         The point, or the centre of the count's cell.
+    calendar, calendars
+        Which row of weights for the days of the year shapes each count's month, if any does.
     """
 
     count: Floats
@@ -41,6 +39,8 @@ class RegionFires:
     end_day: Indices
     lon: Floats
     lat: Floats
+    calendar: Indices | None = None
+    calendars: Floats | None = None
 
     @classmethod
     def none(cls) -> Self:
@@ -55,8 +55,8 @@ class RegionFires:
         day = (dates - dates.astype("datetime64[Y]")).astype(np.int16)
         patch, cell = patches.box_at(lon, lat), grid.cell_at(lon, lat)
         return cls(
-            np.ones(len(day)),
-            fires["frp"].to_numpy(dtype=float),
+            fires["count"].to_numpy(dtype=float),
+            (fires["frp"] * fires["count"]).to_numpy(dtype=float),
             patch,
             cell,
             day,
@@ -65,66 +65,38 @@ class RegionFires:
             lat,
         )
 
-    @classmethod
-    def from_counts(cls, table: CountTable, density: Floats, surface: Surface, year: int) -> Self:
-        """`density` is each row's fires per m² of cropland in its cell."""
-        patch = np.flatnonzero(surface.patch_area)
-        cell = table.grid.cell_at(*surface.patches.centres()).ravel()[patch]
-        row_cell, row_month = (table.rows[name].to_numpy() for name in ("cell", "month"))
-        rows = np.flatnonzero((density > 0) & np.isin(row_cell, cell))
-        rows = rows[np.argsort(row_cell[rows], kind="stable")]
-        # Every pair of a patch and a row of its cell.
-        low, high = (row_cell[rows].searchsorted(cell, side) for side in ("left", "right"))
-        pair = np.repeat(np.arange(len(patch)), high - low)
-        rows = rows[np.arange(len(pair)) - (np.cumsum(high - low) - high)[pair]]
-        patch, month = patch[pair], row_month[rows]
-        month_starts = np.searchsorted(month_numbers(dates_of(year)), np.arange(1, 14))
-        count = density[rows] * surface.patch_area[patch]
-        frp = np.zeros(len(count))
-        row, column = np.divmod(row_cell[rows], table.grid.shape[1])
-        first, end = month_starts[month - 1], month_starts[month]
-        return cls(count, frp, patch, None, first, end, table.grid.x[column], table.grid.y[row])
-
     def where(self, keep: np.ndarray) -> Self:
         if keep.all():
             return self
-        return replace(self, **{k: v[keep] for k, v in vars(self).items() if v is not None})
+        arrays = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "calendars"}
+        return replace(self, **{k: v[keep] for k, v in arrays.items() if v is not None})
+
+    def joined(self, other: Self) -> Self:
+        """Both, lying on their patches and even over their days."""
+        names = ("count", "frp", "patch", "first_day", "end_day", "lon", "lat")
+        arrays = {name: np.append(getattr(self, name), getattr(other, name)) for name in names}
+        return type(self)(cell=None, **arrays) if len(self.count) else other
 
     def scaled(self, share: Floats) -> Self:
         return replace(self, count=self.count * share, frp=self.frp * share)
 
-    def by_day(self, weight: Floats, days: int) -> Floats:
-        """The sum of a weight of each fire, shared evenly among its days."""
-        daily = np.zeros(days)
-        length = self.end_day - self.first_day
-        for offset in range(length.max(initial=0)):
-            lasts = length > offset
-            daily += np.bincount(self.first_day[lasts] + offset, (weight / length)[lasts], days)
-        return daily
+    def spans(self, days: int) -> tuple[Indices, sparse.csr_array]:
+        """Fires that share their days have one span. Gives each one's, and spans by days."""
+        key = self.first_day.astype(np.int64) * 32 + (self.end_day - self.first_day)
+        key += 0 if self.calendar is None else self.calendar.astype(np.int64) * 32 * days
+        span, keys = pd.factorize(key)
+        first, length = np.divmod(keys % (32 * days), 32)
+        row, offset = np.nonzero(np.arange(31) < length[:, None])
+        day, weight = (
+            first[row] + offset,
+            np.full(len(row), 1e-12),
+        )  # even, if its calendar is empty
+        if self.calendars is not None:
+            weight += self.calendars[keys[row] // (32 * days), day]
+        weight /= np.bincount(row, weight)[row]
+        return span, sparse.csr_array((weight, (row, day)), shape=(len(keys), days))
 
     def share_in(self, days: np.ndarray) -> Floats:
-        """The part of each fire that falls on the days marked true; or their mean weight."""
-        so_far = np.concatenate([[0], np.cumsum(days)])
-        return (so_far[self.end_day] - so_far[self.first_day]) / (self.end_day - self.first_day)
-
-
-def count_cell_areas(table: CountTable, cropland: Cropland | None) -> Floats:
-    """The m² of cropland in each row's cell, or with no `cropland` the cell's own.
-
-    The whole cell is the measure, in or out of the regions, so that a region gets the same fires
-    whichever neighbours are in the run.
-    """
-    cells, row = np.unique(table.rows["cell"].to_numpy(), return_inverse=True)
-    if cropland is None:
-        x, y = table.grid.x_edges[:2], table.grid.y_edges
-        areas = Lattice(x, y).areas()[cells // table.grid.shape[1], 0]
-    else:
-        areas = np.zeros(len(cells))
-        extent = shapely.box(*cropland.grid.bounds)
-        for strip in Lattice.around(extent).cut_by([cropland.grid, table.grid]).strips():
-            lon, lat = strip.centres()
-            cell = table.grid.cell_at(lon, lat)
-            wanted = np.isin(cell, cells)
-            area = (strip.areas() * np.nan_to_num(cropland.share_at(lon, lat)))[wanted]
-            areas += np.bincount(np.searchsorted(cells, cell[wanted]), area, len(cells))
-    return areas[row]
+        """The part of each fire that falls on the days marked true."""
+        span, by_day = self.spans(len(days))
+        return (by_day @ days)[span]

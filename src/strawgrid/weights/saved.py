@@ -20,11 +20,11 @@ from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Lattice
 from strawgrid.geometry.surface import Surface
 from strawgrid.storage.atomic import whole_file
-from strawgrid.weights.pool import RegionWeights
 from strawgrid.weights.region_fires import RegionFires
+from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.weights import Weights
 
-WEIGHTS_FORMAT = 1
+WEIGHTS_FORMAT = 2
 _FIRE_FIELDS = [field.name for field in fields(RegionFires)]
 
 
@@ -78,7 +78,9 @@ def _save(weights: Weights, messages: list[str], key: str, path: Path) -> None:
         "method": weights.method,
         "crops": list(weights.by_crop),
         "entries": entries,
-        "rasters": [each and (each.grid.transform[:6], each.label) for each in rasters],
+        "rasters": [
+            each and (each.grid.transform[:6], each.label, each.surely_farmed) for each in rasters
+        ],
         "fires": (weights.from_counts, weights.fires_read, weights.dropped),
         "warnings": messages,
     }
@@ -112,7 +114,7 @@ def _load(
     for number, entry in enumerate(header["rasters"]):
         if entry is not None:
             share = arrays[f"raster_{number}"]
-            rasters[number] = Cropland(Grid(share.shape, Affine(*entry[0])), share, entry[1])
+            rasters[number] = Cropland(Grid(share.shape, Affine(*entry[0])), share, *entry[1:])
     pieces = {
         label: _cut(values, arrays[f"{label}_lengths"])
         for label, values in arrays.items()

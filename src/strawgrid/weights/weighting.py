@@ -37,10 +37,13 @@ from strawgrid.weights.evidence import (
     gather_evidence,
     is_word,
     load_fires,
+    with_history,
+    years_held,
 )
 from strawgrid.weights.filters import FireFilter
-from strawgrid.weights.pool import METHODS, RegionWeights
+from strawgrid.weights.pool import METHODS
 from strawgrid.weights.reach import reached_shares, served_regions
+from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.saved import saved_or_made
 from strawgrid.weights.weights import Weights
 
@@ -68,10 +71,10 @@ def make_weights(
         Polygons with names, as for `read_regions`.
     fires
         FIRMS detections or a count table: a file, folder, glob or DataFrame, a list of those,
-        or None. By default, the monthly counts of China in 2012. Detections of other years
-        improve `blend`.
+        or None. By default, the built-in summary of that year.
     land_cover
-        A raster of classes or of cropland fractions, or None. By default, China's cropland.
+        A raster of classes or of cropland fractions, or None. By default, the built-in shares;
+        `built-in-mask` has only the pixels whose main class is cropland.
     crop_classes
         Classes and their weights, as `"12,14:0.5"` or a dict; or a legend's name, such as
         `worldcover` or `percent`.
@@ -129,15 +132,13 @@ def _made(
     limits: FireFilter,
 ) -> Weights:
     if proxy is None:
-        evidence = gather_evidence(
-            country,
-            regions,
-            load_fires(fires, year, country),
-            land_cover,
-            crop_classes,
-            year,
-            limits,
-        )
+        bounds = tuple(regions.total_bounds)
+        table = load_fires(fires, year, country, bounds)
+        evidence = gather_evidence(country, regions, table, land_cover, crop_classes, year, limits)
+        # The built-in years were sorted by the built-in cropland, for the country's provinces.
+        if method == "blend" and (is_word(land_cover, BUILT_IN) or country.are_built_in(regions)):
+            evidence = with_history(evidence, years_held(table, year, country), country, bounds)
+        del table
     elif (
         not (fires is None or is_word(fires, "none") or is_word(fires, BUILT_IN))
         or crop_maps
@@ -165,15 +166,16 @@ def _made(
     maps = _read_crop_maps(crop_maps, regions)
     builder = Builder(grid, evidence, method, year, list(maps.values()))
     rows = enumerate(zip(regions["region"], regions.geometry, strict=True))
-    by_region = builder.shared_once(
-        {
-            name: builder.region(number, geometry)
-            for number, (name, geometry) in progress(rows, "Weighting", "region", len(regions))
-        }
-    )
+    by_region = {
+        name: builder.region(number, geometry)
+        for number, (name, geometry) in progress(rows, "Weighting", "region", len(regions))
+    }
+    dropped = evidence.dropped
+    if builder.counts is not None:
+        by_region = builder.counts.shared_once(by_region)
+        dropped = dropped | builder.counts.dropped(by_region.values(), evidence.cropland)
     by_crop = {crop: _for_crop(builder, regions, crop, crop_map) for crop, crop_map in maps.items()}
-    dropped = evidence.dropped | builder.counts_dropped(list(by_region.values()))
-    known = evidence.cropland, builder.counts is not None, evidence.fires_read
+    known = evidence.cropland, isinstance(evidence.fires, CountTable), evidence.fires_read
     return Weights(grid, regions, year, method, country, by_region, by_crop, *known, dropped)
 
 

@@ -7,7 +7,7 @@ import geopandas as gpd
 from strawgrid.countries.country import Country
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
-from strawgrid.weights.pool import RegionWeights
+from strawgrid.weights.region_weights import RegionWeights
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,9 @@ from strawgrid.emissions.steps import Timeline
 from strawgrid.errors import InputError
 from strawgrid.export.protocol import Exporter, Request, Shipment
 from strawgrid.geometry.grid import DECIMALS, Grid
+from strawgrid.geometry.sphere import Floats
 from strawgrid.storage.atomic import whole_file
-from strawgrid.storage.netcdf import compressed_field, new_netcdf
+from strawgrid.storage.netcdf import compressed_field, fill_fields, new_netcdf
 from strawgrid.version import __version__
 
 CF_FORMAT = 1
@@ -51,7 +52,7 @@ class Writer(Exporter):
         self.cells = len(request.species) * request.grid.size
 
     def size(self, timeline: Timeline) -> int:
-        return len(timeline.steps) * self.cells // 50  # what zeros compress to
+        return len(timeline.steps) * self.cells  # about a quarter of a grid is farmed
 
     def write(self, shipment: Shipment) -> None:
         write_cf(shipment.shown, shipment.folder / "emissions.nc")
@@ -68,16 +69,23 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
     path = Path(path)
     area = emissions.grid.cell_area()
     seconds = np.diff(emissions.time_bounds)[:, 0] / np.timedelta64(1, "s")
-    with whole_file(path) as scratch, new_netcdf(scratch, "NETCDF4_CLASSIC") as file:
-        _describe(file, emissions)
-        _add_time(file, emissions.time_bounds)
-        _add_grid(file, emissions.grid, area)
-        variables = {name: _add_species(file, name, emissions) for name in emissions.species}
-        count = len(seconds) * len(variables)
-        for step, name, mass in progress(emissions.fields(), path.name, "field", count):
-            mass /= area
-            mass /= seconds[step]
-            variables[name][step] = mass
+
+    def flux(field: tuple[int, str, Floats]) -> tuple[str, int, Floats]:
+        step, name, mass = field
+        mass /= area
+        mass /= seconds[step]
+        return name, step, mass
+
+    with whole_file(path) as scratch:
+        with new_netcdf(scratch, "NETCDF4_CLASSIC") as file:
+            _describe(file, emissions)
+            _add_time(file, emissions.time_bounds)
+            _add_grid(file, emissions.grid, area)
+            for name in emissions.species:
+                _add_species(file, name, emissions)
+        count = len(seconds) * len(emissions.species)
+        fields = progress(emissions.fields(), path.name, "field", count)
+        fill_fields(scratch, fields, flux, emissions.grid.size)
     return path
 
 
@@ -170,7 +178,7 @@ def _placement(grid: Grid) -> dict[str, str]:
     return {"grid_mapping": "crs"} | ({} if grid.is_lonlat else {"coordinates": "lat lon"})
 
 
-def _add_species(file: netCDF4.Dataset, name: str, emissions: Emissions) -> netCDF4.Variable:
+def _add_species(file: netCDF4.Dataset, name: str, emissions: Emissions) -> None:
     variable = compressed_field(file, name, ("time", *file["cell_area"].dimensions))
     variable.setncatts(
         {
@@ -190,7 +198,6 @@ def _add_species(file: netCDF4.Dataset, name: str, emissions: Emissions) -> netC
         variable.comment = "Derived, and not emitted. Give it to no model."
     if name in _STANDARD_NAMES and _sector(emissions) == SECTORS["field"]:
         variable.standard_name = _STANDARD_NAMES[name]
-    return variable
 
 
 def _sector(emissions: Emissions) -> str:

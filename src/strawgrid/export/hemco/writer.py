@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from itertools import chain
 from pathlib import Path
 
 import netCDF4
@@ -26,7 +27,7 @@ from strawgrid.export.protocol import Request
 from strawgrid.geometry.grid import DECIMALS, Grid, centres
 from strawgrid.geometry.sphere import Floats, box_areas
 from strawgrid.readers.tables.delimited import TableSource
-from strawgrid.storage.netcdf import compressed_field, new_netcdf
+from strawgrid.storage.netcdf import compressed_field, fill_fields, new_netcdf
 from strawgrid.version import __version__
 
 _DATA, _FRAGMENT, _UNITS = "strawgrid.nc", "strawgrid.rc", "kg/m2/s"
@@ -80,9 +81,8 @@ class Writer(ModelWriter):
         self.layers = read_layers(request.layers, "HEMCO", ["pbl", "fractions"])
 
     def size(self, timeline: Timeline) -> int:
-        x, y, _ = _padded(self.grid)
         fields = len(_slices(timeline)[2]) * len(self.mechanism.variables)
-        return fields * len(x) * len(y) // 50  # what zeros compress to
+        return fields * self.grid.size  # about a quarter of a grid is farmed
 
     def fill(self, emissions: Emissions, folder: Path, home: Path) -> None:
         unit, edges, stamps = _slices(emissions.timeline)
@@ -91,18 +91,22 @@ class Writer(ModelWriter):
         area = box_areas(x, y)[window]
         first = int(np.flatnonzero(stamps == edges[0])[0])
         seconds = np.diff(counted.time_bounds)[:, 0] / np.timedelta64(1, "s")
-        flux = np.zeros((len(y) - 1, len(x) - 1), dtype=np.float32)
+
+        def flux(field: tuple[int, str, Floats | None]) -> tuple[str, int, np.ndarray]:
+            (step, name, mass), values = field, np.zeros((len(y) - 1, len(x) - 1), dtype=np.float32)
+            if mass is not None:
+                values[window] = mass / area / seconds[step]
+            return name, first + step, values
 
         with new_netcdf(folder / _DATA, "NETCDF4_CLASSIC") as file:
             _lay_out(file, stamps, centres(y), centres(x), counted.species)
-            # Unwritten slices would read as fill values, which HEMCO leaves out of its averages.
-            for number in (*range(first), *range(first + len(seconds), len(stamps))):
-                for name in counted.species:
-                    file[name][number] = flux
-            count = len(seconds) * len(counted.species)
-            for step, name, mass in progress(counted.fields(), "HEMCO", "field", count):
-                flux[window] = mass / area / seconds[step]
-                file[name][first + step] = flux
+        # Unwritten slices would read as fill values, which HEMCO leaves out of its averages.
+        idle = (*range(-first, 0), *range(len(seconds), len(stamps) - first))
+        fields = chain(
+            ((step, name, None) for step in idle for name in counted.species), counted.fields()
+        )
+        count = len(stamps) * len(counted.species)
+        fill_fields(folder / _DATA, progress(fields, "HEMCO", "field", count), flux, area.size)
         text = self._fragment(counted, unit, stamps, home, part_label(emissions))
         (folder / _FRAGMENT).write_text(text, encoding="ascii", newline="\n")
         write_manifest(folder, self, counted, step=unit)

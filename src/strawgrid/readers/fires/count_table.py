@@ -20,11 +20,16 @@ COUNT_STAMP = "strawgrid fire counts format"
 
 @dataclass(frozen=True)
 class CountTable:
-    """`rows` has the columns `year`, `month`, `cell` (its number on `grid`) and `count`."""
+    """`rows` has the columns `year`, `month`, `cell` (its number on `grid`) and `count`.
+
+    With `calendars`, which weigh the days of a year, a row's `calendar` shapes its month. A row's
+    `lon` and `lat`, if it has them, are where to draw it.
+    """
 
     grid: Grid
     rows: pd.DataFrame
     built_in: bool = False
+    calendars: np.ndarray | None = None
 
 
 def parse_counts(tables: Sequence[Table], year: int) -> CountTable:

@@ -12,7 +12,7 @@ from rasterio.warp import transform_bounds
 from strawgrid.common.jobs import mapped
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.cropland import Cropland
-from strawgrid.geometry.grid import LONLAT, Grid
+from strawgrid.geometry.grid import LONLAT, Bounds, Grid
 from strawgrid.readers.files.archives import is_archive, unpacked
 from strawgrid.readers.files.paths import files_at
 from strawgrid.readers.rasters.averaging import CELL_DEGREES, Tile, Window, summed, windows_of
@@ -24,7 +24,7 @@ from strawgrid.readers.rasters.crop_classes import (
     parse_crop_classes,
     weighed,
 )
-from strawgrid.readers.rasters.pixels import Bounds, Pixels, opened_pixels, split_layer
+from strawgrid.readers.rasters.pixels import Pixels, opened_pixels, split_layer
 
 Guess = Callable[[np.ndarray, str, str], Legend]
 

@@ -14,7 +14,7 @@ from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.geometry.grid import LONLAT
+from strawgrid.geometry.grid import LONLAT, Bounds
 from strawgrid.readers.files.archives import starts_with
 from strawgrid.readers.files.netcdf import is_netcdf, open_netcdf
 from strawgrid.readers.files.text import require_file
@@ -23,7 +23,6 @@ from strawgrid.readers.rasters.cf_axes import axes_of, crs_of
 TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 # Tiles are read in threads, and neither netCDF4 nor a filter of warnings is safe in them.
 _ONE_AT_A_TIME = threading.RLock()
-Bounds = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,22 @@
+"""One region's evidence."""
+
+from dataclasses import dataclass
+
+from strawgrid.geometry.cropland import Cropland
+from strawgrid.geometry.surface import Surface
+from strawgrid.weights.region_fires import RegionFires
+
+
+@dataclass(frozen=True)
+class RegionWeights:
+    """All that is known of where and when one region burns.
+
+    `surface` is its `cropland`, or with none all its land. `history` is the fires of other years.
+    `longitude` sets the local time of what lies beyond the grid.
+    """
+
+    surface: Surface
+    cropland: Cropland | None
+    fires: RegionFires
+    history: RegionFires
+    longitude: float
