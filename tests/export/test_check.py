@@ -98,7 +98,7 @@ def test_a_cut_or_missing_file_exits_with_1(path, finished, command, tmp_path):
         (["--write", "hemco"], "only longitude/latitude"),
         (["--mechanism", "mozart"], "no effect without --write"),
         (["--write", "wrfchem", "--mechanism", "cb6r5_ae7", *DATES], "does not fit"),
-        (["--write", "wrfchem", "--mechanism", "cbmz", *DATES], "Give a speciation table"),
+        (["--write", "wrfchem", "--mechanism", "crimech", *DATES], "Give a speciation table"),
         (["--write", "wrfchem", "--layers", "0.5,0.5", *DATES], "cannot take --layers"),
         (["--write", "cmaq", "--layers", "0.5,0.4", *DATES], "add up to 1"),
     ],

@@ -40,7 +40,8 @@ def test_a_day_has_25_steps_in_moles_and_grams_a_second(tmp_path):
     np.testing.assert_allclose(eve["CO"][24].sum(axis=(1, 2)), [0.75, 0.25], rtol=1e-6)
     np.testing.assert_array_equal(eve["CO"][24], day["CO"][0])
     rates = {name: day[name][3].sum() for name in ("POC", "PNCOM", "PMOTHR")}
-    assert rates == pytest.approx({"POC": 0.5, "PNCOM": 0.15, "PMOTHR": 0.35})
+    metals = (141.51 + 300 + 150 + 94.34 + 44.34) / 1e6
+    assert rates == pytest.approx({"POC": 0.5, "PNCOM": 0.15, "PMOTHR": 0.35 - metals})
     assert (eve["CO"][:24].sum() + day["CO"][:24].sum()) == pytest.approx(24)
     assert not after["CO"][:].data.any()
 
@@ -82,4 +83,4 @@ def test_the_run_script_adds_a_stream(tmp_path, program):
     )
     assert settings["N_EMIS_GR"] == "3"
     assert settings["GR_EMIS_003"] == str(folder / "strawgrid_20120610.nc")
-    assert (settings["GR_EMIS_LAB_003"], settings["GR_EM_SYM_DATE_003"]) == ("PT_AGFIRES", "F")
+    assert (settings["GR_EMIS_LAB_003"], settings["GR_EM_SYM_DATE_003"]) == ("PT_FIRES_MXCA", "F")

@@ -35,7 +35,7 @@ def test_hourly_file_and_its_line(tmp_path):
         "kg/m2/s",
         "CO",
         "-",
-        "5",
+        "55",
         "1",
     ]
     series = file["CO"].sel(lon=120, lat=31.5).to_series()
@@ -84,12 +84,15 @@ def test_a_run_over_new_year_declares_both_years(tmp_path):
 def test_heights(tmp_path):
     assert written(tmp_path, layers="pbl")[1][0][6] == "xyL=1:PBL"
     _, lines = written(tmp_path, layers=[0.75, 0.25])
-    assert [(line[6], line[9]) for line in lines[:2]] == [("xyL=1:1", "9001"), ("xyL=2:2", "9002")]
-    assert [(line[0], float(line[2])) for line in lines[-2:]] == [("9001", 0.75), ("9002", 0.25)]
+    assert [(line[6], line[9]) for line in lines[:2]] == [
+        ("xyL=1:1", "17500"),
+        ("xyL=2:2", "12500"),
+    ]
+    assert [(line[0], float(line[2])) for line in lines[-2:]] == [("17500", 0.75), ("12500", 0.25)]
 
 
 def test_a_path_with_a_blank_is_kept_out_of_the_lines(tmp_path):
-    with pytest.warns(sg.StrawgridWarning, match="copy strawgrid.nc to"):
+    with pytest.warns(sg.StrawgridWarning, match="copy its files to"):
         assert written(tmp_path / "my runs")[1][0][2] == "$ROOT/STRAWGRID/strawgrid.nc"
 
 
@@ -113,3 +116,12 @@ def test_cdo_regrids_it_to_the_same_mass(spec, tmp_path, program):
 def test_a_projected_grid_is_refused(tmp_path):
     with pytest.raises(sg.InputError, match="only longitude/latitude"):
         written(tmp_path, grid=model_grid(tmp_path, 1))
+
+
+def test_the_mask_is_1_in_the_regions_alone(tmp_path):
+    grid = sg.Grid.from_bounds((10, 40, 12, 42), 1)
+    sg.write_hemco(gridded(species(CO=1), regions(A=(10, 40, 11, 43)), grid), tmp_path)
+    with xr.open_dataset(tmp_path / "mask.nc") as file:
+        mask = file["MASK"]
+        assert mask.sum() == mask.sel(lon=slice(10, 11), lat=slice(40, 42)).sum() == 4 * 8
+    assert " xy 1 3 -180/-90/180/90" in (tmp_path / "strawgrid.rc").read_text()

@@ -1,5 +1,7 @@
+import json
 import shutil
 import zipfile
+from pathlib import Path
 
 import f90nml
 import netCDF4
@@ -9,6 +11,7 @@ from cases import model_grid, one_fire, species
 from pyproj import Proj
 
 import strawgrid as sg
+from strawgrid.export.wrfchem.options import read_setup
 
 DATE = "2012-06-10"
 
@@ -179,3 +182,55 @@ def test_a_real_wrfinput_and_wrfchemi(sample, tmp_path):
     name = "wrfchemi_d02_2011-08-02_00_00_00"
     added = values(tmp_path / "out" / name, "E_CO") - values(tmp_path / name, "E_CO")
     assert added.sum() == pytest.approx(1000 / 9, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "chem_opt", "inpt"),
+    [("mozcart", 112, 102), ("racm", 105, 1), ("cbmz", 8, 101), ("cbmz-102", 8, 102)],
+)
+def test_every_domain_gets_every_option(name, chem_opt, inpt, nest, tmp_path):
+    sg.write_wrfchem(hot_hour(nest), tmp_path / "out", mechanism=name)
+    chem = f90nml.read(tmp_path / "out/namelist.txt")["chem"]
+    assert (chem["chem_opt"], chem["emiss_inpt_opt"]) == ([chem_opt] * 2, [inpt] * 2)
+    assert "of PM2.5 (100%)" in sg.check(tmp_path / "out")["finding"].iloc[-1]
+
+
+def test_files_that_repeat_the_next_ones_first_record_count_it_once(nest, tmp_path):
+    for first in (0, 8):
+        anthropogenic(tmp_path / f"wrfchemi_d02_{first:02}", nest, range(first, first + 9))
+    sg.write_wrfchem(hot_hour(nest), tmp_path / "out", wrfchemi=tmp_path)
+    assert f90nml.read(tmp_path / "out/namelist.txt")["time_control"]["frames_per_auxinput5"] == [
+        8,
+        8,
+    ]
+    assert json.loads((tmp_path / "out/manifest.json").read_text())["end"].endswith("16:00:00")
+    assert sg.check(tmp_path / "out")["passed"].all()
+
+
+def test_files_of_a_like_mechanism_or_of_either_cbmz_are_refused(nest, tmp_path):
+    path = anthropogenic(
+        tmp_path / "t1", nest, [0], read_setup("t1-mozcart", "wrfchemi").mechanism.variables
+    )
+    for mechanism, message in (("mozcart", "to t1-mozcart"), ("cbmz", "cbmz-101 for")):
+        with pytest.raises(sg.InputError, match=message):
+            sg.write_wrfchem(hot_hour(nest), tmp_path / "out", wrfchemi=path, mechanism=mechanism)
+
+
+def test_finns_fires_stay_beside_ours(nest, tmp_path):
+    path = anthropogenic(tmp_path / "wrffirechemi_d02", nest, [3], ["ebu_in_co"])
+    sg.write_wrfchem(hot_hour(nest), tmp_path / "out", wrffirechemi=path)
+    both = values(tmp_path / "out" / path.name, "ebu_in_co")
+    assert (both.min(), both.max()) == (5, pytest.approx(15, rel=0.02))
+    assert sg.check(tmp_path / "out")["passed"].all()
+
+
+def test_only_finns_crop_fires_in_the_regions_are_dropped(command):
+    rows = [
+        "DAY,POLYID,FIREID,GENVEG,LATI,LONGI,CO",
+        "1,1,1, 9,  0.33D+02, 116.0,1",
+        "1,2,2, 4,33.0,116.0,1",
+        "1,3,3, 9,30.5,75.5,1",
+    ]
+    Path("finn.txt").write_text("\n".join(rows))
+    assert command("fires", "trim-finn", "finn.txt", "--out", "rest.txt")[0] == 0
+    assert Path("rest.txt").read_text().splitlines() == [rows[0], *rows[2:]]

@@ -18,7 +18,7 @@ import strawgrid as sg
 from strawgrid.countries.china.country import CHINA
 from strawgrid.emissions.scaling import day_factors
 from strawgrid.export.catalogue import mechanism_folder
-from strawgrid.export.wrfchem.options import read_wrf_mechanism
+from strawgrid.export.wrfchem.options import read_setup
 from strawgrid.inventory.burning_rates import read_burning_rates
 from strawgrid.inventory.production import read_production
 from strawgrid.readers.fires.read import read_fires
@@ -78,7 +78,7 @@ CASES = {
     ),
     "mechanism": (
         (mechanism_folder("wrfchem") / "wrffirechemi/ghg.csv").read_text(),
-        lambda path: read_wrf_mechanism(path, False),
+        lambda path: read_setup(path),
     ),
     "diurnal": ("hour,fraction\n" + "".join(f"{hour},1\n" for hour in range(24)), read_diurnal),
     "scale": (

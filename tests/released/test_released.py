@@ -116,6 +116,15 @@ def test_a_released_run_is_checked_drawn_and_compared(folder, stored, command):
     assert found.ours.sum() == pytest.approx(gridded.sum(), rel=1e-6)
 
 
+def test_check_names_the_faults_of_released_model_files(stored, command):
+    status, _, said = command("check", "run")
+    assert status == 0
+    assert all(
+        f"These {model} files are from strawgrid 0.1.0" in said
+        for model in ("HEMCO", "WRF-Chem", "CMAQ")
+    )
+
+
 def test_a_released_count_table_weights_a_run(stored):
     emissions = sg.run(
         "study.toml",

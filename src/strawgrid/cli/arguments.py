@@ -194,6 +194,11 @@ def _add_fire_commands(commands: argparse._SubParsersAction) -> None:
     counts.add_argument("--out", default="fire_counts.csv", help="Default: fire_counts.csv.")
     counts.add_argument("--grid", metavar="SIZE", help="Cell size in degrees. Default: 0.25.")
     counts.add_argument("--year", help="The year to count, if the files have several.")
+    job = "Copy FINN's text file without its crop fires in the regions."
+    trim = _add_command(commands, "trim-finn", job, "fires.trim_finn")
+    trim.add_argument("file", metavar="FILE", help="FINN's text file, plain or gzipped.")
+    trim.add_argument("--out", required=True, metavar="FILE", help="The copy, for fire_emis.")
+    _add_options(trim, _names_in(REGIONS))
     for command in (summary, counts):
         command.add_argument("files", nargs="+", metavar="PATH", help="Files, folders or globs.")
         _add_options(command, [name for name in _names_in(REGIONS, FIRES) if name != "fires"])

@@ -11,6 +11,7 @@ import shapely
 from strawgrid.cli.summary import fire_summary, report
 from strawgrid.common.packaged import BUILT_IN
 from strawgrid.errors import InputError, collected_warnings, listing
+from strawgrid.export.wrfchem.finn import drop_crop_fires
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.readers.fires.detections import SENSORS
 from strawgrid.readers.fires.read import fire_files, read_fires
@@ -126,3 +127,14 @@ def counts(files: list[str], out: str, year: str | None, **options: Any) -> None
         )
     write_count_table(table, target)
     report("\n".join([*fire_summary(tally), f"Wrote {len(table):,} rows to {target}"]), messages)
+
+
+def trim_finn(file: str, out: str, **options: Any) -> None:
+    with collected_warnings() as messages:
+        regions = regions_of(load_settings(None, options))[1]
+        read, dropped = drop_crop_fires(Path(file), Path(out), regions)
+    report(
+        f"Dropped {dropped:,} crop fires in the regions, of {read:,} fires. Give {out} to "
+        "fire_emis.",
+        messages,
+    )

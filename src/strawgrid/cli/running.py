@@ -1,9 +1,10 @@
 """The commands that make, draw and check a run."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
-from strawgrid.cli.summary import report, run_summary
+from strawgrid.cli.summary import report, run_summary, warning_lines
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, collected_warnings, listing
 from strawgrid.export.catalogue import MECHANISMS, mechanism_folder
@@ -27,10 +28,13 @@ def inventory(config: str | None, **options: Any) -> None:
 
 
 def check(folder: str) -> int:
-    findings = check_results(folder)
+    with collected_warnings() as messages:
+        findings = check_results(folder)
     width = findings["subject"].str.len().max()
     for subject, passed, finding in findings.itertuples(index=False):
         print(f"{'ok    ' if passed else 'FAILED'}  {subject:<{width}}  {finding}")
+    if messages:
+        print(f"\n{warning_lines(messages)}", file=sys.stderr)
     return int(not findings["passed"].all())
 
 

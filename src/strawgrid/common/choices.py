@@ -16,6 +16,7 @@ FACTOR_SETS = {
     "ni2017": "PM2.5, its ions and its elements. Ni et al. 2017",
     "fang2017": "Gases, diluted particles, ozone formation and ageing. Fang et al. 2017",
     "finn25": "Generic crop fires. FINN v2.5",
+    "neiva": "Gases and NMOC of crop fires; no particles. NEIVA v1.0",
     "cao2008": "HOUSEHOLD STOVES: particles, ions and gases. Cao et al. 2008",
     "cui2015": "HOUSEHOLD STOVES: OC and EC. Cui et al. 2015",
 }

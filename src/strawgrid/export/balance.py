@@ -68,8 +68,30 @@ def model_checks(
         manifest = json.loads((home / MANIFEST).read_text(encoding="utf-8"))
         reading = Reading(manifest["centre"] and manifest["centre"]["species"])
         read_back(home, manifest, reading)
-        return compared(reading, read_ledger(home), manifest["centre"])
+        return compared(reading, read_ledger(home), manifest["centre"]) + _received(
+            reading, manifest
+        )
 
     for path in map(Path, record["files"]):
         if path.name == MANIFEST and record.get("model", path.parent.name) == model:
             yield path.parent.as_posix(), partial(check, folder / path.parent)
+
+
+def _received(reading: Reading, manifest: dict[str, Any]) -> str:
+    """The PM2.5 and the NMOC that the model will get, beside the inventory's."""
+    text = ""
+    for total, weights in manifest.get("weights", {}).items():
+        got = sum(reading.kg.get(name, 0) * weight for name, weight in weights.items())
+        given, label = manifest["inventory_kg"][total], total.replace("PM25", "PM2.5")
+        if given:
+            said = f"the model gets {got / 1e3:,.1f} t of the {given / 1e3:,.1f} t of {label}"
+            blur = sum(reading.rounding.get(name, 0) * weight for name, weight in weights.items())
+            is_kept = total == "PM25" and manifest["keeps_pm25"]
+            require(not is_kept or abs(got - given) <= 1e-3 * given + blur, said)
+            text += f"; {said} ({got / given:.0%})"
+    return text
+
+
+def is_from_first_release(manifest: dict[str, Any]) -> bool:
+    """Whether 0.1.0 wrote it, before it was known what the models use."""
+    return "weights" not in manifest

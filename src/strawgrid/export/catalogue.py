@@ -27,3 +27,8 @@ def checks_of(name: str) -> "Checks":
 
 def mechanism_folder(model: str) -> Path:
     return Path(__file__).with_name(model) / "mechanisms"
+
+
+def table_name(model: str, mechanism: str) -> str:
+    aliases = getattr(import_module(f"strawgrid.export.{model}"), "ALIASES", {})
+    return aliases.get(mechanism.casefold(), mechanism.casefold())

@@ -10,7 +10,7 @@ import pandas as pd
 
 from strawgrid.common.species import DERIVED_SPECIES, species_name
 from strawgrid.errors import InputError, choose, suggestion
-from strawgrid.export.catalogue import MECHANISMS, mechanism_folder
+from strawgrid.export.catalogue import MECHANISMS, mechanism_folder, table_name
 from strawgrid.readers.tables.delimited import TableSource, read_table
 from strawgrid.readers.tables.table import Table
 
@@ -28,13 +28,22 @@ class Mechanism:
     """`factors` is kg of each variable (columns) per kg of each species (rows).
 
     `g_per_mol` has an entry for each gas; the other variables are aerosols. `declared` is what
-    the lines above the table's header set.
+    the lines above the table's header set. `weights` say how much a variable counts in the model's
+    PM2.5 or in its organic gases, where that is not 1.
     """
 
     name: str
     factors: pd.DataFrame
     g_per_mol: dict[str, float]
     declared: dict[str, str]
+    weights: dict[str, float]
+
+    def counted_in(self, total: str) -> dict[str, float]:
+        """The weight of each variable in the model's `PM25`, `NMOC` or coarse particles."""
+        made = self.factors.reindex([COARSE, "NMOC"], fill_value=0.0) > 0
+        is_gas = self.factors.columns.isin(list(self.g_per_mol))
+        members = made.loc[total] if total in made.index else ~is_gas & ~made.loc[COARSE]
+        return {name: self.weights.get(name, 1.0) for name in self.factors.columns[members]}
 
     @property
     def variables(self) -> list[str]:
@@ -42,7 +51,8 @@ class Mechanism:
 
     @property
     def wanted_species(self) -> list[str]:
-        return [name for row in self.factors.index for name in _STANDS_FOR.get(row, [row])]
+        rows = [*self.factors.index, COARSE, "NMOC"]  # the last two, to say what is left out
+        return [name for row in rows for name in _STANDS_FOR.get(row, [row])]
 
 
 def mechanism_file(
@@ -59,7 +69,7 @@ def mechanism_file(
             f"Give a speciation table, or one of {', '.join(names)}."
         )
     for folder in folders:
-        if (path := mechanism_folder(model) / folder / f"{source.casefold()}.csv").exists():
+        if (path := mechanism_folder(model) / folder / f"{table_name(model, source)}.csv").exists():
             return path
     raise InputError(f"{source} has no variables in {folders[0]}. Leave out --{folders[0]}.")
 
@@ -102,7 +112,11 @@ def parse_mechanism(table: Table, longest_name: int = 31, in_moles: bool = True)
     )
     factors = factors.reindex(columns=rows["variable"].unique(), fill_value=0.0)
     g_per_mol = dict(rows[rows["is_gas"]].groupby("variable")["g_per_mol"].first().fillna(1.0))
-    return Mechanism(Path(table.source).stem, factors, g_per_mol, _declared(table))
+    weights = {}
+    if (column := table.find("weight")) is not None:
+        given = pd.Series(table.numbers(column, between=(0, 5), blank=np.nan), rows["variable"])
+        weights = given.dropna().to_dict()
+    return Mechanism(Path(table.source).stem, factors, g_per_mol, _declared(table), weights)
 
 
 def _declared(table: Table) -> dict[str, str]:

@@ -4,17 +4,26 @@ import json
 import os
 import zlib
 from abc import abstractmethod
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from strawgrid.common.choices import SECTORS
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.export.mechanism import Mechanism
+from strawgrid.export.mechanism import REST, Mechanism
 from strawgrid.export.protocol import Exporter, Shipment
 from strawgrid.export.speciation import speciate, unassigned_nmoc
 from strawgrid.geometry.sphere import mean_position
-from strawgrid.storage.folder import RECORD_FORMAT, claimed, files_in, require_space, staged_results
+from strawgrid.storage.folder import (
+    RECORD_FORMAT,
+    announce_size,
+    claimed,
+    files_in,
+    require_space,
+    staged_results,
+)
 from strawgrid.storage.tables import write_table
 from strawgrid.version import __version__
 
@@ -45,7 +54,8 @@ def write_alone(
 ) -> list[Path]:
     """Write a model's folder, whole or not at all, and list its files."""
     home = Path(folder)
-    require_space(home, writer.size(emissions.timeline))
+    require_space(home, size := writer.size(emissions.timeline))
+    announce_size(size)
     with claimed(home), staged_results(home, MANIFEST) as scratch:
         writer.fill(emissions, scratch, home.resolve())
         names = files_in(scratch)
@@ -56,10 +66,15 @@ def as_variables(emissions: Emissions, mechanism: Mechanism) -> Emissions:
     return emissions.converted(lambda masses: speciate(masses, mechanism))
 
 
-def write_manifest(folder: Path, writer: ModelWriter, counted: Emissions, **details: Any) -> None:
+def write_manifest(
+    folder: Path, writer: ModelWriter, emissions: Emissions, counted: Emissions, **details: Any
+) -> None:
     """`counted` is the model's variables over the UTC period that the files account for."""
     write_table(counted.mass_balance, folder / "mass_balance.csv")
     period, mechanism = counted.timeline.period, writer.mechanism
+    totals: list[str] = [name for name in ("PM25", "NMOC") if name in emissions.species]
+    given = replace(emissions.only(totals), timeline=counted.timeline)
+    inventory = {name: float(given.total(name).sum()) for name in totals}
     manifest = {
         "strawgrid_format": RECORD_FORMAT,
         "version": __version__,
@@ -71,6 +86,9 @@ def write_manifest(folder: Path, writer: ModelWriter, counted: Emissions, **deta
         "nmoc_unassigned": round(unassigned_nmoc(mechanism), 6),
         "centre": centre_of_mass(counted),
         **details,
+        "inventory_kg": inventory,
+        "weights": {name: mechanism.counted_in(name) for name in totals},
+        "keeps_pm25": REST in mechanism.factors.index,
         "files": [*files_in(folder), MANIFEST],
     }
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
@@ -85,6 +103,11 @@ def centre_of_mass(emissions: Emissions) -> dict[str, Any] | None:
     row, column = np.nonzero(mass)
     lon, lat = mean_position(*grid.unproject(grid.x[column], grid.y[row]), mass[row, column])
     return {"species": totals.idxmax(), "lon": lon, "lat": lat}
+
+
+def sector_of(emissions: Emissions) -> str:
+    described = emissions.attributes.get("sector", SECTORS["field"])
+    return next(name for name, text in SECTORS.items() if text == described)
 
 
 def part_label(emissions: Emissions) -> str:

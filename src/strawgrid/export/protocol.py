@@ -42,6 +42,7 @@ class Request:
     wrfchemi: Paths | None = None
     wrf_land_use: str | None = None
     no_colons: bool = False
+    wrffirechemi: Paths | None = None
     view: "Frame | None" = None
     units: gpd.GeoDataFrame | None = None
 

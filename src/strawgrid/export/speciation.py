@@ -33,14 +33,14 @@ def speciate(masses: pd.DataFrame, mechanism: Mechanism) -> pd.DataFrame:
     result = given.reindex(columns=factors.index, fill_value=0.0) @ factors
     if REST in factors.index and "PM25" in given:
         _fill_up_fine_particles(result, given["PM25"], mechanism)
-    _report_unassigned(given, mechanism)
+    _report_unassigned(given, result, mechanism)
     return result
 
 
 def unassigned_nmoc(mechanism: Mechanism) -> float:
-    """The share of NMOC's mass that no variable takes."""
-    factors = mechanism.factors
-    return 1 - float(factors.loc["NMOC"].sum()) if "NMOC" in factors.index else 1.0
+    """The share of NMOC's mass that the model does not get."""
+    weights = mechanism.counted_in("NMOC")
+    return 1 - sum(float(mechanism.factors.at["NMOC", name]) * w for name, w in weights.items())
 
 
 def _spelt_as(name: str, known: pd.Index) -> str:
@@ -62,14 +62,13 @@ def _nitrogen_oxides(masses: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def _fill_up_fine_particles(result: pd.DataFrame, fine: pd.Series, mechanism: Mechanism) -> None:
-    """Make the fine aerosols add up to PM2.5, with none negative."""
+    """Make the fine aerosols add up to PM2.5 as the model weighs them, with none negative."""
     factors = mechanism.factors
-    takes_coarse = factors.loc[COARSE] > 0 if COARSE in factors.index else False
-    is_aerosol = ~factors.columns.isin(list(mechanism.g_per_mol))
-    parts = factors.columns[is_aerosol & ~pd.Series(takes_coarse, index=factors.columns)]
-    named = result[parts].sum(axis=1)
+    weights = pd.Series(mechanism.counted_in("PM25"))
+    parts, named = weights.index, result[weights.index] @ weights
     too_much = named > fine
-    if (named > fine * (1 + 1e-9)).any():
+    # Under GOCART soybean's parts always pass its PM2.5 a little, which needs no word.
+    if (named - fine).clip(lower=0).sum() > 0.005 * fine.sum():
         regions = listing(named.index[too_much].unique("region"), 5)
         warn(
             f"{mechanism.name}: the parts of PM2.5 add up to more than PM2.5 in {regions}. "
@@ -78,10 +77,16 @@ def _fill_up_fine_particles(result: pd.DataFrame, fine: pd.Series, mechanism: Me
     result[parts] = result[parts].mul((fine / named).where(too_much, 1), axis=0)
     rest = (fine - named).clip(lower=0)
     for variable, share in factors.loc[REST].items():
-        result[variable] += rest * share
+        result[variable] += rest * share / (weights.get(variable, 1) or 1)
 
 
-def _report_unassigned(masses: pd.DataFrame, mechanism: Mechanism) -> None:
+def _report_unassigned(masses: pd.DataFrame, result: pd.DataFrame, mechanism: Mechanism) -> None:
+    fine, whole = (masses[name].sum() if name in masses else 0 for name in ("PM25", "PM10"))
+    got = sum(result[name].sum() * w for name, w in mechanism.counted_in("PM25").items())
+    lacks = [f"{1 - got / fine:.0%} of the PM2.5"] if got < 0.995 * fine else []
+    lacks += ["the coarse particles"] * bool(whole > fine and not mechanism.counted_in(COARSE))
+    if lacks:
+        warn(f"{mechanism.name} has no variable for {' or for '.join(lacks)}.")
     share = unassigned_nmoc(mechanism)
     if "NMOC" in masses and abs(share) > 0.005:
         warn(

@@ -30,12 +30,13 @@ _SNAP = 1e-6
 class Domain:
     """What a model's own file says of a grid, kept for that model's writer.
 
-    `model` is `wrf` or `cmaq`, and `attributes` are in that model's own words.
+    `model` is `wrf` or `cmaq`, and `attributes` are in that model's own words. `nests` is the
+    number of domains, if the file says.
     """
 
     model: str
     attributes: Mapping[str, Any]
-    nests: int = 1
+    nests: int | None = None
 
 
 @dataclass(frozen=True)

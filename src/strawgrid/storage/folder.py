@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import sys
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -52,6 +53,12 @@ def require_space(out: Path, size: int) -> None:
             f"The results would take about {size / 1e9:,.1f} GB, and {limit}. "
             "Choose fewer dates, species or cells, or another --out."
         )
+
+
+def announce_size(size: int) -> None:
+    """At once, while there is still time to stop."""
+    if size > 1e9:
+        print(f"Writing about {size / 1e9:,.1f} GB.", file=sys.stderr, flush=True)
 
 
 def checksum(path: Path) -> str:

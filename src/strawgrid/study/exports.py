@@ -9,7 +9,7 @@ from strawgrid.export.mechanism import declared_model
 from strawgrid.export.protocol import Exporter, Request
 from strawgrid.study.settings import MODELS, OPTIONS, Settings, changed_flags
 
-_FOR_WRF = ("--wrfchemi", "--wrf-land-use", "--no-colons")
+_FOR_WRF = ("--wrfchemi", "--wrffirechemi", "--wrf-land-use", "--no-colons")
 
 
 def exporters_of(settings: Settings, products: set[str], request: Request) -> list[Exporter]:
@@ -19,7 +19,10 @@ def exporters_of(settings: Settings, products: set[str], request: Request) -> li
         if flag in changed_flags(settings) and not products & set(serves):
             raise InputError(f"{flag} has no effect without --write {' or '.join(serves)}.")
     has_dates = settings.start and settings.end
-    if not has_dates and ("cmaq" in models or ("wrfchem" in models and not settings.wrfchemi)):
+    if not has_dates and (
+        "cmaq" in models
+        or ("wrfchem" in models and not (settings.wrfchemi or settings.wrffirechemi))
+    ):
         raise InputError(
             "WRF-Chem and CMAQ take hourly files, and a year of those is very large. "
             "Give --start and --end, the first and last UTC dates of the simulation."
@@ -29,6 +32,7 @@ def exporters_of(settings: Settings, products: set[str], request: Request) -> li
         request,
         layers=settings.layers,
         wrfchemi=settings.wrfchemi,
+        wrffirechemi=settings.wrffirechemi,
         wrf_land_use=settings.wrf_land_use,
         no_colons=settings.no_colons,
     )

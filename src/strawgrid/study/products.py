@@ -8,7 +8,7 @@ from strawgrid.emissions.emissions import Emissions
 from strawgrid.export.model_folder import centre_of_mass
 from strawgrid.export.protocol import Shipment
 from strawgrid.figures.scene import Scene
-from strawgrid.storage.folder import require_space
+from strawgrid.storage.folder import announce_size, require_space
 from strawgrid.storage.tables import write_table
 from strawgrid.study.plan import Plan
 
@@ -23,7 +23,8 @@ def write_files(
     `everything` also has the species that only the models need.
     """
     parts = {} if plan.split is None else everything.split(plan.split)
-    require_space(plan.out, plan.size * (1 + len(parts)))
+    require_space(plan.out, size := plan.size * (1 + len(parts)))
+    announce_size(size)
     names = [Path("parts", name) for name in folder_names(list(parts))]
     centres = {}
     for place, emissions in zip([Path(), *names], [everything, *parts.values()], strict=True):

@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from strawgrid.common.packaged import BUILT_IN
 from strawgrid.countries.country import Country
 from strawgrid.countries.land import built_in_file
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.export.wrfchem.writer import wrfchemi_files
+from strawgrid.export.wrfchem.writer import original_files
 from strawgrid.inventory.factors.library import CITATIONS, factor_files
 from strawgrid.readers.files.vectors import vector_files
 from strawgrid.readers.fires.read import fire_files
@@ -32,7 +33,7 @@ _FINDERS: dict[str, Callable[[str], list[Path]]] = {
     "crop_map": lambda item: raster_files(item.partition("=")[2]),
     "regions": lambda path: vector_files(Path(path)),
     "fires": fire_files,
-    "wrfchemi": wrfchemi_files,
+    **{stream: partial(original_files, stream=stream) for stream in ("wrfchemi", "wrffirechemi")},
 }
 
 

@@ -169,6 +169,9 @@ class Settings:
     wrfchemi: Files | None = option(None, MODELS, "PATH",
         "Your own wrfchemi files, to whose copies the emissions are added.",
         '["anthropogenic/wrfchemi_d01_*"]', globs=True)
+    wrffirechemi: Files | None = option(None, MODELS, "PATH",
+        "Your own wrffirechemi files, as from FINN, to whose copies the emissions are added.",
+        '["finn/wrffirechemi_d01_*"]', globs=True)
     wrf_land_use: str | None = option(None, MODELS, "NAME",
         "modis or usgs, where the grid is not from a WRF file that says. By default modis.",
         '"usgs"')

@@ -1,3 +1,4 @@
 """Files for CMAQ."""
 
-MECHANISMS = ("cb6r5_ae7", "saprc07tc_ae7")
+ALIASES = dict.fromkeys(["saprc07tc_ae6", "saprc07tc_ae7"], "saprc07tic_ae7i")
+MECHANISMS = ("cb6r5_ae7", "saprc07tic_ae7i", *ALIASES)

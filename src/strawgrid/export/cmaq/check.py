@@ -1,5 +1,6 @@
 """CMAQ's files."""
 
+import re
 from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
@@ -8,7 +9,8 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from strawgrid.export.balance import model_checks
+from strawgrid.errors import warn
+from strawgrid.export.balance import is_from_first_release, model_checks
 from strawgrid.export.protocol import Check
 from strawgrid.export.reading import Reading, require, values_of
 from strawgrid.readers.domains import cmaq
@@ -31,6 +33,21 @@ def checks(folder: Path, record: dict[str, Any]) -> Iterator[Check]:
 
 
 def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None:
+    label = re.search(
+        r"GR_EMIS_LAB_\S+ (\w+)", (folder / "run_script.csh").read_text(encoding="utf-8")
+    )
+    require(label, "run_script.csh gives its stream no label")
+    assert label is not None
+    if is_from_first_release(manifest):
+        fault = (
+            "PT_AGFIRES is also a stock stream, which stops CCTM when DESID's diagnostics are on"
+            if label[1] == "PT_AGFIRES"
+            else f"without a DESID rule, {label[1]} gets four times its PM2.5 as PCVOC"
+        )
+        warn(f"These CMAQ files are from strawgrid 0.1.0: {fault}. Run it again.")
+    else:
+        rules = (folder / "desid_rules.txt").read_text(encoding="utf-8")
+        require(f"'{label[1]}'" in rules, f"no DESID rule is for {label[1]}")
     path = folder / "GRIDDESC"
     grid = cmaq.from_griddesc(path.read_text(encoding="utf-8"), path, None)
     reading.lonlat = grid.cell_lonlat()

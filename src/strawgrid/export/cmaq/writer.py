@@ -14,12 +14,14 @@ from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.hourly import HourlyFields
 from strawgrid.emissions.steps import DAY, HOUR, Timeline
 from strawgrid.errors import warn
+from strawgrid.export.cmaq.script import configuration
 from strawgrid.export.layers import Layers, LayerSource, read_layers
 from strawgrid.export.mechanism import read_mechanism
 from strawgrid.export.model_folder import (
     ModelWriter,
     as_variables,
     part_label,
+    sector_of,
     write_alone,
     write_manifest,
 )
@@ -56,7 +58,7 @@ def write_cmaq(
     Parameters
     ----------
     mechanism
-        `cb6r5_ae7`, `saprc07tc_ae7`, or a speciation table.
+        `cb6r5_ae7`, `saprc07tic_ae7i`, or a speciation table.
     layers
         `surface`, or fractions from the lowest layer up.
     """
@@ -97,9 +99,9 @@ class Writer(ModelWriter):
             job = partial(_write_day, fields, emissions.grid.size, self.layers, header, drafts)
             list(mapped(job, list(dates), "CMAQ", "day", on="cluster"))
         (folder / "GRIDDESC").write_text(self._griddesc(), encoding="utf-8", newline="\n")
-        script = _run_script(home, part_label(emissions))
-        (folder / "run_script.csh").write_text(script, encoding="utf-8", newline="\n")
-        write_manifest(folder, self, variables.in_utc([period.start, period.end]))
+        for name, text in configuration(home, sector_of(emissions), part_label(emissions)).items():
+            (folder / name).write_text(text, encoding="utf-8", newline="\n")
+        write_manifest(folder, self, emissions, variables.in_utc([period.start, period.end]))
 
     def _lay_out(self, file: netCDF4.Dataset) -> None:
         names, levels, header = self.mechanism.variables, len(self.layers.fractions), self.header
@@ -200,24 +202,3 @@ def _describe(variable: netCDF4.Variable, units: str, text: str) -> None:
     variable.setncatts(
         {"long_name": variable.name.ljust(16), "units": units.ljust(16), "var_desc": text.ljust(80)}
     )
-
-
-def _run_script(home: Path, part: str) -> str:
-    quoted = home.as_posix().replace("'", "'\\''").replace("!", "\\!")
-    label = f"AG_{part}" if part else "PT_AGFIRES"
-    advice = (
-        f"# In the DESID file, repeat for {label} the rule that zeroes PCVOC for PT_AGFIRES."
-        if part
-        else "# Keep the label: by default CMAQ makes no PCVOC, a source of SOA, for PT_AGFIRES."
-    )
-    return f"""\
-# Emissions from crop-residue burning. Put these lines in the CCTM run script's loop over days,
-# after N_EMIS_GR and the other gridded streams are set.
-{advice}
-@ straw_stream = $N_EMIS_GR + 1
-setenv N_EMIS_GR $straw_stream
-set straw_id = `printf %03d $straw_stream`
-setenv GR_EMIS_$straw_id '{quoted}'/strawgrid_${{YYYYMMDD}}.nc
-setenv GR_EMIS_LAB_$straw_id {label}
-setenv GR_EM_SYM_DATE_$straw_id F
-"""

@@ -8,7 +8,8 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from strawgrid.export.balance import model_checks
+from strawgrid.errors import warn
+from strawgrid.export.balance import is_from_first_release, model_checks
 from strawgrid.export.protocol import Check
 from strawgrid.export.reading import HEMCO_RADIUS_M, Reading, band_areas, require, values_of
 from strawgrid.geometry.sphere import Floats
@@ -24,7 +25,7 @@ def checks(folder: Path, record: dict[str, Any]) -> Iterator[Check]:
 def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None:
     text = (folder / "strawgrid.rc").read_text(encoding="ascii")
     lines = [line.split() for line in text.splitlines() if line.strip() and line[0] != "#"]
-    scales = {"-": 1.0} | {line[0]: float(line[2]) for line in lines if line[0] != "0"}
+    scales = {"-": 1.0} | {line[0]: float(line[2]) for line in lines if len(line) == 9}
     entries = [line for line in lines if line[0] == "0"]
     require(
         entries and all(len(line) == 12 for line in entries),
@@ -34,6 +35,21 @@ def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None
         len({(line[2], line[4], line[5]) for line in entries}) == 1,
         "the lines differ in file or time",
     )
+    if is_from_first_release(manifest):
+        warn(
+            "These HEMCO files are from strawgrid 0.1.0: beside QFED, GFAS or FINN their category "
+            "5 is erased, so change it to 55; ALK4 is 20 times too high; and they lack methanol, "
+            "the acids, isoprene and POG. Run it again."
+        )
+    else:
+        require(
+            all(int(line[10]) > 30 for line in entries),
+            "a stock inventory would erase its category",
+        )
+    for line in (line for line in lines if len(line) == 10):
+        with open_netcdf(folder / Path(line[2]).name) as file:
+            is_mask = np.isin(values_of(file, line[3], 0, "1"), (0, 1)).all()
+        require(is_mask and line[8] == "3", "the mask would not take the regions out")
     years, _, ranges = entries[0][4].partition("/")
     flag = entries[0][5]
     require(ranges in _RANGES and flag in ("EC", "RF"), f"{ranges} {flag} does not read each slice")

@@ -2,24 +2,26 @@
 
 import math
 import os
-import re
+import zlib
 from itertools import chain
 from pathlib import Path
 
 import netCDF4
 import numpy as np
+from rasterio.features import rasterize
 
 from strawgrid.common.progress import progress
 from strawgrid.common.seasons import dates_of
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.steps import HOUR, Timeline
-from strawgrid.errors import InputError, warn
+from strawgrid.errors import InputError
+from strawgrid.export.hemco.fragment import DATA, MASK, UNITS, configuration
 from strawgrid.export.layers import LayerSource, read_layers
 from strawgrid.export.mechanism import read_mechanism
 from strawgrid.export.model_folder import (
     ModelWriter,
     as_variables,
-    part_label,
+    sector_of,
     write_alone,
     write_manifest,
 )
@@ -30,17 +32,8 @@ from strawgrid.readers.tables.delimited import TableSource
 from strawgrid.storage.netcdf import compressed_field, fill_fields, new_netcdf
 from strawgrid.version import __version__
 
-_DATA, _FRAGMENT, _UNITS = "strawgrid.nc", "strawgrid.rc", "kg/m2/s"
 # HEMCO smears a file's edge cells over the rest of a model cell, and on to the North Pole.
 _PADDING_LAT, _PADDING_LON = 4, 5
-_FIRST_SCALE_ID = 9001
-_TIME_RANGES = {"hour": "1-12/1-31/0-23", "day": "1-12/1-31/0", "month": "1-12/1/0"}
-_TIME_NOTES = {
-    "hour": "EC gives zero outside the file's hours, and never reads its last slice, of zeros.",
-    "day": "EC gives zero outside the file's days, and never reads its last slice, of zeros.\n"
-    "# Start the run at 00 UTC, or HEMCO gives zero until midnight.",
-    "month": "RF reads the right month on any starting day. It reuses this year in other years.",
-}
 
 
 def write_hemco(
@@ -98,7 +91,7 @@ class Writer(ModelWriter):
                 values[window] = mass / area / seconds[step]
             return name, first + step, values
 
-        with new_netcdf(folder / _DATA, "NETCDF4_CLASSIC") as file:
+        with new_netcdf(folder / DATA, "NETCDF4_CLASSIC") as file:
             _lay_out(file, stamps, centres(y), centres(x), counted.species)
         # Unwritten slices would read as fill values, which HEMCO leaves out of its averages.
         idle = (*range(-first, 0), *range(len(seconds), len(stamps) - first))
@@ -106,60 +99,11 @@ class Writer(ModelWriter):
             ((step, name, None) for step in idle for name in counted.species), counted.fields()
         )
         count = len(stamps) * len(counted.species)
-        fill_fields(folder / _DATA, progress(fields, "HEMCO", "field", count), flux, area.size)
-        text = self._fragment(counted, unit, stamps, home, part_label(emissions))
-        (folder / _FRAGMENT).write_text(text, encoding="ascii", newline="\n")
-        write_manifest(folder, self, counted, step=unit)
-
-    def _fragment(
-        self, counted: Emissions, unit: str, stamps: np.ndarray, home: Path, part: str
-    ) -> str:
-        path = (home / _DATA).as_posix()
-        if not re.fullmatch(r"[\w./:+-]{1,200}", path, flags=re.ASCII):
-            path = f"$ROOT/STRAWGRID{part and '_' + part}/{_DATA}"
-            warn(f"HEMCO cannot read a path like {home}, so copy {_DATA} to {path}.")
-        first, last = stamps[[0, -1]].astype("datetime64[Y]")
-        years = first if first == last else f"{first}-{last}"
-        timing = f"{years}/{_TIME_RANGES[unit]} {'RF' if unit == 'month' else 'EC'}"
-
-        heights = [("", "xyL=1:PBL" if self.layers.kind == "pbl" else "xy", "-")]
-        factors = []
-        if self.layers.kind == "fractions":
-            heights = []
-            for level, fraction in enumerate(self.layers.fractions, start=1):
-                number = _FIRST_SCALE_ID + level - 1
-                heights.append((f"_L{level}", f"xyL={level}:{level}", str(number)))
-                factors.append(f"{number} STRAW_L{level} {fraction:.10f} - - - xy 1 1")
-        lines = [
-            "# Emissions from crop-residue burning. Add to HEMCO_Config.rc:",
-            f"#   >>>include {path.removesuffix(_DATA)}{_FRAGMENT}",
-            "#",
-            "# DOUBLE COUNTING: GFED4 (extension 111) already has crop fires, as DM_AGRI, and",
-            "# these lines add to it. QFED, GFAS and FINN have them too. A higher hierarchy is no",
-            "# cure: it does not reach GFED, and it would erase the others' forest fires. Mask",
-            "# DM_AGRI, or the other inventory's cropland, over these regions.",
-            "#",
-            f"# {_TIME_NOTES[unit]}",
-            *["# The file has its own diurnal cycle. Do not add scale factor 75."]
-            * (unit == "hour"),
-            "",
-            "### BEGIN SECTION BASE EMISSIONS",
-            *(
-                f"0 STRAW{part and '_' + part}_{name}{suffix} {path} {name} {timing} {height} "
-                f"{_UNITS} {name} {scale} 5 1"
-                for name in counted.species
-                for suffix, height, scale in heights
-            ),
-            "### END SECTION BASE EMISSIONS ###",
-        ]
-        if factors:
-            lines += [
-                "",
-                "### BEGIN SECTION SCALE FACTORS",
-                *factors,
-                "### END SECTION SCALE FACTORS ###",
-            ]
-        return "\n".join(lines) + "\n"
+        fill_fields(folder / DATA, progress(fields, "HEMCO", "field", count), flux, area.size)
+        mask = _write_mask(emissions, folder / MASK) if sector_of(emissions) == "field" else None
+        for name, text in configuration(counted, self.layers, stamps, home, mask).items():
+            (folder / name).write_text(text, encoding="ascii", newline="\n")
+        write_manifest(folder, self, emissions, counted, step=unit)
 
 
 def _slices(timeline: Timeline) -> tuple[str, np.ndarray, np.ndarray]:
@@ -187,6 +131,20 @@ def _padded(grid: Grid) -> tuple[Floats, Floats, tuple[slice, slice]]:
     return x.astype(float), y, np.s_[south : south + rows, west : west + columns]
 
 
+def _write_mask(emissions: Emissions, path: Path) -> int:
+    """1 in the regions, on GFED's grid. Returns a number that differs with the regions."""
+    world = Grid.from_bounds((-180, -90, 180, 90), 0.25)
+    regions = emissions.regions[emissions.regions["region"].isin(emissions.mass_balance["region"])]
+    inside = rasterize(regions.geometry, world.shape, transform=world.transform).astype(np.float32)
+    row, column = np.nonzero(inside)
+    inside[row, column] = emissions.grid.cell_at(world.x[column], world.y[row]) >= 0
+    with new_netcdf(path, "NETCDF4_CLASSIC") as file:
+        _lay_out(file, np.array(["2000-01-01"], dtype="datetime64[D]"), world.y, world.x, ["MASK"])
+        file["MASK"].setncatts({"long_name": "where strawgrid has the crop fires", "units": "1"})
+        file["MASK"][0] = inside
+    return 9_000 + zlib.crc32(inside.tobytes()) % 1_000
+
+
 def _lay_out(
     file: netCDF4.Dataset, stamps: np.ndarray, lat: Floats, lon: Floats, species: list[str]
 ) -> None:
@@ -212,4 +170,4 @@ def _lay_out(
     file["time"].calendar = "standard"
     for name in species:
         variable = compressed_field(file, name, ("time", "lat", "lon"))
-        variable.setncatts({"long_name": f"{name} from crop-residue burning", "units": _UNITS})
+        variable.setncatts({"long_name": f"{name} from crop-residue burning", "units": UNITS})

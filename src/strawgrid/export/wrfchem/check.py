@@ -9,7 +9,8 @@ import f90nml
 import netCDF4
 import numpy as np
 
-from strawgrid.export.balance import model_checks
+from strawgrid.errors import warn
+from strawgrid.export.balance import is_from_first_release, model_checks
 from strawgrid.export.protocol import Check
 from strawgrid.export.reading import Reading, band_areas, measured_areas, require, values_of
 from strawgrid.geometry.grid import Grid
@@ -33,6 +34,12 @@ def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None
     ]
     namelist = f90nml.reads((folder / "namelist.txt").read_text(encoding="ascii"))
     rescales = np.all(namelist["chem"].get("scale_fire_emiss", False))
+    for key, allowed in manifest.get("options", {}).items():
+        found = np.atleast_1d(namelist["chem"].get(key, 0))
+        require(
+            np.isin(found, allowed).all(),
+            f"namelist.txt has {key} = {found[0]}, and the files need {allowed[0]}",
+        )
     start, end = (np.datetime64(manifest[key], "h") for key in ("start", "end"))
     hours, times, area = manifest["hours_per_record"], [], None
     for name in names:
@@ -45,10 +52,12 @@ def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None
                 _check_layout(file, name, manifest, bool(rescales))
             if area is None:
                 area = _areas(file, folder / name, manifest, reading)
-            for record, moment in enumerate(_times(file)):
+            for record, moment in enumerate(_times(file)[: manifest.get("frames")]):
                 times.append(moment)
                 if original is not None or moment < end:
                     _add_record(file, original, record, manifest, area * hours, reading)
+    if is_from_first_release(manifest):
+        _warn_of_known_faults(manifest, reading.kg)
     times.sort()
     last = end - hours * _HOUR if manifest["originals"] else end
     require(
@@ -131,3 +140,25 @@ def _add_record(
         else:
             continue
         reading.add(name, flux.sum(axis=0) * to_kg)
+
+
+def _warn_of_known_faults(manifest: dict[str, Any], kg: dict[str, float]) -> None:
+    name, faults = manifest["mechanism"], ["namelist.txt sets neither chem_opt nor emiss_inpt_opt"]
+    carbon = kg.get("ebu_in_oc", 0) + kg.get("E_OC", 0)
+    if carbon and name in ("mozcart", "t1-mozcart"):
+        fine = sum(kg.get(each, 0) for each in ("ebu_in_pm25", "ebu_in_bc", "E_PM_25", "E_BC"))
+        faults.append(
+            f"the model counts 1.8 x OC, and so gets {0.8 * carbon / (fine + carbon):.0%} too "
+            "much PM2.5"
+        )
+    elif carbon and name == "mozart-mosaic":
+        faults.append("the organic aerosol is 23% low")
+    if name == "saprc99":
+        faults.append("the model drops all the organic aerosol, which is in E_ORGJ")
+    if "E_CO_BB" in kg:
+        faults.append("chem_opt 201 gets no SOA precursor")
+    if kg.get("E_CH3COOH") and name == "t1-mozcart":
+        faults.append("the model gets 51% of the NMOC, and not 67%")
+    if "ebu_in_co" in kg:
+        faults.append("plumerisefire_frq = 30 makes the fires half an hour late")
+    warn(f"These WRF-Chem files are from strawgrid 0.1.0: {'; '.join(faults)}. Run it again.")

@@ -1,9 +1,10 @@
-"""Adding emissions into copies of a user's own wrfchemi files."""
+"""Adding emissions into copies of a user's own wrfchemi or wrffirechemi files."""
 
 import re
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 import netCDF4
@@ -14,49 +15,62 @@ from strawgrid.emissions.steps import HOUR, Step
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.export.layers import Layers
 from strawgrid.export.mechanism import Mechanism
-from strawgrid.export.wrfchem.layout import add_emission, flux_factors
+from strawgrid.export.wrfchem.layout import FIRE_SIZE_M2, PLUME_FIELDS, add_emission, flux_factors
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.projection import centres_agree
 from strawgrid.readers.domains import wrf
 from strawgrid.readers.files.netcdf import open_netcdf
 from strawgrid.storage.netcdf import new_netcdf
 
+_PREFIXES = {"wrfchemi": "E_", "wrffirechemi": "ebu_in_"}
 _MARK = "STRAWGRID_ADDED"
 
 
 @dataclass(frozen=True, eq=False)
 class Original:
+    """WRF reads only the first `frames` of its `times`."""
+
     path: Path
     times: np.ndarray
     levels: int
+    variables: list[str]
+    frames: int
 
 
 def read_originals(
-    paths: list[Path], grid: Grid, mechanism: Mechanism, layers: Layers
+    paths: list[Path], stream: str, grid: Grid
 ) -> tuple[list[Original], np.timedelta64]:
     """The files in order of time, and the interval between their records."""
-    originals = sorted(
-        (_read(path, grid, mechanism, layers) for path in paths), key=lambda o: o.times[0]
-    )
-    gaps = np.unique(np.diff(np.concatenate([original.times for original in originals])))
-    if len(gaps) > 1 or (gaps < HOUR).any() or len({p.name for p in paths}) < len(paths):
+    originals = sorted((_read(path, stream, grid) for path in paths), key=lambda o: o.times[0])
+    # Daily files often end with the next day's first hour.
+    frames = [int((one.times < after.times[0]).sum()) for one, after in pairwise(originals)]
+    frames.append(min([originals[-1].frames, *frames]))
+    originals = [replace(one, frames=number) for one, number in zip(originals, frames, strict=True)]
+    gaps = np.unique(np.diff(np.concatenate([one.times[: one.frames] for one in originals])))
+    if (
+        len(set(frames[:-1])) > 1
+        or not all(frames)
+        or len(gaps) > 1
+        or (gaps < HOUR).any()
+        or len({p.name for p in paths}) < len(paths)
+    ):
         raise InputError(
             f"The times in {listing((p.name for p in paths), 4)} have gaps or repeats. "
-            "Give one domain's files, with distinct names and evenly spaced hours."
+            "Give one domain's files, of one length and with evenly spaced hours."
         )
     return originals, gaps[0] if len(gaps) else HOUR
 
 
 def covered_period(originals: list[Original], interval: np.timedelta64, period: Step) -> np.ndarray:
     """The start and end of the hours that both the files and the run have."""
-    first, last = originals[0].times[0], originals[-1].times[-1] + interval
+    first, last = originals[0].times[0], originals[-1].times[originals[-1].frames - 1] + interval
     if last <= period.start or first >= period.end:
         raise InputError(
-            f"The wrfchemi files run from {first} to {last}, which misses the run's dates. "
+            f"Your WRF files run from {first} to {last}, which misses the run's dates. "
             "Change --year, --start or --end."
         )
     if first > period.start or last < period.end:
-        warn(f"The wrfchemi files run from {first} to {last} UTC, so only those hours are added.")
+        warn(f"Your WRF files run from {first} to {last} UTC, so only those hours are added.")
     return np.array([max(first, period.start), min(last, period.end)], dtype="datetime64[h]")
 
 
@@ -78,10 +92,10 @@ def add_into_copy(
     with new_netcdf(target, "NETCDF4", "r+") as file:
         file.set_auto_mask(False)
         file.setncattr(_MARK, "crop-residue burning")
-        model = file[next(name for name in file.variables if name.startswith("E_"))]
+        model = file[original.variables[0]]
         absent = [name for name in emitted.index[emitted] if name not in file.variables]
         if absent:
-            warn(f"The wrfchemi files lack {listing(absent, 30)}, which their copies are given.")
+            warn(f"Your WRF files lack {listing(absent, 30)}, which their copies are given.")
         for name in absent:
             add_emission(file, name, model.dimensions, mechanism)
             for record in range(len(original.times)):
@@ -89,16 +103,27 @@ def add_into_copy(
         for record, name, mass in variables.in_utc(edges).fields():
             if emitted[name]:
                 file[name][record, : len(per_area)] += mass * per_area * factors[name]
+            if name == "ebu_in_co" and layers.kind == "plume":
+                _add_plumes(file, record, mass > 0)
 
 
-def _read(path: Path, grid: Grid, mechanism: Mechanism, layers: Layers) -> Original:
+def _add_plumes(file: netCDF4.Dataset, record: int, burns: np.ndarray) -> None:
+    """A cell that has a plume already keeps it."""
+    if not set(PLUME_FIELDS) <= set(file.variables):
+        raise InputError("The wrffirechemi files have no plume fields. Leave out --layers plume.")
+    is_new = burns & (sum(file[name][record] for name in PLUME_FIELDS if "FCT" in name) == 0)
+    for name, value in (("MEAN_FCT_AGGR", 1), ("FIRESIZE_AGGR", FIRE_SIZE_M2)):
+        file[name][record] = np.where(is_new, value, file[name][record])
+
+
+def _read(path: Path, stream: str, grid: Grid) -> Original:
     if re.search(r"wrfchemi_(00|12)z", path.name):
         raise InputError(
             f"{path} is reused every day (io_style_emissions = 1), which cannot carry fires. "
             "Give dated files, as for io_style_emissions = 2."
         )
     with open_netcdf(path) as file:
-        names = [name for name in file.variables if name.startswith("E_")]
+        names = [name for name in file.variables if name.startswith(_PREFIXES[stream])]
         shapes = {file[name].shape for name in names}
         if (
             "Times" not in file.variables
@@ -107,20 +132,13 @@ def _read(path: Path, grid: Grid, mechanism: Mechanism, layers: Layers) -> Origi
             or not shape[0]
         ):
             raise InputError(
-                f"{path} lacks Times, or variables E_… of one shape. Give a wrfchemi file."
+                f"{path} lacks Times, or variables {_PREFIXES[stream]}… of one shape. "
+                f"Give a {stream} file."
             )
         if _MARK in file.ncattrs():
             raise InputError(f"{path} has strawgrid's emissions already. Give the original.")
         _require_same_grid(file, path, shape[2:], grid)
-        foreign = [name for name in names if name not in mechanism.variables]
-        if len(foreign) > len(names) / 3:
-            raise InputError(
-                f"{path} has {listing(foreign, 5)}, which {mechanism.name} does not. "
-                "Set --mechanism to the one that the file was made for."
-            )
-        if shape[1] < len(layers.fractions):
-            raise InputError(f"{path} has {shape[1]} levels, fewer than --layers. Give fewer.")
-        return Original(path, _times(file, path), shape[1])
+        return Original(path, times := _times(file, path), shape[1], names, len(times))
 
 
 def _require_same_grid(
@@ -138,7 +156,7 @@ def _require_same_grid(
             f"{grid.shape[0]}. Check --grid and --domain."
         )
     if centres is None:
-        warn("The wrfchemi files do not say where they lie, so only their size could be checked.")
+        warn("Your WRF files do not say where they lie, so only their size could be checked.")
 
 
 def _times(file: netCDF4.Dataset, path: Path) -> np.ndarray:

@@ -106,3 +106,13 @@ def _typed(value: Any) -> Any:
         if array.dtype.kind in "iuf"
         else str(value)
     )
+
+
+# Tropical forest, other forest, savanna, and grassland with cropland.
+PLUME_FIELDS = [
+    f"{kind}_AG{cover}" for kind in ("MEAN_FCT", "FIRESIZE") for cover in ("TF", "EF", "SV", "GR")
+]
+
+
+# What NCAR's fire_emis takes for a fire of unknown size.
+FIRE_SIZE_M2 = 2.5e5

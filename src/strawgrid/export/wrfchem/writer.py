@@ -16,15 +16,18 @@ from strawgrid.errors import InputError, warn
 from strawgrid.export.layers import LayerSource, read_layers
 from strawgrid.export.model_folder import ModelWriter, as_variables, write_alone, write_manifest
 from strawgrid.export.protocol import Paths, Request
-from strawgrid.export.wrfchem.copies import Original, add_into_copy, covered_period, read_originals
+from strawgrid.export.wrfchem.copies import add_into_copy, covered_period, read_originals
 from strawgrid.export.wrfchem.layout import (
+    FIRE_SIZE_M2,
     GRID_KEYS,
+    PLUME_FIELDS,
     add_emission,
     add_field,
     flux_factors,
     global_attributes,
 )
-from strawgrid.export.wrfchem.options import WRF_OPTIONS, read_wrf_mechanism
+from strawgrid.export.wrfchem.namelist import MOZART_OPTIONS, namelist_lines
+from strawgrid.export.wrfchem.options import read_setup
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.files.paths import files_at
 from strawgrid.readers.tables.delimited import TableSource
@@ -37,14 +40,6 @@ from strawgrid.storage.records import (
 )
 
 _AXES = ("Time", "emissions_zdim_stag", "south_north", "west_east")
-# Tropical forest, other forest, savanna, and grassland with cropland.
-_PLUME_FIELDS = [
-    f"{kind}_AG{cover}" for kind in ("MEAN_FCT", "FIRESIZE") for cover in ("TF", "EF", "SV", "GR")
-]
-# What NCAR's fire_emis takes for a fire of unknown size.
-_FIRE_SIZE_M2 = 2.5e5
-# Without scale_fire_emiss, plume rise adds mass; outside MOZART that setting is fatal.
-_MOZART_OPTIONS = [("biomass_burn_opt", value) for value in (2, 3, 4)]
 
 
 def write_wrfchem(
@@ -56,6 +51,7 @@ def write_wrfchem(
     wrfchemi: Paths | None = None,
     wrf_land_use: str | None = None,
     no_colons: bool = False,
+    wrffirechemi: Paths | None = None,
 ) -> list[Path]:
     """Write a file for each UTC hour, and the namelist lines. Returns the files.
 
@@ -64,10 +60,10 @@ def write_wrfchem(
     Parameters
     ----------
     mechanism
-        `mozcart`, `t1-mozcart`, `mozart`, `mozart-mosaic`, `ghg`, `saprc99`, or a speciation table.
+        A built-in name, such as `t1-mozcart`, `saprc99` or `radm2`, or a speciation table.
     layers
         `surface`; `plume` for the MOZART family; or, in wrfchemi, fractions from the ground up.
-    wrfchemi
+    wrfchemi, wrffirechemi
         Files, folders or globs. The emissions are added into copies of these files.
     wrf_land_use
         `modis` or `usgs`, for a grid whose file does not say.
@@ -75,20 +71,22 @@ def write_wrfchem(
         Name the files with underscores for colons, as is always done on Windows.
     """
     writer = Writer(
-        Request(emissions.grid, (), mechanism, layers, wrfchemi, wrf_land_use, no_colons)
+        Request(
+            emissions.grid, (), mechanism, layers, wrfchemi, wrf_land_use, no_colons, wrffirechemi
+        )
     )
     if any(o.path.parent.resolve() == Path(folder).resolve() for o in writer.originals):
-        raise InputError(f"{folder} holds the wrfchemi files themselves. Choose another folder.")
+        raise InputError(f"{folder} holds the original files themselves. Choose another folder.")
     return write_alone(writer, emissions, folder)
 
 
-def wrfchemi_files(paths: Paths | None) -> list[Path]:
+def original_files(paths: Paths | None, stream: str) -> list[Path]:
     items = [paths] if isinstance(paths, str | os.PathLike) else paths or []
-    cure = "Give --wrfchemi files, a folder or a glob."
+    cure = f"Give --{stream} files, a folder or a glob."
     return [
         file
         for item in items
-        for file in files_at(item, lambda name: name.startswith("wrfchemi"), cure)
+        for file in files_at(item, lambda name: name.startswith(stream), cure)
     ]
 
 
@@ -97,30 +95,33 @@ class Writer(ModelWriter):
 
     def __init__(self, request: Request) -> None:
         self.grid = grid = request.grid
-        paths = wrfchemi_files(request.wrfchemi)
-        self.mechanism, self.option = read_wrf_mechanism(request.mechanism, wrfchemi=bool(paths))
-        self.stream = WRF_OPTIONS[self.option[0]]
+        if request.wrfchemi and request.wrffirechemi:
+            raise InputError(
+                "With --wrfchemi and --wrffirechemi the fires would count twice. Give one."
+            )
+        stream = "wrffirechemi" if request.wrffirechemi else "wrfchemi"
+        paths = original_files(request.wrfchemi or request.wrffirechemi, stream)
+        self.originals, self.interval = read_originals(paths, stream, grid) if paths else ([], HOUR)
+        held = {name for original in self.originals for name in original.variables}
+        self.setup = read_setup(request.mechanism, stream if paths else None, held)
+        self.mechanism, self.stream = self.setup.mechanism, self.setup.stream
         kinds = (
             ["fractions"]
             if self.stream == "wrfchemi"
-            else ["plume"] * (self.option in _MOZART_OPTIONS)
+            else ["plume"] * (self.setup.option in MOZART_OPTIONS)
         )
         self.layers = read_layers(
             request.layers, f"{self.stream} with {self.mechanism.name}", kinds
         )
         self.attributes = global_attributes(grid, request.wrf_land_use)
-        self.nests = 1 if grid.domain is None else grid.domain.nests
         self.no_colons = request.no_colons or os.name == "nt"
-        self.originals: list[Original] = []
-        self.interval: np.timedelta64 = HOUR
-        if paths and self.stream != "wrfchemi":
-            raise InputError(
-                f"{self.mechanism.name} is a table for {self.stream}. "
-                "With --wrfchemi, give one with an emiss_opt."
-            )
-        if paths:
-            self.originals, self.interval = read_originals(paths, grid, self.mechanism, self.layers)
-        elif self.stream == "wrfchemi":
+        for original in self.originals:
+            if original.levels < len(self.layers.fractions):
+                raise InputError(
+                    f"{original.path} has {original.levels} levels, fewer than --layers. Give "
+                    "fewer."
+                )
+        if self.stream == "wrfchemi" and not paths:
             warn(
                 f"{self.mechanism.name} goes through wrfchemi, and a domain has only one such "
                 "stream. Give --wrfchemi your anthropogenic files, or these will replace them."
@@ -131,7 +132,7 @@ class Writer(ModelWriter):
             covered_period(self.originals, self.interval, timeline.period)
             return sum(original.path.stat().st_size for original in self.originals)
         hours = int((timeline.period.end - timeline.period.start) / HOUR) + 1
-        fields = len(self.mechanism.variables) * len(self.layers.fractions) + len(_PLUME_FIELDS)
+        fields = len(self.mechanism.variables) * len(self.layers.fractions) + len(PLUME_FIELDS)
         return 4 * self.grid.size * fields * hours
 
     def fill(self, emissions: Emissions, folder: Path, home: Path) -> None:
@@ -147,17 +148,33 @@ class Writer(ModelWriter):
         else:
             # The model also reads the hour at which its run ends.
             self._write_hours(variables, np.arange(covered[0], covered[1] + HOUR), folder)
-        (folder / "namelist.txt").write_text(self._namelist(), encoding="ascii", newline="\n")
+        first, hours = next(iter(self.originals), None), int(self.interval / HOUR)
+        frames = 1 if first is None else first.frames
+        lines = namelist_lines(
+            self.setup,
+            domain=self.attributes["GRID_ID"],
+            nests=None if self.grid.domain is None else self.grid.domain.nests,
+            hours=hours,
+            frames=frames,
+            levels=len(self.layers.fractions) if first is None else first.levels,
+            # A user's own fires have plumes.
+            rises=self.layers.kind == "plume"
+            or (first is not None and self.setup.option in MOZART_OPTIONS),
+            no_colons=self.no_colons,
+        )
+        (folder / "namelist.txt").write_text(lines, encoding="ascii", newline="\n")
         originals = {self._named(o.path.name): str(o.path.resolve()) for o in self.originals}
-        hours = int(self.interval / HOUR)
         grid = {key: value.item() for key, value in self.attributes.items() if key in GRID_KEYS}
         write_manifest(
             folder,
             self,
+            emissions,
             variables.in_utc(covered),
             grid=grid,
             hours_per_record=hours,
             originals=originals,
+            frames=frames,
+            options=self.setup.choices | {self.setup.option[0]: [self.setup.option[1]]},
         )
 
     def _named(self, name: str) -> str:
@@ -190,9 +207,9 @@ class Writer(ModelWriter):
     def _plumes(self, fluxes: np.ndarray) -> np.ndarray:
         """WRF rescales a plume by its CO, so a cell with none gets no plume and keeps its mass."""
         rises = self.layers.kind == "plume"
-        values = {"MEAN_FCT_AGGR": 1.0 * rises, "FIRESIZE_AGGR": _FIRE_SIZE_M2 * rises}
+        values = {"MEAN_FCT_AGGR": 1.0 * rises, "FIRESIZE_AGGR": FIRE_SIZE_M2 * rises}
         has_co = fluxes[self.mechanism.variables.index("ebu_in_co")] > 0
-        return np.outer([values.get(name, 0) for name in _PLUME_FIELDS], has_co)
+        return np.outer([values.get(name, 0) for name in PLUME_FIELDS], has_co)
 
     def _lay_out(self, file: netCDF4.Dataset, grid: Grid) -> None:
         sizes = (None, len(self.layers.fractions), *grid.shape, 19)
@@ -202,39 +219,6 @@ class Writer(ModelWriter):
         file.createVariable("Times", "S1", ("Time", "DateStrLen"))
         for name in self.mechanism.variables:
             add_emission(file, name, _AXES, self.mechanism)
-        for name in _PLUME_FIELDS if self.stream == "wrffirechemi" else []:
+        for name in PLUME_FIELDS if self.stream == "wrffirechemi" else []:
             text, units = ("fire size", "m2") if "SIZE" in name else ("fraction of the fire", " ")
             add_field(file, name, (_AXES[0], *_AXES[2:]), text, units)
-
-    def _namelist(self) -> str:
-        def each(value: object) -> str:
-            return ", ".join([str(value)] * self.nests)
-
-        name, value = self.option
-        first = self.originals[0] if self.originals else None
-        stream = "auxinput7" if self.stream == "wrffirechemi" else "auxinput5"
-        timing = {
-            f"io_form_{stream}": 2,
-            f"{stream}_inname": f"'{self.stream}_d<domain>_<date>'",
-            f"{stream}_interval_m": each(60 * int(self.interval / HOUR)),
-            f"frames_per_{stream}": each(1 if first is None else len(first.times)),
-        }
-        if self.no_colons:
-            timing["nocolons"] = ".true."
-        chemistry: dict[str, object] = {name: each(value)}
-        if self.stream == "wrffirechemi":
-            rises = self.layers.kind == "plume"
-            chemistry["plumerisefire_frq"] = each(30)
-            chemistry["scale_fire_emiss"] = each(".true." if rises else ".false.")
-        else:
-            levels = len(self.layers.fractions) if first is None else first.levels
-            chemistry |= {"io_style_emissions": 2, "kemit": levels}
-        lines = [
-            f"! Merge these lines into namelist.input. These files are for domain "
-            f"{self.attributes['GRID_ID']}; every domain needs its own.",
-            *["! emiss_inpt_opt must suit your chem_opt, and not be 0."]
-            * (self.stream == "wrfchemi"),
-        ]
-        for group, settings in (("time_control", timing), ("chem", chemistry)):
-            lines += [f"&{group}", *(f" {key} = {text}," for key, text in settings.items()), "/"]
-        return "\n".join(lines) + "\n"

@@ -34,6 +34,7 @@ _CITED = {
     "ni2017": "Ni et al. 2017",
     "fang2017": "Fang et al. 2017",
     "finn25": "FINN v2.5",
+    "neiva": "NEIVA v1.0",
     "cao2008": "Cao et al. 2008, stoves",
     "cui2015": "Cui et al. 2015, stoves",
 }
@@ -46,6 +47,7 @@ CITATIONS = {
         "cao2008": "Stove emission factors: Cao et al. 2008, J. Environ. Sci. 20, 50.",
         "cui2015": "Stove emission factors: Cui et al. 2015, Atmos. Chem. Phys. Discuss. 15, 8983.",
         "finn25": "Generic crop-fire factors: FINN v2.5, Wiedinmyer et al. 2023.",
+        "neiva": "Crop-residue factors: NEIVA v1.0, Binte Shahid et al. 2024, GMD 17, 7679.",
     }.items()
 }
 _PARTS_OF_DEFAULT = {

@@ -100,7 +100,7 @@ def from_attributes(given: Mapping[str, Any], path: Path, domain: str | None = N
         int(number(f"{axis}_GRID_DIMENSION")) - 1 for axis in ("WEST-EAST", "SOUTH-NORTH")
     )
     corner = projection.position(lon, lat, str(path)) - step * [columns / 2, rows / 2]
-    origin = Domain("wrf", attributes, nest)
+    origin = Domain("wrf", attributes)
     return projection.grid((rows, columns), tuple(corner), tuple(step), origin, str(path))
 
 
