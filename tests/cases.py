@@ -114,7 +114,7 @@ def raster(path, values, west, north, size, crs="EPSG:4326", dtype="uint8", noda
 
 def gridded(inventory, shapes, grid, *, fires=None, land_cover=None, **options):
     """Allocate with no built-in data."""
-    names = ("method", "crop_classes", "year", "fire_filter")
+    names = ("method", "crop_classes", "year", "fire_filter", "fire_cover")
     weighting = {name: options.pop(name) for name in names if name in options}
     weights = sg.make_weights(shapes, grid, fires=fires, land_cover=land_cover, **weighting)
     return sg.allocate(inventory, weights, **options)

@@ -35,6 +35,6 @@ from .study.estimates import estimate_uncertainty as estimate_uncertainty
 from .study.pipeline import run as run
 from .study.totals import build_inventory as build_inventory
 from .version import __version__ as __version__
-from .weights.filters import FireFilter as FireFilter
+from .weights.screening.filters import FireFilter as FireFilter
 from .weights.weighting import make_weights as make_weights
 from .weights.weights import Weights as Weights

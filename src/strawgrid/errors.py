@@ -15,6 +15,11 @@ class StrawgridWarning(UserWarning):
     """Something that a reader of the results should know, such as a fallback or an estimate."""
 
 
+class Note(str):
+    """A warning's text that holds for every run of the built-in data. The command line lists these
+    in its summary, so that the warnings stay few enough to be read."""
+
+
 def warn(message: str) -> None:
     warnings.warn(message, StrawgridWarning, stacklevel=3)
 
@@ -31,7 +36,8 @@ def collected_warnings() -> Iterator[list[str]]:
             if not issubclass(category, StrawgridWarning):
                 show(message, category, *rest)
             elif str(message) not in messages:
-                messages.append(str(message))
+                text = message.args[0] if isinstance(message, Warning) else message
+                messages.append(text if isinstance(text, Note) else str(text))
 
         warnings.showwarning = collect  # type: ignore[assignment]
         yield messages

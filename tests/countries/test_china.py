@@ -37,7 +37,7 @@ def test_the_file_holds_the_inventory(default_run):
 
 def test_the_tables_have_their_columns(default_run):
     headers = {
-        "inventory": "scenario,region,season,crop,species,mass_kg",
+        "inventory": "scenario,region,season,crop,species,mass_kg,year",
         "concentration": "scenario,region,season,species,area_km2,fire_days,concentration_ug_m3",
     }
     for name, header in headers.items():

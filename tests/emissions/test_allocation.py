@@ -46,7 +46,7 @@ def test_mass_follows_the_chosen_quantity(method, expected, cover):
 def test_blend_keeps_spreads_and_adds_a_background():
     grid = sg.Grid.from_bounds((108, -2, 112, 2), 0.05)
     seen = fires((110.025, 0.025, "2012-06-10"))
-    result = gridded(totals(A=31), regions(A=(108, -2, 112, 2)), grid, fires=seen)
+    result = gridded(totals(A=31), regions(A=(108, -2, 112, 2)), grid, fires=seen, fire_cover="all")
     # One fire and thirty of background, so the fire carries 1 kg, in three equal parts.
     lon, lat = np.meshgrid(grid.x, grid.y)
     expected = np.full(grid.shape, 30 / 6400)
@@ -85,7 +85,13 @@ def test_fallback_goes_from_fires_to_cropland_to_area_and_says_so(method, cover)
     seen = fires((110.5, 30.5, "2012-06-10"), frp=9)
     with pytest.warns(sg.StrawgridWarning) as caught:
         result = gridded(
-            totals(A=1, B=2, C=3), shapes, ROW, fires=seen, land_cover=cover, method=method
+            totals(A=1, B=2, C=3),
+            shapes,
+            ROW,
+            fires=seen,
+            land_cover=cover,
+            method=method,
+            fire_cover="all",
         )
     assert list(result.mass_balance["method"]) == [method, "cropland", "area"]
     assert list(result.mass_balance["fires_used"]) == [1, 0, 0]
@@ -304,9 +310,9 @@ def test_after_harvest_is_the_default_only_where_seasons_are_harvests():
 
 def test_a_fire_leaves_the_blend_a_peak_and_no_empty_day():
     seen = fires(*((110.1 + n / 2000, 30.5, "2012-06-15") for n in range(1000)))
-    daily = cube(gridded(totals("summer", A=1), STRIP, ROW, fires=seen, step="day")).sum(
-        axis=(1, 2)
-    )
+    daily = cube(
+        gridded(totals("summer", A=1), STRIP, ROW, fires=seen, step="day", fire_cover="all")
+    ).sum(axis=(1, 2))
     assert daily.argmax() == 166
     assert daily[165:168].sum() > 0.75
     assert np.count_nonzero(daily) == 92

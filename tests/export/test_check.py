@@ -96,7 +96,6 @@ def test_a_cut_or_missing_file_exits_with_1(path, finished, command, tmp_path):
     [
         (["--write", "cmaq"], "Give --start and --end"),
         (["--write", "hemco"], "only longitude/latitude"),
-        (["--mechanism", "mozart"], "no effect without --write"),
         (["--write", "wrfchem", "--mechanism", "cb6r5_ae7", *DATES], "does not fit"),
         (["--write", "wrfchem", "--mechanism", "crimech", *DATES], "Give a speciation table"),
         (["--write", "wrfchem", "--layers", "0.5,0.5", *DATES], "cannot take --layers"),

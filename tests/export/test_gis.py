@@ -147,7 +147,9 @@ def test_any_polygons_add_up_to_the_grid(method, tmp_path):
     random = np.random.default_rng(0)
     overlapping = regions(**{str(n): star(random, 111 + n / 2, 32, 1) for n in range(4)})
     totals = aggregate(result, overlapping)["PM25"]
-    assert totals.sum() == pytest.approx(ledger.sum(), rel=1e-9)
+    alone = [aggregate(result, overlapping[n : n + 1])["PM25"] for n in range(4)]
+    assert totals[:4].tolist() == pytest.approx([each.iloc[0] for each in alone], rel=1e-3)
+    assert alone[0].sum() == pytest.approx(ledger.sum(), rel=1e-9)
     assert (totals > 0).all()
 
 

@@ -88,7 +88,10 @@ def test_heights(tmp_path):
         ("xyL=1:1", "17500"),
         ("xyL=2:2", "12500"),
     ]
-    assert [(line[0], float(line[2])) for line in lines[-2:]] == [("17500", 0.75), ("12500", 0.25)]
+    assert [(line[0], float(line[2])) for line in lines[-3:-1]] == [
+        ("17500", 0.75),
+        ("12500", 0.25),
+    ]
 
 
 def test_a_path_with_a_blank_is_kept_out_of_the_lines(tmp_path):

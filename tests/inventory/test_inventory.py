@@ -132,7 +132,7 @@ def test_long_and_wide_totals_agree():
     ("table", "message"),
     [
         ({"region": "A", "season": ["year", "summer"], "CO (t)": 1}, "would count twice"),
-        ({"region": "A", "crop": ["total", "rice"], "CO (t)": 1}, "would count twice"),
+        ({"region": "A", "crop": ["total", "rice"], "CO (t)": [2, 1]}, "would count twice"),
         ({"region": "A", "scenario": ["low", "high"], "CO (t)": 1}, "Set --scenario"),
         ({"region": ["A"], "CO (MT)": 1}, "unit of the column"),
         ({"region": ["A", "B"], "CO (t)": [1, None]}, "line 2: CO .t. is blank"),

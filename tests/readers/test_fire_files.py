@@ -170,7 +170,8 @@ def test_the_quick_reader_and_the_careful_one_agree(tmp_path):
     table.to_csv(tmp_path / "other.csv", index=False, sep="\t")
     assert read_plain_firms(tmp_path / "other.csv") is None
     pd.testing.assert_frame_equal(
-        read_plain_firms(tmp_path / "plain.csv")[0], read_fires(tmp_path / "other.csv", 2012)
+        read_plain_firms(tmp_path / "plain.csv")[0],
+        read_fires(tmp_path / "other.csv", 2012).drop(columns="file"),
     )
 
 

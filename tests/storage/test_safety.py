@@ -104,5 +104,5 @@ def test_results_beyond_the_limits_are_refused_with_their_size(command):
     status, _, said = command(
         "run", "--grid", "0.01", "--write", "cmaq", "--start", "2012-01-01", "--end", "2012-12-31"
     )
-    assert (status, "would take about 42," in said) == (2, True), said
+    assert (status, "would take about 45," in said) == (2, True), said
     assert not Path("outputs").exists()

@@ -26,7 +26,7 @@ def test_a_season_across_new_year_holds_both_ends_of_the_year():
     assert str(result.time_bounds[2, 0]) == "2012-11-01T00:00:00"
     assert sg.box_concentration(inventory, regions(A=ROW.bounds))["fire_days"][0] == 121
     with pytest.raises(sg.InputError, match="would count twice"):
-        sg.read_emissions(table, seasons="dry=11-5")
+        sg.read_emissions(table, seasons="dry=11-7")
 
 
 def test_a_southern_summer_takes_the_users_months():

@@ -7,7 +7,7 @@ from cases import fires, gridded, raster, regions, totals
 
 import strawgrid as sg
 from strawgrid.readers.fires.read import read_fires
-from strawgrid.weights import hot_spots
+from strawgrid.weights.screening import hot_spots
 
 ROW = sg.Grid.from_bounds((110, 30, 113, 31), 1)
 STRIP = regions(A=ROW.bounds)

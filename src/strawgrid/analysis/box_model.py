@@ -123,7 +123,7 @@ def box_concentration(
         `concentration_ug_m3`.
     """
     country, regions = regions_in(DEFAULT_COUNTRY, regions)
-    rows = checked_inventory(inventory, regions["region"], country.gazetteer)
+    rows = checked_inventory(inventory, regions, country.gazetteer)
     year = int(rows["year"].iloc[0]) if "year" in rows else country.year
     box = Box(region_areas(regions), year, country.fire_days, mixing_height, fire_days or {})
     return box.concentrations(rows).drop(columns="mass_kg")

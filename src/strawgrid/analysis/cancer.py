@@ -11,9 +11,10 @@ from strawgrid.common.units import mass_ratio
 from strawgrid.errors import InputError, listing
 from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.chain import Chain
-from strawgrid.inventory.crops import CROP, parameter_crops
+from strawgrid.inventory.crops import CROP, parameter_crops, unit_risks
 from strawgrid.readers.tables.delimited import TableSource, read_table
-from strawgrid.readers.tables.table import split_header
+from strawgrid.readers.tables.headers import split_header
+from strawgrid.readers.tables.leftovers import PLACES, account_for
 
 # Per µg/m³, from California's OEHHA. A fifth of all chromium is taken as Cr(VI).
 UNIT_RISKS = {"As": 3.3e-3, "Cd": 4.2e-3, "Cr(VI)": 1.5e-1, "Cr": 1.5e-1 / 5, "BaP": 1.1e-3}
@@ -46,14 +47,17 @@ def risks_from_composition(source: TableSource) -> pd.Series:
         .map({fold(name): risk for name, risk in UNIT_RISKS.items()})
         .to_numpy(dtype=float)
     )
-    if (column := table.find("unit_risk")) is not None:
-        given = table.numbers(column, blank=np.nan)
+    if (
+        column := table.find("unit_risk", "unit_risk_per_ug_m3", "unit_risk_per_ng_m3")
+    ) is not None:
+        given = unit_risks(table, column)
         risks = np.where(np.isnan(given), risks, given)
     table.refuse(
         np.isnan(risks),
         name_column,
         f"Only {listing(UNIT_RISKS)} have a built-in unit_risk. Add that column.",
     )
+    account_for(table, PLACES)
     return pd.Series(fractions * risks, rows["crop"].to_numpy()).groupby(level=0, sort=False).sum()
 
 

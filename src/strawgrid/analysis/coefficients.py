@@ -52,10 +52,18 @@ def read_coefficients(items: Iterable[str] | None) -> Coefficients:
         choose("A name in --coefficients", name, names): value for name, value in values.items()
     }
     for name, value in given.items():
-        highest = 1 if name.endswith("_rate") else 120 if name == "years_lost" else 1e12
+        highest = (
+            1
+            if name.endswith(("_rate", "_growth", "_risk"))
+            else 120
+            if name == "years_lost"
+            else 1e12
+        )
         if not 0 <= value <= highest or (not value and "_per_" in name):
             raise InputError(
-                f"The coefficient {name} cannot be {value:g}. Give a number from 0 to {highest:g}."
+                f"The coefficient {name} cannot be {value:g}. Give a number from 0 to {highest:g}"
+                + ", as 0.05 for 5 %" * (highest == 1)
+                + "."
             )
     return Coefficients(**given)
 

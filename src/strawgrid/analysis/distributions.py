@@ -7,6 +7,7 @@ import numpy as np
 from strawgrid.errors import InputError
 from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.tables.delimited import TableSource, read_table
+from strawgrid.readers.tables.leftovers import PLACES, account_for
 
 KINDS = ("normal", "lognormal", "uniform", "beta")
 
@@ -78,14 +79,14 @@ def read_distributions(source: TableSource | None, correlation: float) -> dict[s
         table.cells[[table.require("input")]].assign(**{table.require("input"): names}),
         table.require("input"),
     )
-    spreads = table.numbers(
-        table.require("spread", "cv"), between=(0, 5), blank=np.nan, cure="Write 30 % as 0.3."
-    )
+    spreads = table.ratios(spread_column := table.require("spread", "cv"), blank=np.nan)
+    table.refuse(spreads > 5, spread_column, "It must lie from 0 to 5. Write 30 % as 0.3 or 30%.")
     correlations = np.full(len(table), np.nan)
     if (column := table.find("correlation")) is not None:
-        correlations = table.numbers(column, between=(0, 1), blank=np.nan)
+        correlations = table.shares(column, blank=np.nan)
         shared = ~np.isin(names, ["production", *_OF_RATES]) & (correlations < 1)
         table.refuse(shared, column, "That input is drawn once for all regions. Leave it blank.")
+    account_for(table, ("crop", "species", *PLACES))
     for name, kind, spread, between in zip(names, kinds, spreads, correlations, strict=True):
         old = chosen[name]
         chosen[name] = Distribution(

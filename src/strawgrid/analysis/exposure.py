@@ -14,7 +14,7 @@ from strawgrid.geometry.sphere import Floats
 from strawgrid.geometry.surface import OUTSIDE, build_surface
 from strawgrid.readers.rasters.crop_classes import guess_amount
 from strawgrid.readers.rasters.land_cover import read_cropland
-from strawgrid.weights.reach import reached_shares, served_regions
+from strawgrid.weights.screening.reach import reached_shares, served_regions
 
 
 def exposure(

@@ -1,23 +1,20 @@
 """Cases of death and illness from a concentration of PM2.5, and their cost."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from strawgrid.analysis.coefficients import Coefficients
+from strawgrid.common.units import people_per, size_in
 from strawgrid.errors import warn
 from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.regions.gazetteer import Gazetteer
-from strawgrid.readers.regions.region_table import REGION, read_region_table, region_column
+from strawgrid.readers.regions.region_table import place_columns, read_region_table, region_column
 from strawgrid.readers.tables.delimited import TableSource
-from strawgrid.readers.tables.table import Table, split_header
+from strawgrid.readers.tables.leftovers import TIMES, account_for
 
 OUTCOMES = ("deaths", "respiratory", "cardiovascular", "bronchitis")
 # Bronchitis rests on doubtful coefficients, and so is kept out of this sum.
 TOTAL = "total without bronchitis"
-
-_MULTIPLES = {"": 1, "thousand": 1e3, "万": 1e4, "million": 1e6, "亿": 1e8, "billion": 1e9}
 
 
 def cases(
@@ -91,39 +88,34 @@ def read_population(
     """`population` and `usd_per_head`, indexed by the given regions."""
     table = read_region_table(source, "population", gazetteer).of_year(year)
     names = region_column(table, gazetteer)
-    table.refuse_repeats(names.to_frame("region"), table.require(*REGION))
+    table.refuse_repeats(names.to_frame("region"), place_columns(table)[0])
     heads = table.require("population", "人口", "年末常住人口", "常住人口")
-    people = table.numbers(heads) * _size(table, heads, {"": 1, "人": 1, "people": 1, "persons": 1})
-    money = {"usd": 1, "cny": 1 / terms.cny_per_usd, "元": 1 / terms.cny_per_usd}
+    people = table.quantities(heads, people_per, "people, thousands, millions or 万人", usual=1)
+    money = {
+        "usd": 1,
+        "us$": 1,
+        **dict.fromkeys(["cny", "rmb", "yuan", "元"], 1 / terms.cny_per_usd),
+    }
+
+    def usd(column: str) -> Floats:
+        size = table.header_unit(
+            column,
+            lambda unit: size_in(unit.removesuffix("/人"), money),
+            "USD or CNY, with a multiple such as 10^4",
+        )
+        return table.numbers(column) * size
+
     per_head = np.full(len(table), np.nan)
     if (column := table.find("gdp_per_head", "gdp_per_capita", "人均地区生产总值")) is not None:
-        per_head = table.numbers(column) * _size(table, column, money)
+        per_head = usd(column)
     elif (column := table.find("gdp", "地区生产总值")) is not None:
-        per_head = table.numbers(column) * _size(table, column, money) / np.maximum(people, 1)
+        per_head = usd(column) / np.maximum(people, 1)
     else:
         warn(f"{table.source} has no gdp_per_head (USD), so deaths have no cost.")
+    account_for(table, TIMES, f"{people.sum():,.0f} people")
     cure = "Give --population a row for each."
     spelling = gazetteer.match(
         regions, names, source="The inventory", target=table.source, cure=cure
     )
     rows = pd.DataFrame({"population": people, "usd_per_head": per_head}, names.to_numpy())
     return rows.loc[list(spelling.values())].set_axis(regions)
-
-
-def _size(table: Table, column: str, bases: dict[str, float]) -> float:
-    """Of a unit such as 万人, million or 10^8 CNY."""
-
-    def size_of(unit: str) -> float | None:
-        found = re.fullmatch(
-            rf"(?:10\^(\d)|({'|'.join(_MULTIPLES)})s?)({'|'.join(bases)})",
-            re.sub(r"\s|/人", "", unit.lower()),
-        )
-        return (
-            found and (10 ** int(found[1]) if found[1] else _MULTIPLES[found[2]]) * bases[found[3]]
-        )
-
-    if split_header(column)[1] is None and "" in bases:
-        return 1
-    return table.header_unit(
-        column, size_of, " or ".join(filter(None, bases)) + ", with a multiple such as 10^4"
-    )

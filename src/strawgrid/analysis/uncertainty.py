@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from strawgrid.analysis.distributions import Distribution
-from strawgrid.errors import InputError, listing, warn
+from strawgrid.errors import listing, warn
 from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.burning_rates import CRITICAL, MEAN
 from strawgrid.inventory.carried_rates import CARRIED
@@ -41,6 +41,10 @@ class Uncertainty:
     variance: pd.DataFrame = field(repr=False)
 
 
+def most_draws(rows: int) -> int:
+    return _MOST_VALUES // rows
+
+
 class Sampler:
     """Every input has its own stream of numbers, so the same seed gives it the same draws
     whatever the species and the scenario. Arrays are draws by rows of the chain."""
@@ -53,12 +57,6 @@ class Sampler:
         seed: int,
         paper_ranges: bool,
     ) -> None:
-        if not 100 <= draws <= _MOST_VALUES // len(chain.rows) or seed < 0:
-            raise InputError(
-                f"--draws cannot be {draws:,} with --seed {seed}. Give 100 to "
-                f"{_MOST_VALUES // len(chain.rows):,} draws for this inventory, and a seed of 0 or "
-                "more."
-            )
         self.chain, self.distributions, self.draws, self.seed = chain, distributions, draws, seed
         rows = chain.rows
         self.crop, self.crops = pd.factorize(rows["crop"])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from strawgrid.countries import DEFAULT_YEAR
-from strawgrid.errors import InputError, suggestion
+from strawgrid.errors import InputError, suggestion, warn
 from strawgrid.study.settings import (
     BOX,
     DRAWING,
@@ -21,7 +21,29 @@ from strawgrid.study.settings import (
 from strawgrid.version import __version__
 
 
+class _Last(argparse.Action):
+    """Scripts override an option by repeating it, so that is allowed, and said."""
+
+    def __call__(
+        self,
+        parser: object,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        if (earlier := getattr(namespace, self.dest)) not in (None, self.default, values):
+            warn(
+                f"{option_string} is given twice, and takes one value: {values} is used, and "
+                f"{earlier} is not."
+            )
+        setattr(namespace, self.dest, values)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.register("action", None, _Last)
+
     def error(self, message: str) -> NoReturn:
         unknown = re.match(r"unrecognized arguments: (--[\w-]+)", message)
         hint = suggestion(unknown[1], [o.flag for o in OPTIONS.values()]) if unknown else ""
@@ -37,7 +59,11 @@ def _joined(argv: Sequence[str]) -> list[str]:
     """Join `--bounds -60,…` with `=`, or argparse would take the value for an option."""
     words: list[str] = []
     for word in argv:
-        if words and words[-1] in ("--bounds", "--zoom") and re.match(r"-[\d.]", word):
+        if (
+            words
+            and words[-1] in ("--bounds", "--zoom", "--fire-cover")
+            and re.match(r"-[\d.]", word)
+        ):
             words[-1] += f"={word}"
         else:
             words.append(word)
@@ -59,6 +85,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     for command in (run, inventory):
         command.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
+    run.add_argument(
+        "--dry-run",
+        action="store_true",
+        help="Say how each input is understood, and write nothing.",
+    )
     _add_options(run, [name for name in OPTIONS if OPTIONS[name].group != HEALTH])
     _add_options(inventory, [*_names_in(INVENTORY, REGIONS, FIRES, BOX), "out"])
 
@@ -227,5 +258,5 @@ def _add_options(parser: argparse.ArgumentParser, names: list[str]) -> None:
             text = option.help if default is None else f"{option.help} Default: {shown}."
             if option.kind.endswith("paths"):
                 text += " May be repeated."
-            action = "append" if option.kind in ("paths", "named paths", "list") else "store"
+            action: Any = "append" if option.kind in ("paths", "named paths", "list") else _Last
             group.add_argument(option.flag, metavar=option.metavar, help=text, action=action)

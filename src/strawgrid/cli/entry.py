@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from strawgrid.cli.arguments import parse
-from strawgrid.errors import InputError
+from strawgrid.errors import InputError, collected_warnings
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -26,8 +26,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The libraries make many lasting objects, and sweeping them often takes a tenth of a run.
     thresholds = gc.get_threshold()
     gc.set_threshold(200_000, 20, 20)
+    messages: list[str] = []
     try:
-        arguments = parse(sys.argv[1:] if argv is None else argv)
+        with collected_warnings() as messages:
+            arguments = parse(sys.argv[1:] if argv is None else argv)
         module, _, name = arguments.pop("command").partition(".")
         # Loaded late, so that --help is quick.
         return getattr(import_module(f"strawgrid.cli.{module}"), name)(**arguments) or 0
@@ -45,8 +47,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("error: out of memory. Use a larger --grid or smaller --bounds.", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
+        messages.clear()
         print("Stopped.", file=sys.stderr)
         return INTERRUPTED
     finally:
+        for message in messages:
+            print(f"warning: {message}", file=sys.stderr)
         signal.signal(signal.SIGTERM, previous)
         gc.set_threshold(*thresholds)

@@ -10,10 +10,10 @@ import shapely
 
 from strawgrid.cli.summary import fire_summary, report
 from strawgrid.common.packaged import BUILT_IN
-from strawgrid.errors import InputError, collected_warnings, listing
+from strawgrid.errors import InputError, collected_warnings
 from strawgrid.export.wrfchem.finn import drop_crop_fires
-from strawgrid.readers.fires.count_table import CountTable
-from strawgrid.readers.fires.detections import SENSORS
+from strawgrid.readers.fires.count_table import CountTable, count_facts
+from strawgrid.readers.fires.detections import detection_facts
 from strawgrid.readers.fires.read import fire_files, read_fires
 from strawgrid.storage.download import FIRMS_URL, download, download_folder, firms_name
 from strawgrid.storage.tables import write_count_table
@@ -22,7 +22,7 @@ from strawgrid.study.preparation import cell_size, fire_filter_of, regions_of
 from strawgrid.study.settings import Settings
 from strawgrid.weights.counting import count_fires
 from strawgrid.weights.evidence import gather_evidence
-from strawgrid.weights.filters import FILTERS
+from strawgrid.weights.screening.filters import FILTERS
 
 
 def get(
@@ -45,40 +45,26 @@ def summary(files: list[str], **options: Any) -> None:
     with collected_warnings() as messages:
         fires = read_fires(files, settings.year)
         lines = (
-            _count_summary(fires)
+            _lines(count_facts(fires))
             if isinstance(fires, CountTable)
             else _detection_summary(fires, settings)
         )
     report("\n".join(lines), messages)
 
 
-def _count_summary(table: CountTable) -> list[str]:
-    rows, grid = table.rows, table.grid
+def _lines(facts: dict[str, str]) -> list[str]:
     return [
-        f"A count table: {rows['count'].sum():,.0f} fires in {len(rows):,} rows",
-        f"Cell size: {grid.transform.a:g}°",
-        f"Years: {listing(sorted(rows['year'].unique()))}; "
-        f"months: {listing(sorted(rows['month'].unique()))}",
-        f"Extent: {','.join(f'{edge:g}' for edge in grid.bounds)}",
+        f"{name.replace('_', ' ').capitalize()}: {fact}" for name, fact in facts.items() if fact
     ]
 
 
 def _detection_summary(fires: pd.DataFrame, settings: Settings) -> list[str]:
-    lines = [f"Detections read: {len(fires):,}"]
+    lines = _lines(detection_facts(fires))
     if fires.empty:
         return lines
     bounds = np.array(
         [fires["lon"].min(), fires["lat"].min(), fires["lon"].max(), fires["lat"].max()]
     )
-    sensors = fires["sensor"].value_counts()
-    lines += [
-        "Sensor: "
-        + ", ".join(f"{SENSORS[code] or 'not named'} {n:,}" for code, n in sensors.items()),
-        f"Local dates: {fires['date'].min():%Y-%m-%d} to {fires['date'].max():%Y-%m-%d}",
-        f"Extent: {','.join(f'{edge:g}' for edge in bounds)}",
-    ]
-    lacking = [name for name in ("type", "confidence", "frp") if fires[name].isna().all()]
-    lines += [f"No column of: {', '.join(lacking)}"] * bool(lacking)
     (country, regions), cover = regions_of(settings), settings.land_cover
     if settings.regions is None:
         some = shapely.STRtree(shapely.points(fires[["lon", "lat"]][:: len(fires) // 500 + 1]))

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from strawgrid.cli.summary import report, run_summary, warning_lines
+from strawgrid.cli.summary import rehearsal_summary, report, run_summary, warning_lines
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, collected_warnings, listing
 from strawgrid.export.catalogue import MECHANISMS, mechanism_folder
@@ -14,17 +14,25 @@ from strawgrid.storage.atomic import whole_file
 from strawgrid.storage.folder import claimed
 from strawgrid.storage.tables import write_table
 from strawgrid.study.config import config_template, load_settings
-from strawgrid.study.pipeline import run_gridded, run_tables
+from strawgrid.study.pipeline import Results, rehearse, run_gridded, run_tables
 
 
-def run(config: str | None, **options: Any) -> None:
-    results = run_gridded(load_settings(config, options))
-    report(run_summary(results), results.record["warnings"])
+def run(config: str | None, dry_run: bool, **options: Any) -> None:
+    settings = load_settings(config, options)
+    if dry_run:
+        with collected_warnings() as messages:
+            summary = rehearsal_summary(*rehearse(settings))
+        report(summary, messages)
+    else:
+        _report(run_gridded(settings))
+
+
+def _report(results: Results) -> None:
+    report(run_summary(results), [*results.record["warnings"], *results.record["notes"]])
 
 
 def inventory(config: str | None, **options: Any) -> None:
-    results = run_tables(load_settings(config, options))
-    report(run_summary(results), results.record["warnings"])
+    _report(run_tables(load_settings(config, options)))
 
 
 def check(folder: str) -> int:

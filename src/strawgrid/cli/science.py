@@ -15,21 +15,22 @@ from strawgrid.figures.science_charts import deaths_chart, variance_chart
 from strawgrid.inventory.carried_rates import carry_rates
 from strawgrid.readers.regions.region_table import table_files
 from strawgrid.study.config import load_settings
-from strawgrid.study.estimates import SCREENING, Impacts, impacts_of, uncertainty_of
+from strawgrid.study.estimates import SCREENING, Impacts, draws_of, impacts_of, uncertainty_of
 from strawgrid.study.totals import study_of
 
 
 def uncertainty(config: str | None, **options: Any) -> None:
     settings = load_settings(config, options)
     with output("uncertainty", settings) as result:
-        found = uncertainty_of(study_of(settings, placed=False))
+        found = uncertainty_of(study := study_of(settings, placed=False))
         result.table("uncertainty", found.ranges)
         result.table("uncertainty_variance", found.variance)
         nation = found.ranges[(found.ranges["region"] == ALL) & (found.ranges["season"] == ALL)]
         gigagrams = nation.filter(like="_kg").rename(columns=lambda name: name[:-3] + " Gg") / 1e6
         percent = nation.filter(like="_percent").rename(columns=lambda name: name[:-8] + " %")
         scenario = nation["scenario"].iloc[0]
-        title = f"95 % ranges of the totals: scenario {scenario}, {settings.draws:,} draws"
+        draws = draws_of(settings, len(study.rows))
+        title = f"95 % ranges of the totals: scenario {scenario}, {draws:,} draws"
         result.show(title, pd.concat([nation[["species"]], gigagrams, percent], axis=1))
         if len(found.variance):
             first = found.variance[found.variance["species"] == found.variance["species"].iloc[0]]

@@ -8,9 +8,13 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from strawgrid.common.account import Account
+from strawgrid.emissions.emissions import Emissions
+from strawgrid.errors import Note
 from strawgrid.geometry.footprint import footprint
 from strawgrid.study.pipeline import Results
-from strawgrid.weights.filters import FILTERS
+from strawgrid.study.plan import Plan
+from strawgrid.weights.screening.filters import FILTERS
 
 _MOST_SPECIES = 12
 _LEDGER_PARTS = {
@@ -35,21 +39,37 @@ def run_summary(results: Results) -> str:
         totals = inventory.groupby("species", sort=False)[["mass_kg"]].sum()
         lines += ["", *_mass_table("Totals", totals.set_axis(["total"], axis=1))]
     else:
-        grid, ledger, steps = emissions.grid, emissions.mass_balance, len(emissions.time_bounds)
-        bounds = grid.bounds if grid.is_lonlat else np.round(footprint(grid).bounds, 1)
-        lines.append(
-            f"Grid of {grid.shape[1]} x {grid.shape[0]} cells over "
-            f"{','.join(f'{edge:.6g}' for edge in bounds)}; {steps} step{'s' * (steps > 1)}"
-        )
-        totals = ledger.groupby("species", sort=False)[list(ledger.filter(like="_kg"))].sum()
-        lines += ["", *_mass_table("Mass balance", totals.rename(columns=_LEDGER_PARTS))]
-        pools = ledger[ledger["input_kg"] > 0].drop_duplicates(["region", "season"])
-        methods = ", ".join(f"{name} {n}" for name, n in pools["method"].value_counts().items())
-        lines += ["", f"Region-seasons by weighting: {methods or 'none'}"]
-        lines += fire_summary(emissions.fire_tally)
+        lines += _grid_lines(emissions)
     lines += ["", *_peak_concentration(results.concentration)]
     lines += ["", f"Written to {results.out}", *_file_lines(results.record["files"])]
     return "\n".join(lines)
+
+
+def rehearsal_summary(account: Account, emissions: Emissions, plan: Plan) -> str:
+    wrapper, lines = textwrap.TextWrapper(96, "  ", "    ", break_long_words=False), []
+    for source, facts in account.items():
+        lines += [source, *(wrapper.fill(f"{name}: {fact}") for name, fact in facts.items()), ""]
+    size = f"about {plan.size / 1e6:,.1f} MB, beside any figures and layers"
+    return "\n".join(
+        [*lines, *_grid_lines(emissions), "", f"Nothing was written. {plan.out} would take {size}."]
+    )
+
+
+def _grid_lines(emissions: Emissions) -> list[str]:
+    lines = []
+    grid, ledger, steps = emissions.grid, emissions.mass_balance, len(emissions.time_bounds)
+    bounds = grid.bounds if grid.is_lonlat else np.round(footprint(grid).bounds, 1)
+    lines.append(
+        f"Grid of {grid.shape[1]} x {grid.shape[0]} cells over "
+        f"{','.join(f'{edge:.6g}' for edge in bounds)}; {steps} step{'s' * (steps > 1)}"
+    )
+    totals = ledger.groupby("species", sort=False)[list(ledger.filter(like="_kg"))].sum()
+    lines += ["", *_mass_table("Mass balance", totals.rename(columns=_LEDGER_PARTS))]
+    pools = ledger[ledger["input_kg"] > 0].drop_duplicates(["region", "season"])
+    methods = ", ".join(f"{name} {n}" for name, n in pools["method"].value_counts().items())
+    lines += ["", f"Region-seasons by weighting: {methods or 'none'}"]
+    lines += fire_summary(emissions.fire_tally)
+    return lines
 
 
 def _file_lines(names: list[str]) -> list[str]:
@@ -69,16 +89,17 @@ def fire_summary(tally: dict) -> list[str]:
 
 
 def report(summary: str, messages: list[str]) -> None:
-    print(summary, flush=True)
-    if messages:
-        print(f"\n{warning_lines(messages)}", file=sys.stderr)
+    notes = [text for text in messages if isinstance(text, Note)]
+    print("\n\n".join(filter(None, [summary, warning_lines(notes, "note")])), flush=True)
+    if warnings := [text for text in messages if text not in notes]:
+        print(f"\n{warning_lines(warnings)}", file=sys.stderr)
 
 
-def warning_lines(messages: Iterable[str]) -> str:
+def warning_lines(messages: Iterable[str], kind: str = "warning") -> str:
     wrapper = textwrap.TextWrapper(
         96, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
     )
-    return "\n".join(wrapper.fill(f"warning: {message}") for message in messages)
+    return "\n".join(wrapper.fill(f"{kind}: {message}") for message in messages)
 
 
 def _mass_table(title: str, totals_kg: pd.DataFrame) -> list[str]:

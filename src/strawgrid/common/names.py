@@ -1,5 +1,6 @@
 """Comparing names as people type them."""
 
+import re
 import unicodedata
 
 
@@ -14,4 +15,18 @@ def fold(name: object) -> str:
         char
         for char in text
         if not (char.isspace() or char == "_" or unicodedata.category(char) in ("Pd", "Cf"))
+    )
+
+
+def is_sum(name: str) -> bool:
+    """Whether a row or a column is named as a total.
+
+    >>> [is_sum(name) for name in ("All Crops", "Sub-total", "粮食小计", "Allahabad", "Sumatra")]
+    [True, True, True, False, False]
+    """
+    words = re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip()
+    kinds = "crops?|fuels|items|regions|states|provinces|districts|counties|species|pollutants"
+    return bool(
+        re.search(rf"\b((sub|grand)?totals?|sum|all ?({kinds}))\b|^overall$", words)
+        or re.search("[合总小共總][计計]|总和|总量|^全部|所有", fold(name))
     )

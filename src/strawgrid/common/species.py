@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from strawgrid.errors import InputError, listing, suggestion
+from strawgrid.errors import InputError, listing, suggestion, warn
 
 DEFAULT_SPECIES = ("PM25", "PM1", "OC", "EC", "CO", "CO2", "NOx", "SO2", "NH3", "NMOC")
 
@@ -50,6 +50,7 @@ _ALIASES = {
     "pm2p5": "PM25",
     "pm1_0": "PM1",
     "bc": "EC",
+    "cobalt": "cobalt",
     "noxasno": "NOx_as_NO",
     "noxasno2": "NOx_as_NO2",
 }
@@ -67,6 +68,8 @@ def species_name(text: str) -> str | None:
     plain = unicodedata.normalize("NFKC", text).strip()
     # Without their charge these two would be the element and the gas.
     plain = re.sub(r"^(K\+|NO2[-−])$", lambda ion: ion[0][:-1] + "_ion", plain, flags=re.I)
+    if plain == "Co":  # which no file name or NetCDF reader must take for CO
+        return "cobalt"
     name = re.sub(r"[\W_]+", "_", plain).strip("_")
     if not name or not name.isascii():
         return None
@@ -86,6 +89,9 @@ def select_species(wanted: str | Iterable[str], available: Sequence[str], source
     chosen = []
     for name in names:
         match = known.get((species_name(name) or "").casefold())
+        if match is None and name == "Co" and "CO" in available:
+            match = "CO"
+            warn("--species Co is read as CO, since there is no cobalt.")
         if match is None:
             raise InputError(
                 f"{source} has no species {name!r}{suggestion(name, available)}. "

@@ -39,12 +39,12 @@ def regions_in(
     country: Country, source: RegionSource, region_field: str | None = None
 ) -> tuple[Country, gpd.GeoDataFrame]:
     """The country as it serves these regions, and the regions."""
-    boundaries = boundaries_in(country, source)
+    boundaries = boundaries_in(country, source, region_field)
     country = country.for_shapes(boundaries.shapes)
     return country, named_regions(boundaries, region_field, (), country.gazetteer)
 
 
-def boundaries_in(country: Country, source: RegionSource) -> Boundaries:
+def boundaries_in(country: Country, source: RegionSource, field: str | None) -> Boundaries:
     if isinstance(source, str) and source in country.levels:
         return read_boundaries(country.levels[source](), f"{country.name}'s {source}")
-    return read_boundaries(source)
+    return read_boundaries(source, field=field)

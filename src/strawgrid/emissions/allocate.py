@@ -15,12 +15,12 @@ from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.scaling import day_factors
 from strawgrid.emissions.sources import Sources
 from strawgrid.emissions.steps import STEPS, DateLike, hours_ahead, make_timeline
-from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.errors import InputError, Note, choose, listing, warn
 from strawgrid.inventory.checks import checked_inventory
 from strawgrid.inventory.columns import FROM_PRODUCTION
 from strawgrid.readers.tables.delimited import TableSource
 from strawgrid.readers.tables.diurnal import DiurnalSource, read_diurnal
-from strawgrid.weights.pool import Pool
+from strawgrid.weights.mixed_pool import AnyPool, pool_of
 from strawgrid.weights.weights import Weights
 
 TIMINGS = ("after-harvest", "harvest", "year")
@@ -62,7 +62,7 @@ def allocate(
         A table of rules, with a `factor` and any of `region`, `zone`, `crop`, `start` and `end`.
     """
     timing = chosen_timing(timing, step, FROM_PRODUCTION in inventory.attrs)
-    rows = checked_inventory(inventory, weights.regions["region"], weights.country.gazetteer)
+    rows = checked_inventory(inventory, weights.regions, weights.country.gazetteer)
     timeline = make_timeline(
         step,
         weights.year,
@@ -88,12 +88,12 @@ def allocate(
             f"--crop-map has {listing(unknown)}, and the inventory only "
             f"{listing(keys['crop'].unique())}. Correct it."
         )
-    pools: dict[tuple[int, str], Pool] = {}
+    pools: dict[tuple[int, str], AnyPool] = {}
     by_row, windows = [], burning_windows(rows, timing)
     for region, season, crop in masses.index:
         own = weights.by_crop.get(crop, {}).get(region, weights.by_region[region])
         if (id(own), season) not in pools:
-            pools[id(own), season] = Pool(
+            pools[id(own), season] = pool_of(
                 own, season_days(windows[region, season], weights.year), weights.method
             )
         by_row.append(pools[id(own), season])
@@ -114,7 +114,7 @@ def allocate(
     emissions = Emissions(
         weights.grid, weights.regions, tally, sources, timeline, weights, attributes
     )
-    _report_fallbacks(emissions.mass_balance, weights.method)
+    _report_fallbacks(emissions.mass_balance, weights.method, weights.from_counts)
     _report_losses(emissions.mass_balance, timeline.unit, whole_year=start is None and end is None)
     return emissions
 
@@ -183,7 +183,7 @@ def _tidy(number: float) -> float:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def _report_fallbacks(ledger: pd.DataFrame, asked: str) -> None:
+def _report_fallbacks(ledger: pd.DataFrame, asked: str, from_counts: bool) -> None:
     fell_back = ledger[(ledger["method"] != asked) & (ledger["input_kg"] > 0)]
     lacking = {
         "counts": "no radiative power",
@@ -198,7 +198,9 @@ def _report_fallbacks(ledger: pd.DataFrame, asked: str) -> None:
         places = listing(f"{region} ({', '.join(names)})" for region, names in seasons.items())
         if len(seasons) > 3 and len(rows) == (ledger["input_kg"] > 0).sum():
             places = "every region"
-        warn(f"Weighted by {method}, having {lacking[method]}: {places}.")
+        text = f"Weighted by {method}, having {lacking[method]}: {places}."
+        is_slight = from_counts and rows["input_kg"].sum() < 0.005 * ledger["input_kg"].sum()
+        warn(Note(text) if is_slight else text)
 
 
 def _report_losses(ledger: pd.DataFrame, step: str, whole_year: bool) -> None:
@@ -207,13 +209,21 @@ def _report_losses(ledger: pd.DataFrame, step: str, whole_year: bool) -> None:
     if totals.empty:
         warn("The inventory holds no mass, so every field is zero.")
         return
-    name, total = totals.index[0], totals.iloc[0]
-    if total["outside_grid_kg"] > 1e-4 * total["input_kg"]:
-        share = total["outside_grid_kg"] / total["input_kg"]
+
+    def worst(lost: pd.Series, whole: pd.Series) -> tuple[str, float]:
+        """The first species stands for those that lose about as much."""
+        shares = (lost / whole).fillna(0)
+        name = shares.index[np.argmax(shares >= 0.8 * shares.max())]
+        return name, shares[name]
+
+    name, share = worst(totals["outside_grid_kg"], totals["outside_grid_kg"] + totals["gridded_kg"])
+    if share > 1e-4:
+        whose = "the" if whole_year else "the period's"
         warn(
-            f"{share:.2%} of the {name} falls outside the grid; the mass balance has it by region."
+            f"{share:.2%} of {whose} {name} falls outside the grid; the mass balance has it by "
+            f"region."
         )
-    share = total["outside_period_kg"] / total["input_kg"]
+    name, share = worst(totals["outside_period_kg"], totals["input_kg"])
     if whole_year and share > 1e-12:
         reason = (
             "in another year in UTC. Add a day with --start or --end"

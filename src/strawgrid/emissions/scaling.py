@@ -10,10 +10,12 @@ from strawgrid.countries.country import Country
 from strawgrid.errors import InputError, listing, suggestion, warn
 from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.crops import CROP, crop_name
-from strawgrid.readers.regions.gazetteer import Gazetteer
-from strawgrid.readers.regions.region_table import REGION
+from strawgrid.readers.regions.boundaries import region_codes
+from strawgrid.readers.regions.gazetteer import PARENT, Gazetteer
+from strawgrid.readers.regions.region_table import REGION, place_columns
 from strawgrid.readers.tables.dates import read_dates
 from strawgrid.readers.tables.delimited import TableSource, read_table
+from strawgrid.readers.tables.leftovers import account_for
 from strawgrid.readers.tables.table import REMARKS, Table
 
 _FACTOR = ("factor", "scale")
@@ -31,13 +33,15 @@ def day_factors(
             f"{table.source} has {len(table)} rows and the columns {listing(table.cells)}. Give "
             "rules with a column factor, and any of region, zone, crop, start and end."
         )
-    factors = table.numbers(table.require(*_FACTOR), between=(0, 1e3))
-    applies = _by_region(table, keys["region"], country.gazetteer) & _by_label(
-        table, "zone", keys["region"].map(country.zones_of(regions))
-    )
+    factors = table.ratios(column := table.require(*_FACTOR), titled=True)
+    table.refuse(factors > 1e3, column, "It must lie from 0 to 1000. Correct it.")
+    applies = _by_region(
+        table, keys["region"], country.gazetteer, region_codes(regions)
+    ) & _by_label(table, "zone", keys["region"].map(country.zones_of(regions)))
     applies &= _by_label(table, "crop", keys["crop"])
     days = _by_date(table, year)
 
+    account_for(table)
     scales = np.ones((len(keys), days.shape[1]))
     in_season = np.array([season_days(season, year) for season in keys["season"]])
     for line, rows, on_days, factor in zip(table.cells.index, applies, days, factors, strict=True):
@@ -47,15 +51,20 @@ def day_factors(
     return scales
 
 
-def _by_region(table: Table, regions: pd.Series, gazetteer: Gazetteer) -> np.ndarray:
-    column = table.find(*REGION)
-    if column is None:
+def _by_region(
+    table: Table, regions: pd.Series, gazetteer: Gazetteer, codes: dict[str, str]
+) -> np.ndarray:
+    columns = place_columns(table)[:1] if table.find(*REGION) else []
+    columns += filter(None, [table.find("code", "adcode"), table.find("name_zh")])
+    if not columns:
         return np.ones((len(table), len(regions)), dtype=bool)
-    known = regions.unique()
-    spelling = gazetteer.find(table.cells[column], known)
-    return _matches(
-        table, column, table.cells[column].map(lambda name: spelling.get(name, name)), regions
-    )
+    names = table.cells[columns].mask(lambda cells: cells == "").bfill(axis=1).iloc[:, 0].fillna("")
+    for parent in place_columns(table)[1:] if table.find(*REGION) else []:
+        given = table.cells[parent] != ""
+        table.refuse(given & (names == ""), parent, "Name each region in it, on a row of its own.")
+        names = names.mask(given, names + PARENT + table.cells[parent])
+    spelling = gazetteer.find(names, regions.unique(), codes)
+    return _matches(table, columns[0], names.map(lambda name: spelling.get(name, name)), regions)
 
 
 def _by_label(table: Table, name: str, labels: pd.Series) -> np.ndarray:

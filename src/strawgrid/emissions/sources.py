@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from strawgrid.geometry.sphere import Floats
-from strawgrid.weights.pool import Pool
+from strawgrid.weights.mixed_pool import AnyPool
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Group:
 
     region: str
     season: str
-    pool: Pool
+    pool: AnyPool
     scale: Floats
     masses: Floats
 
@@ -32,7 +32,7 @@ class Sources:
     """
 
     masses: pd.DataFrame
-    pools: list[Pool]
+    pools: list[AnyPool]
     scales: Floats | None
 
     def rows(self, keep: np.ndarray) -> Self:

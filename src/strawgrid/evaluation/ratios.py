@@ -8,7 +8,8 @@ from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.readers.regions.region_table import read_region_table, region_column
 from strawgrid.readers.tables.delimited import TableSource
-from strawgrid.readers.tables.table import split_header
+from strawgrid.readers.tables.headers import split_header
+from strawgrid.readers.tables.leftovers import account_for
 
 METHODS = ("lowest_ratio", "least_correlation")
 _FEWEST = 3
@@ -52,6 +53,8 @@ def evaluate_ratios(
         cure=cure,
     )
     oc, ec = (table.numbers(column, blank=np.nan) for column in columns)
+    table.find("date", "sample")
+    account_for(table)
     samples = pd.DataFrame(
         {
             "region": regions.map(spelling),

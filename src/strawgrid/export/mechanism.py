@@ -12,6 +12,7 @@ from strawgrid.common.species import DERIVED_SPECIES, species_name
 from strawgrid.errors import InputError, choose, suggestion
 from strawgrid.export.catalogue import MECHANISMS, mechanism_folder, table_name
 from strawgrid.readers.tables.delimited import TableSource, read_table
+from strawgrid.readers.tables.leftovers import account_for
 from strawgrid.readers.tables.table import Table
 
 MECHANISM_FORMAT = 1
@@ -116,6 +117,8 @@ def parse_mechanism(table: Table, longest_name: int = 31, in_moles: bool = True)
     if (column := table.find("weight")) is not None:
         given = pd.Series(table.numbers(column, between=(0, 5), blank=np.nan), rows["variable"])
         weights = given.dropna().to_dict()
+    table.find("note")
+    account_for(table)
     return Mechanism(Path(table.source).stem, factors, g_per_mol, _declared(table), weights)
 
 

@@ -10,11 +10,13 @@ from typing import Any
 
 import pandas as pd
 
+from strawgrid.common.account import Account
 from strawgrid.emissions.emissions import Emissions
+from strawgrid.errors import Note
 from strawgrid.figures import words
 from strawgrid.figures.scene import Scene
 from strawgrid.version import __version__
-from strawgrid.weights.filters import FILTERS
+from strawgrid.weights.screening.filters import FILTERS
 
 _CAPTIONS = {
     "emissions": "Emission intensity over the period.",
@@ -41,6 +43,7 @@ def write_report(
     listed: Mapping[str, Any],
     sources: list[str],
     messages: list[str],
+    account: Account,
 ) -> None:
     ledger = (
         emissions.mass_balance.groupby("species", sort=False)
@@ -74,7 +77,13 @@ def write_report(
         ),
         first_figure="".join(figures[:1]),
         figures="\n".join(figures[1:]),
-        warnings=_list(messages or ["None."], "warnings"),
+        warnings=_list([m for m in messages if not isinstance(m, Note)] or ["None."], "warnings"),
+        notes=_list([m for m in messages if isinstance(m, Note)], "notes"),
+        inputs="".join(
+            f"<h3>{escape(source)}</h3>"
+            + _list(f"{name.capitalize()}: {fact}" for name, fact in facts.items())
+            for source, facts in account.items()
+        ),
         regions=_table(_regions(scene), "regions", "Region", sortable=True),
         ledger=_table(
             (ledger / size).rename(index=words.formula, columns=headings), "ledger", "Species"

@@ -2,14 +2,27 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from strawgrid.common.names import fold
+from strawgrid.common.seasons import WHOLE_YEAR, OwnSeasons, own_seasons
 from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.geometry.sphere import Floats
+from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name
+from strawgrid.inventory.factors.table import OTHER
+from strawgrid.inventory.season_column import read_seasons
 from strawgrid.readers.regions.gazetteer import Gazetteer
-from strawgrid.readers.regions.region_table import REGION, read_region_table, region_column
+from strawgrid.readers.regions.region_table import (
+    REGION,
+    place_columns,
+    read_region_table,
+    region_column,
+)
 from strawgrid.readers.tables.delimited import TableSource
-from strawgrid.readers.tables.table import REMARKS, YEAR, Table, split_header
+from strawgrid.readers.tables.headers import split_header
+from strawgrid.readers.tables.leftovers import KINDS, TIMES, account_for
+from strawgrid.readers.tables.table import REMARKS, YEAR, Table
 
 SCENARIOS = ("BAU-I", "BAU-II", "EM-I", "EM-II", "NDRC")
 MEAN, CRITICAL = "mean", "CRC"
@@ -26,14 +39,29 @@ class Rates:
     table: pd.DataFrame
     members: list[str]
     chosen: str
+    # Where rates differ by crop or season: each one's `weight` against its region's highest.
+    detail: pd.DataFrame | None = None
 
 
 def read_burning_rates(
-    source: TableSource, scenario: str, year: int, gazetteer: Gazetteer
+    source: TableSource,
+    scenario: str,
+    year: int,
+    gazetteer: Gazetteer,
+    seasons: OwnSeasons | None = None,
 ) -> Rates:
     table = read_region_table(source, "burning rates", gazetteer).of_year(year)
     regions = region_column(table, gazetteer)
     scenario_column, rate_column = table.find("scenario"), table.find(*_RATE)
+    detail = regions.to_frame("region")
+    if (crop_column := table.find(*CROP)) is not None:
+        detail["crop"] = (
+            table.cells[crop_column].map(crop_name).replace({"beans": "soybean", "": ALL_CROPS})
+        )
+    if (named := read_seasons(table, own_seasons(seasons))) is not None:
+        detail["season"] = named
+    if len(detail.columns) > 1:
+        return _in_detail(table, detail, scenario)
     if scenario_column is not None:
         keys = pd.DataFrame({"region": regions, "scenario": table.text(scenario_column)})
         table.refuse_repeats(keys, scenario_column)
@@ -47,12 +75,65 @@ def read_burning_rates(
                 f"{listing(rates.index[rates.isna().any(axis=1)])}. Add the missing rows."
             )
     else:
-        table.refuse_repeats(regions.to_frame("region"), table.require(*REGION))
+        rule = "An earlier row has the same region. Keep one."
+        table.refuse(regions.duplicated(), place_columns(table)[0], rule)
         columns = {CUSTOM: rate_column} if rate_column else _scenario_columns(table, scenario)
         rates = pd.DataFrame(
             {name: table.shares(column) for name, column in columns.items()}, regions.to_numpy()
         )
+    account_for(
+        table, (*TIMES, *KINDS), f"rates from {rates.min(axis=None):g} to {rates.max(axis=None):g}"
+    )
     return _with_mean(rates, scenario, table.source)
+
+
+def _in_detail(table: Table, keys: pd.DataFrame, scenario: str) -> Rates:
+    """One scenario of rates that differ by crop or by season."""
+    name, column = CUSTOM, table.find(*_RATE)
+    if (labels := table.find("scenario")) is not None:
+        names = list(table.text(labels).unique())
+        name = names[0] if len(names) == 1 else choose("--scenario", scenario, names)
+        table, keys = table.rows(table.cells[labels] == name), keys[table.cells[labels] == name]
+    elif column is None:
+        columns = _scenario_columns(table, scenario)
+        name = (
+            next(iter(columns))
+            if len(columns) == 1
+            else choose("--scenario", scenario, list(columns))
+        )
+        column = columns[name]
+    column = column or table.require(*_RATE)
+    rule = f"An earlier row has the same {listing(keys)}. Keep one."
+    table.refuse(keys.duplicated(), place_columns(table)[0], rule)
+    rates = pd.Series(table.shares(column), keys.index)
+    highest = rates.groupby(keys["region"], sort=False).max()
+    account_for(table, (*TIMES, *KINDS), f"rates from {rates.min():g} to {rates.max():g}")
+    weight = (rates / keys["region"].map(highest)).fillna(0.0)
+    return Rates(highest.to_frame(name), [], name, keys.assign(weight=weight))
+
+
+def rate_weights(rows: pd.DataFrame, detail: pd.DataFrame, source: str) -> Floats:
+    """For each row of production. The crop `all` and the season `year` serve any that has no
+    row."""
+    keys = list(detail.columns[:-1])
+    weight = pd.Series(np.nan, rows.index)
+    for general in (
+        {},
+        {"season": WHOLE_YEAR},
+        {"crop": ALL_CROPS},
+        {"crop": OTHER},
+        {"crop": ALL_CROPS, "season": WHOLE_YEAR},
+    ):
+        weight = weight.fillna(
+            rows.assign(**general)[keys].merge(detail, how="left")["weight"].set_axis(rows.index)
+        )
+    lacking = rows[weight.isna() & (rows["production_kg"] > 0)]
+    if len(lacking):
+        raise InputError(
+            f"{source} gives rates by {' and '.join(keys[1:])}, and none for "
+            f"{listing(lacking[keys].agg(' '.join, axis=1).unique(), 5)}. Add a row for each."
+        )
+    return weight.fillna(0.0).to_numpy()
 
 
 def _scenario_columns(table: Table, scenario: str) -> dict[str, str]:

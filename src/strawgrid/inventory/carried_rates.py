@@ -9,7 +9,11 @@ from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import listing, warn
 from strawgrid.inventory.burning_rates import MEAN, Rates, read_burning_rates
 from strawgrid.inventory.chain import Chain
-from strawgrid.readers.regions.region_table import REGION, read_region_table, region_column
+from strawgrid.readers.regions.region_table import (
+    place_columns,
+    read_region_table,
+    region_column,
+)
 from strawgrid.readers.tables.delimited import TableSource, source_label
 from strawgrid.readers.tables.table import YEAR
 
@@ -52,7 +56,7 @@ def carry_rates(
     def shares_of(when: int) -> pd.Series:
         rows = table.of_year(when)
         column, regions = rows.require("income_share"), region_column(rows, gazetteer)
-        rows.refuse_repeats(regions.to_frame("region"), rows.require(*REGION))
+        rows.refuse_repeats(regions.to_frame("region"), place_columns(rows)[0])
         rows.refuse(rows.shares(column) == 0, column, "It must be above zero.")
         cure = "Give it a row for each region and year."
         names = gazetteer.match(

@@ -9,10 +9,14 @@ import pandas as pd
 from strawgrid.common.seasons import OwnSeasons, check_year, own_seasons
 from strawgrid.countries.country import Country
 from strawgrid.errors import InputError, listing, suggestion
-from strawgrid.inventory.burning_rates import Rates, read_burning_rates
+from strawgrid.inventory.burning_rates import Rates, rate_weights, read_burning_rates
 from strawgrid.inventory.columns import FROM_PRODUCTION, INVENTORY_COLUMNS
 from strawgrid.inventory.crops import read_crop_parameters
-from strawgrid.inventory.factors.library import FactorSource, factors_for, read_factors
+from strawgrid.inventory.factors.library import (
+    FactorSource,
+    factors_for,
+    offered_species,
+)
 from strawgrid.inventory.production import read_production
 from strawgrid.readers.tables.delimited import TableSource, source_label
 
@@ -37,7 +41,7 @@ class Chain:
     @property
     def species(self) -> list[str]:
         """All that the factors have."""
-        return list(read_factors(self.factors)["species"].unique())
+        return offered_species(self.factors)
 
     @property
     def straw_kg(self) -> pd.Series:
@@ -46,7 +50,7 @@ class Chain:
     @property
     def burnable_kg(self) -> pd.Series:
         """What would burn at a rate of 1."""
-        return self.straw_kg * self.rows["burn_efficiency"]
+        return self.straw_kg * self.rows["burn_efficiency"] * self.rows.get("rate_weight", 1)
 
     def inventory(
         self, species: str | Iterable[str] | None, scenario: str | None = None
@@ -106,6 +110,7 @@ def read_chain(
         scenario,
         year,
         country.gazetteer,
+        seasons,
     )
     spelling = country.gazetteer.match(
         rows["region"],
@@ -116,6 +121,10 @@ def read_chain(
     )
     rates = replace(rates, table=rates.table.loc[list(spelling.values())].set_axis(list(spelling)))
 
+    if rates.detail is not None:
+        as_named = rows.assign(region=rows["region"].map(spelling))
+        label = source_label(burning_rates, "burning rates")
+        rows = rows.assign(rate_weight=rate_weights(as_named, rates.detail, label))
     missing = [
         f"{crop!r}{suggestion(crop, parameters.index)}"
         for crop in rows["crop"].unique()

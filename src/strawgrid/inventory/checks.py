@@ -1,7 +1,6 @@
 """Checking an inventory that a caller may have edited."""
 
-from collections.abc import Iterable
-
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -10,13 +9,14 @@ from strawgrid.common.species import species_name
 from strawgrid.errors import InputError, listing
 from strawgrid.inventory.burning_rates import CUSTOM
 from strawgrid.inventory.crops import ALL_CROPS
+from strawgrid.readers.regions.boundaries import region_codes
 from strawgrid.readers.regions.gazetteer import Gazetteer
 
 _REQUIRED = ["region", "season", "species", "mass_kg"]
 
 
 def checked_inventory(
-    inventory: pd.DataFrame, regions: Iterable[str], gazetteer: Gazetteer
+    inventory: pd.DataFrame, regions: gpd.GeoDataFrame, gazetteer: Gazetteer
 ) -> pd.DataFrame:
     """A copy with standard species names, a scenario, and its regions spelt as in `regions`."""
     cure = "Make it with build_inventory or read_emissions."
@@ -27,6 +27,9 @@ def checked_inventory(
     rows = inventory.reset_index(drop=True)
     if "scenario" not in rows:
         rows["scenario"] = CUSTOM
+    for column in rows.columns.intersection(["scenario", "year"]):  # blank in an appended row
+        rows[column] = rows[column].mask(rows[column] == "").ffill().bfill()
+    rows["scenario"] = rows["scenario"].fillna(CUSTOM)
     crops = rows["crop"].astype(object).fillna(ALL_CROPS) if "crop" in rows else ALL_CROPS
     for column in ("scenario", "year"):
         if column in rows and rows[column].nunique() > 1:
@@ -57,7 +60,8 @@ def checked_inventory(
     names = rows["region"].astype(object)
     spelling = gazetteer.match(
         names,
-        regions,
+        regions["region"],
+        codes=region_codes(regions),
         source="The inventory",
         target="the regions",
         cure="Correct the names, or leave those rows out.",

@@ -1,5 +1,6 @@
 """Crop production by region, crop and harvest season."""
 
+import re
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -7,13 +8,28 @@ import pandas as pd
 
 from strawgrid.common.seasons import WHOLE_YEAR
 from strawgrid.countries.country import Country
-from strawgrid.errors import InputError, listing, warn
+from strawgrid.errors import InputError, Note, listing, warn
+from strawgrid.inventory.crop_sums import (
+    KINDS_OF,
+    is_group,
+    is_total,
+    less_sums,
+    with_beans_as_soybean,
+    with_kinds_joined,
+)
 from strawgrid.inventory.crops import CROP, crop_name
 from strawgrid.inventory.season_column import MONTH, SEASON, read_seasons, refuse_overlaps
 from strawgrid.readers.regions.gazetteer import Gazetteer
-from strawgrid.readers.regions.region_table import REGION, read_region_table, region_column
+from strawgrid.readers.regions.region_table import (
+    REGION,
+    place_columns,
+    read_region_table,
+    region_column,
+)
 from strawgrid.readers.tables.delimited import TableSource, source_label
-from strawgrid.readers.tables.table import REMARKS, UNIT, YEAR, Table, split_header
+from strawgrid.readers.tables.headers import split_header
+from strawgrid.readers.tables.leftovers import KINDS, PARTS, TIMES, account_for, quantity_columns
+from strawgrid.readers.tables.table import REMARKS, UNIT, YEAR, Table
 
 _PRODUCTION = ("production", "mass", "value", "产量")
 # Statistics round a crop and its part separately, so the part can come out a little larger.
@@ -35,23 +51,24 @@ def read_production(
         table = _built_in(country).of_year(year)
         if (table.cells["status"] == "estimate").any():
             warn(
-                f"The built-in production of {year} is an estimate from sown areas and later "
-                "yields, but for rice. For official figures, give --production the table of "
-                f"{country.official_statistics(year)}."
+                Note(
+                    f"The built-in production of {year} is an estimate from sown areas and later "
+                    "yields, but for rice. For official figures, give --production the table of "
+                    f"{country.official_statistics(year)}."
+                )
             )
     else:
         table = read_region_table(source, "production", country.gazetteer).of_year(year)
     rows = _long_rows(table, known, seasons, country.gazetteer)
     if source is not None and rows["production_kg"].isna().any():
         warn(f"{table.source}: {rows['production_kg'].isna().sum()} blank cells are read as zero.")
-    rows = _with_beans_as_soybean(rows)
+    rows = less_sums(rows, "production_kg", table.source, kinds_too=False)
+    rows = with_beans_as_soybean(rows, table.source, country.gazetteer)
+    rows = with_kinds_joined(rows, country.early_parts.values())
+    sums = rows.groupby("crop", sort=False)["production_kg"].sum()
+    total = listing(f"{crop} {kg / 1e6:,.6g} kt" for crop, kg in sums.items())
+    account_for(table, (*TIMES, *KINDS, *PARTS), total)
     if "season" in rows:
-        parts = set(rows["crop"]) & set(country.early_parts.values())
-        if parts:
-            raise InputError(
-                f"{table.source} gives seasons and also the crop {listing(sorted(parts))}. "
-                "Call it wheat or rice, in the season summer."
-            )
         return rows.fillna({"production_kg": 0.0})
     rows = _split_by_season(
         _by_crop(rows),
@@ -76,44 +93,52 @@ def _long_rows(
         keys["crop"] = table.text(crop_column).map(crop_name)
     seasons = read_seasons(table, own)
     if seasons is None:
-        table.refuse_repeats(keys, table.require(*REGION))
+        table.refuse_repeats(keys, place_columns(table)[0])
     else:
-        refuse_overlaps(table, keys, seasons, table.require(*REGION))
+        refuse_overlaps(table, keys, seasons, place_columns(table)[0])
         keys["season"] = seasons
     if crop_column is not None:
-        return keys.assign(production_kg=table.kilograms(table.require(*_PRODUCTION)))
-
-    columns = table.other_columns([*REGION, *YEAR, *UNIT, *SEASON, *MONTH, *REMARKS])
+        rows = keys.assign(production_kg=table.kilograms(table.require(*_PRODUCTION)))
+        kept = _burning(list(rows["crop"].unique()), known, table.source)
+        return rows[rows["crop"].isin(kept)].reset_index(drop=True)
+    columns = quantity_columns(table, [*REGION, *YEAR, *UNIT, *SEASON, *MONTH, *REMARKS])
+    # Sown areas and yields stand beside the harvests.
+    columns = [c for c in columns if not re.search(r"(?i)\barea\b|yield|面积|单产", c)]
     crops = [crop_name(split_header(column)[0]) for column in columns]
-    # Chinese statistics list grain, tubers, oil crops and much more beside the crops that burn.
-    others = [crop for crop in crops if not crop.isascii() and crop not in known]
-    if others and len(others) < len(crops):
-        warn(f"{table.source}: left out, having no crop parameters: {listing(others, 6)}.")
-        columns = [
-            column for column, crop in zip(columns, crops, strict=True) if crop not in others
-        ]
-        crops = [crop for crop in crops if crop not in others]
     if not crops or len(set(crops)) < len(crops):
         raise InputError(
             f"{table.source} has the columns {listing(table.cells)}. It needs one column for each "
             "crop, or the columns crop and production."
         )
+    kept = _burning(crops, known, table.source)
+    table.roles.update(zip(columns, (c if c in kept else "left out" for c in crops), strict=True))
     parts = [
         keys.assign(crop=crop, production_kg=table.kilograms(column, blank=np.nan))
         for crop, column in zip(crops, columns, strict=True)
+        if crop in kept
     ]
     return pd.concat(parts, ignore_index=True)
 
 
-def _with_beans_as_soybean(rows: pd.DataFrame) -> pd.DataFrame:
-    """Soybean is a part of beans, and its factors serve them all."""
-    is_beans = rows["crop"] == "beans"
-    has_beans = rows["region"].isin(rows["region"][is_beans & rows["production_kg"].notna()])
-    rows = rows[np.where(has_beans, rows["crop"] != "soybean", ~is_beans)]
-    return rows.assign(crop=rows["crop"].replace("beans", "soybean"))
+def _burning(crops: list[str], known: Collection[str], source: str) -> list[str]:
+    """Yearbooks list grain, tubers, oil crops and much more beside the crops that burn."""
+    is_yearbook = any(map(is_group, crops))
+    understood_crops = (*known, "beans", *(kind for kinds in KINDS_OF.values() for kind in kinds))
+    others = [
+        c
+        for c in crops
+        if c not in understood_crops and (is_yearbook or not c.isascii()) and not is_total(c)
+    ]
+    if not others or len(others) == len(crops):
+        return crops
+    warn(f"{source}: left out, having no crop parameters: {listing(others, 6)}.")
+    return [crop for crop in crops if crop not in others]
 
 
 def _by_crop(rows: pd.DataFrame) -> pd.DataFrame:
+    """NaN where there is no row, or where a whole crop is blank."""
+    is_given = rows.groupby("crop")["production_kg"].transform("count") > 0
+    rows = rows.assign(production_kg=rows["production_kg"].fillna(0).where(is_given))
     wide = rows.pivot(index="region", columns="crop", values="production_kg")
     return wide.loc[rows["region"].unique(), rows["crop"].unique()]
 
@@ -121,9 +146,6 @@ def _by_crop(rows: pd.DataFrame) -> pd.DataFrame:
 def _split_by_season(wide: pd.DataFrame, year: int, source: str, country: Country) -> pd.DataFrame:
     parts, provinces = country.early_parts, wide.index.map(country.gazetteer.standard)
     given = [part for part in parts.values() if part in wide and wide[part].notna().any()]
-    for crop, part in parts.items():
-        if part in wide and crop not in wide:
-            wide[crop] = wide[part]
     crops = wide.drop(columns=list(parts.values()), errors="ignore").fillna(0.0)
     at_home = provinces.notna().all()
     if not at_home and not given:
@@ -138,7 +160,17 @@ def _split_by_season(wide: pd.DataFrame, year: int, source: str, country: Countr
         if crop not in crops:
             continue
         if part in given:
-            summer[crop] = _checked_part(wide[part].fillna(0.0), crops[crop], source)
+            early, unsaid = wide[part].fillna(0.0), wide[part].isna() & (crops[crop] > 0)
+            if unsaid.any() and at_home:
+                label = f"{source}, for {listing(wide.index[unsaid], 5)},"
+                share = _built_in_summer_share(crop, year, label, country)
+                early = early.mask(unsaid, crops[crop] * share[provinces].to_numpy())
+            elif unsaid.any():
+                warn(
+                    f"{source} has no {part} for {listing(wide.index[unsaid])}; it is taken as "
+                    "zero."
+                )
+            summer[crop] = _checked_part(early, crops[crop], source)
         elif at_home:
             share = _built_in_summer_share(crop, year, source, country)
             summer[crop] = crops[crop] * share[provinces].to_numpy()
@@ -173,7 +205,8 @@ def _built_in_summer_share(crop: str, year: int, source: str, country: Country) 
     )
     rows = rows[rows.groupby("year")["part"].transform("sum") > 0]
     rows = rows.iloc[np.argsort(abs(rows["year"].to_numpy() - year), kind="stable")]
-    warn(f"{source} has no {part}, so it takes the built-in shares of {rows['year'].iloc[0]}.")
+    message = f"{source} has no {part}, so it takes the built-in shares of {rows['year'].iloc[0]}."
+    warn(Note(message) if source == source_label(None, "production") else message)
     shares = (rows["part"] / rows["whole"]).clip(upper=1).groupby(rows["region"]).first()
     return shares.reindex(list(set(country.gazetteer.names.values()))).fillna(0.0)
 
@@ -186,3 +219,7 @@ def _stacked(by_season: dict[str, pd.DataFrame]) -> pd.DataFrame:
         for (season, crop), mass in masses.items()
     ]
     return pd.DataFrame(rows, columns=["region", "season", "crop", "production_kg"])
+
+
+def production_years(country: Country) -> list[int]:
+    return sorted(set(_built_in(country).numbers("year").astype(int).tolist()))

@@ -6,15 +6,15 @@ import pandas as pd
 
 from strawgrid.common.names import fold
 from strawgrid.common.seasons import MONTH_NAMES, MONTH_NUMBERS, WHOLE_YEAR, months_of
-from strawgrid.readers.regions.region_table import REGION
+from strawgrid.readers.regions.region_table import place_columns
 from strawgrid.readers.tables.table import Table
 
-SEASON = ("season", "季节")
+SEASON = ("season", "季节", "period", "crop_season", "harvest_season")
 MONTH = ("month", "月份")
 
 _ALIASES = {
     "fall": "autumn",
-    "annual": WHOLE_YEAR,
+    **dict.fromkeys(["annual", "wholeyear", "allyear", "fullyear", "yearround"], WHOLE_YEAR),
     "夏季": "summer",
     "秋季": "autumn",
     "全年": WHOLE_YEAR,
@@ -35,7 +35,11 @@ def read_seasons(table: Table, own: Mapping[str, str]) -> pd.Series | None:
 
         def season(text: str) -> str | None:
             name = _ALIASES.get(fold(text), fold(text))
-            return own.get(name) or next((each for each in (name, text) if months_of(each)), None)
+            return (
+                own.get(fold(text))
+                or own.get(name)
+                or next((each for each in (name, text) if months_of(each)), None)
+            )
 
         rule = (
             "It must be summer (May to July), autumn (September to November), year, or one that "
@@ -49,18 +53,24 @@ def with_seasons(table: Table, keys: pd.DataFrame, own: Mapping[str, str]) -> pd
     """The keys with each row's season, which is the whole year if the table has none."""
     seasons = read_seasons(table, own)
     if seasons is None:
-        table.refuse_repeats(keys, table.require(*REGION))
+        table.refuse_repeats(keys, place_columns(table)[0])
     else:
-        refuse_overlaps(table, keys, seasons, table.require(*REGION))
+        refuse_overlaps(table, keys, seasons, place_columns(table)[0])
     return keys.assign(season=WHOLE_YEAR if seasons is None else seasons)
 
 
 def refuse_overlaps(table: Table, keys: pd.DataFrame, seasons: pd.Series, column: str) -> None:
     """Refuse rows that would count a mass twice, such as a year's total beside its seasons."""
     table.refuse_repeats(keys.assign(season=seasons), column)
-    months = keys.assign(month=seasons.map(months_of)).explode("month")
     rule = (
-        f"Its months overlap those of an earlier row with the same {', '.join(keys)}, so the "
+        f"Its months overlap those of another row with the same {', '.join(keys)}, so the "
         "mass would count twice. Keep the total or its parts."
     )
-    table.refuse(table.cells.index.isin(months.index[months.duplicated()]), column, rule)
+    # Two harvests may share a month. Only one that lies within another can be a part of it.
+    groups, months = (
+        keys.groupby(list(keys)).ngroup(),
+        {s: set(months_of(s)) for s in seasons.unique()},
+    )
+    for whole in months:
+        parts = [season for season in months if season != whole and months[season] <= months[whole]]
+        table.refuse((seasons == whole) & groups.isin(groups[seasons.isin(parts)]), column, rule)

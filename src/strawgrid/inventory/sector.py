@@ -1,7 +1,6 @@
 """Any sector: activity × factor × share of the technology × (1 - removal)."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, listing
 from strawgrid.inventory.burning_rates import CUSTOM
 from strawgrid.inventory.chain import emitted
+from strawgrid.inventory.crop_sums import less_sums
 from strawgrid.inventory.crops import parameter_crops
 from strawgrid.inventory.factors.library import FactorSource, read_factors
 from strawgrid.inventory.factors.table import with_technology
@@ -19,7 +19,9 @@ from strawgrid.inventory.season_column import with_seasons
 from strawgrid.readers.regions.gazetteer import Gazetteer
 from strawgrid.readers.regions.region_table import read_region_table, region_column
 from strawgrid.readers.tables.delimited import TableSource
-from strawgrid.readers.tables.table import Table, split_header
+from strawgrid.readers.tables.headers import split_header
+from strawgrid.readers.tables.leftovers import KINDS, PARTS, TIMES, account_for
+from strawgrid.readers.tables.table import Table
 
 
 def sector_inventory(
@@ -59,7 +61,9 @@ def burnt_inventory(
         keys["crop"] = with_technology(fuels, table.cells[technology])
     rows = with_seasons(table, keys, own_seasons(seasons))
     rows["burnt_kg"] = table.kilograms(table.require("activity", "burnt", "mass"))
-    if (share := table.find("share")) is not None:
+    if (
+        share := table.find("share", "technology_share", "fraction", "proportion", "penetration")
+    ) is not None:
         sums = (
             pd.Series(table.shares(share), rows.index)
             .groupby([rows["region"], rows["season"], fuels])
@@ -70,12 +74,20 @@ def burnt_inventory(
         )
         rows["burnt_kg"] *= table.shares(share)
 
+    removals = _removals(table, list(read_factors(factors)["species"]))
+    kept = less_sums(rows, "burnt_kg", table.source, kinds_too=True).index
+    rows = rows.loc[kept]
+    removals = {name: shares[table.cells.index.isin(kept)] for name, shares in removals.items()}
+    account_for(
+        table,
+        (*TIMES, *KINDS, *PARTS, "control", "rate"),
+        f"{rows['burnt_kg'].sum() / 1e3:,.6g} t burnt",
+    )
     inventory = emitted(rows.assign(scenario=CUSTOM, year=year), factors, species)
     keyed = pd.MultiIndex.from_frame(rows[["region", "season", "crop"]])
     source_row = keyed.get_indexer(
         pd.MultiIndex.from_frame(inventory[["region", "season", "crop"]])
     )
-    removals = _removals(table, list(read_factors(factors)["species"]))
     for name, rows_of in inventory.groupby("species").indices.items():
         removal = removals.get(name.casefold(), removals.get(""))
         if removal is not None:
@@ -95,7 +107,6 @@ def _removals(table: Table, known: list[str]) -> dict:
                     f"{table.source} has {header}, and the factors only "
                     f"{listing(dict.fromkeys(known))}. Correct it."
                 )
-            removals[name] = replace(table, cells=table.cells.replace({header: {"": "0"}})).shares(
-                header
-            )
+            table.roles[header] = "removal"
+            removals[name] = table.shares(header, blank=0)
     return removals

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from strawgrid.common.species import species_name
+from strawgrid.errors import warn
 from strawgrid.readers.tables.table import Table
 
 SPECIES = ("species", "pollutant", "污染物", "物种")
@@ -14,4 +15,6 @@ def species_column(table: Table) -> pd.Series:
     table.text(column)
     rule = "Name a species with Latin letters and digits, as PM25."
     names = table.converted(column, species_name, rule)
+    if (table.cells[column] == "Co").any() and not (names == "CO").any():
+        warn(f"{table.source}: Co is read as cobalt. Write CO for carbon monoxide.")
     return names.groupby(names.str.casefold()).transform("first")

@@ -1,5 +1,6 @@
 """Region totals that were worked out elsewhere."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
@@ -8,19 +9,23 @@ import pandas as pd
 
 from strawgrid.common.names import fold
 from strawgrid.common.seasons import OwnSeasons, check_year, own_seasons
-from strawgrid.common.species import select_species, species_name
+from strawgrid.common.species import LONG_NAMES, select_species, species_name
+from strawgrid.common.units import MASS_UNITS
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.inventory.burning_rates import CUSTOM
 from strawgrid.inventory.columns import INVENTORY_COLUMNS
+from strawgrid.inventory.crop_sums import less_sums
 from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name
 from strawgrid.inventory.season_column import MONTH, SEASON, with_seasons
 from strawgrid.inventory.species_column import SPECIES, species_column
 from strawgrid.readers.regions.gazetteer import Gazetteer
 from strawgrid.readers.regions.region_table import REGION, read_region_table, region_column
 from strawgrid.readers.tables.delimited import TableSource
-from strawgrid.readers.tables.table import REMARKS, UNIT, YEAR, Table, split_header
+from strawgrid.readers.tables.headers import is_like_a_mass, split_header
+from strawgrid.readers.tables.leftovers import KINDS, PARTS, TIMES, account_for, quantity_columns
+from strawgrid.readers.tables.table import REMARKS, UNIT, YEAR, Table
 
 _MASS = ("mass", "emissions", "emission", "value", "排放量")
 
@@ -30,12 +35,12 @@ class Totals:
     """What stands in for a `Chain` where masses are given. `read` takes the species."""
 
     read: Callable[[Iterable[str] | None], pd.DataFrame]
-    species_known: Callable[[], pd.DataFrame]
+    species_known: Callable[[], list[str]]
     spelling: Mapping[str, str] | None = None
 
     @property
     def species(self) -> list[str]:
-        return list(self.species_known()["species"].unique())
+        return self.species_known()
 
     def inventory(self, species: Iterable[str] | None) -> pd.DataFrame:
         rows = self.read(species)
@@ -94,12 +99,6 @@ def read_totals(
     crop_column = table.find(*CROP)
     if crop_column is not None:
         keys["crop"] = table.text(crop_column).map(crop_name)
-        is_total = keys["crop"].isin([ALL_CROPS, "total"])
-        mixed = is_total & ~is_total.groupby(keys["region"]).transform("all")
-        rule = (
-            "The region has rows for single crops too, so a mass would count twice. Keep one kind."
-        )
-        table.refuse(mixed, crop_column, rule)
     if table.find(*SPECIES):
         keys["species"] = species_column(table)
     rows = with_seasons(table, keys, own_seasons(seasons))
@@ -107,6 +106,16 @@ def read_totals(
         rows["mass_kg"] = table.kilograms(table.require(*_MASS))
     else:
         rows = _from_wide(table, rows)
+    rows = rows.reset_index(drop=True)
+    if crop_column is not None:
+        rows = less_sums(rows, "mass_kg", table.source, kinds_too=True)
+    rows = rows[
+        ~rows["species"].str.fullmatch("(?i)(sub|grand_)?total|sum|all")
+        | (rows["species"].nunique() < 2)
+    ]
+    sums = rows.groupby("species", sort=False)["mass_kg"].sum()
+    total = listing(f"{name} {kg / 1e3:,.6g} t" for name, kg in sums.items())
+    account_for(table, (*TIMES, *KINDS, *PARTS), total)
     wanted = "all" if species is None else species
     chosen = select_species(wanted, list(rows["species"].unique()), table.source)
     _warn_of_gaps(rows, chosen, table.source)
@@ -120,9 +129,8 @@ def _of_scenario(table: Table, scenario: str | None) -> tuple[Table, str]:
     column = table.find("scenario")
     if column is None:
         if scenario is not None:
-            raise InputError(
-                f"{table.source} has no column 'scenario', so --scenario {scenario} would have no "
-                "effect. Leave it out."
+            warn(
+                f"{table.source} has no column 'scenario', so --scenario {scenario} has no effect."
             )
         return table, CUSTOM
     labels = table.text(column)
@@ -137,8 +145,18 @@ def _of_scenario(table: Table, scenario: str | None) -> tuple[Table, str]:
 
 def _from_wide(table: Table, keys: pd.DataFrame) -> pd.DataFrame:
     taken = [*REGION, *YEAR, *UNIT, *SEASON, *MONTH, *CROP, *REMARKS, "scenario"]
-    columns = table.other_columns(taken)
-    names = [species_name(split_header(column)[0]) or "" for column in columns]
+    columns = quantity_columns(table, taken)
+    texts = [re.sub(r"(?i)[ _]*(emissions?|排放量)$", "", split_header(c)[0]) or c for c in columns]
+    names = [species_name(text) or "" for text in texts]
+    for text, column in zip(texts, columns, strict=True):
+        first, *rest = text.split()
+        if rest and species_name(first) in LONG_NAMES and is_like_a_mass(" ".join(rest)):
+            raise InputError(
+                f"{table.source}: the unit of the column {column!r} is not known. Use {MASS_UNITS}."
+            )
+    table.roles.update(zip(columns, names, strict=True))
+    if "cobalt" in names and "CO" not in names:
+        warn(f"{table.source}: Co is read as cobalt. Write CO for carbon monoxide.")
     folded = {name.casefold() for name in names}
     if not names or "" in names or len(folded) < len(names) or folded & set(_MASS):
         raise InputError(

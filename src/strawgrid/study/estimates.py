@@ -11,16 +11,17 @@ from strawgrid.analysis.cancer import region_risks
 from strawgrid.analysis.distributions import read_distributions
 from strawgrid.analysis.exposure import exposure
 from strawgrid.analysis.health import health_table, read_population
-from strawgrid.analysis.uncertainty import Sampler, Uncertainty, summarise
+from strawgrid.analysis.uncertainty import Sampler, Uncertainty, most_draws, summarise
 from strawgrid.common.seasons import dates_of
 from strawgrid.emissions.allocate import allocate
-from strawgrid.errors import InputError, warn
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.chain import Chain
 from strawgrid.study.config import load_settings
 from strawgrid.study.preparation import grid_of, weights_of
+from strawgrid.study.settings import Settings, changed_flags
 from strawgrid.study.study import Study
 from strawgrid.study.totals import study_of
 
@@ -79,12 +80,36 @@ def uncertainty_of(study: Study, species: list[str] | None = None) -> Uncertaint
 def sampler_of(study: Study, chain: Chain) -> Sampler:
     settings = study.settings
     distributions = read_distributions(settings.distributions, settings.correlation)
-    return Sampler(chain, distributions, settings.draws, settings.seed, settings.paper_ranges)
+    return Sampler(
+        chain,
+        distributions,
+        draws_of(settings, len(chain.rows)),
+        settings.seed,
+        settings.paper_ranges,
+    )
+
+
+def draws_of(settings: Settings, rows: int) -> int:
+    draws, most = settings.draws, most_draws(rows)
+    if draws > most >= 100 and "--draws" not in changed_flags(settings):
+        warn(f"An inventory this large gets {most:,} draws, in place of {draws:,}.")
+        return most
+    if not 100 <= draws <= most or settings.seed < 0:
+        raise InputError(
+            f"--draws cannot be {draws:,} with --seed {settings.seed}. Give 100 to {most:,} draws "
+            "for this inventory, and a seed of 0 or more."
+        )
+    return draws
 
 
 def impacts_of(study: Study) -> Impacts:
     settings, box, terms = study.settings, study.box, study.terms
     study.note_unused_scale()
+    if settings.emissions is None and "PM25" not in study.source.species:
+        raise InputError(
+            f"Impacts follow PM2.5, and the factors have only {listing(study.source.species, 6)}. "
+            "Give --factors a set with PM25."
+        )
     names = list(study.inventory["region"].unique())
     people = _people(study, names)
     days, area = (
@@ -123,7 +148,7 @@ def impacts_of(study: Study) -> Impacts:
     for scenario, rows in inventories.items():
         kg = rows.groupby("region")["mass_kg"].sum()[names].to_numpy()
         drawn = (
-            np.tile(kg, (settings.draws, 1))
+            np.tile(kg, (draws_of(settings, len(names)), 1))
             if sampler is None
             else sampler.by_region("PM25", scenario)[names].to_numpy()
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from strawgrid.errors import InputError, listing
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.export.catalogue import EXPORTERS, MECHANISMS, exporter_for
 from strawgrid.export.mechanism import declared_model
 from strawgrid.export.protocol import Exporter, Request
@@ -17,7 +17,7 @@ def exporters_of(settings: Settings, products: set[str], request: Request) -> li
     for flag in (option.flag for option in OPTIONS.values() if option.group == MODELS):
         serves = ["wrfchem"] if flag in _FOR_WRF else list(MECHANISMS)
         if flag in changed_flags(settings) and not products & set(serves):
-            raise InputError(f"{flag} has no effect without --write {' or '.join(serves)}.")
+            warn(f"{flag} has no effect without --write {' or '.join(serves)}.")
     has_dates = settings.start and settings.end
     if not has_dates and (
         "cmaq" in models
@@ -27,7 +27,7 @@ def exporters_of(settings: Settings, products: set[str], request: Request) -> li
             "WRF-Chem and CMAQ take hourly files, and a year of those is very large. "
             "Give --start and --end, the first and last UTC dates of the simulation."
         )
-    mechanisms = _by_model(settings.mechanism or (), models)
+    mechanisms = _by_model(settings.mechanism or (), models) if models else {}
     request = replace(
         request,
         layers=settings.layers,

@@ -12,6 +12,7 @@ from strawgrid.errors import warn
 from strawgrid.export.protocol import Exporter
 from strawgrid.inventory.factors.library import is_set
 from strawgrid.study.estimates import uncertainty_of
+from strawgrid.study.settings import diurnal_of
 from strawgrid.study.study import Study
 from strawgrid.weights.weights import Weights
 
@@ -32,7 +33,7 @@ def emissions_of(study: Study, inventory: pd.DataFrame, weights: Weights) -> Emi
         start=settings.start,
         end=settings.end,
         timing=study.timing,
-        diurnal=settings.diurnal,
+        diurnal=diurnal_of(settings),
         scale=settings.scale,
     )
     notes = {"sector": SECTORS[settings.sector], "burning_rates": study.rates_note}

@@ -1,15 +1,18 @@
 """The whole job, step by step."""
 
+import filecmp
 import os
-from dataclasses import dataclass, field
+import tempfile
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from strawgrid.common.account import Account, collected_account
 from strawgrid.common.jobs import on_scheduler
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.errors import collected_warnings, listing, warn
+from strawgrid.errors import InputError, collected_warnings, listing, warn
 from strawgrid.figures.scene import Scene
 from strawgrid.figures.scene_file import write_scene
 from strawgrid.storage.folder import (
@@ -23,7 +26,7 @@ from strawgrid.storage.folder import (
 from strawgrid.storage.tables import write_table
 from strawgrid.study.config import load_settings
 from strawgrid.study.gridding import emissions_of, rows_to_grid
-from strawgrid.study.plan import TABLES, plan_of
+from strawgrid.study.plan import TABLES, Plan, plan_of
 from strawgrid.study.preparation import weights_of
 from strawgrid.study.products import write_files
 from strawgrid.study.record import InputFile, as_used, input_files, write_record
@@ -75,7 +78,12 @@ def run(config: str | os.PathLike[str] | None = None, **options: Any) -> Results
 
 def run_gridded(settings: Settings) -> Results:
     out = Path(settings.out)
-    with claimed(out), collected_warnings() as messages, on_scheduler(settings.scheduler):
+    with (
+        claimed(out),
+        collected_warnings() as messages,
+        collected_account() as account,
+        on_scheduler(settings.scheduler),
+    ):
         study = study_of(settings)
         plan = plan_of(study)
         inventory, species = rows_to_grid(study, plan.exporters)
@@ -88,9 +96,20 @@ def run_gridded(settings: Settings) -> Results:
             centres = write_files(plan, everything, species, scene, folder)
             write_scene(scene, folder)
             if plan.presentation is not None:
-                plan.presentation.write(study, emissions, scene, folder, plan.inputs, messages)
+                plan.presentation.write(
+                    study, emissions, scene, folder, plan.inputs, messages, account
+                )
             record = _close(folder, study, plan.inputs, emissions, messages, centres=centres)
     return Results(out, study.inventory, concentration, emissions, record, scene)
+
+
+def rehearse(settings: Settings) -> tuple[Account, Emissions, Plan]:
+    """All of a run but its writing."""
+    with collected_account() as account:
+        study = study_of(replace(settings, weights_cache=None))
+        plan = plan_of(study)
+        weights = weights_of(study.settings, study.country, study.regions, plan.grid)
+        return account, emissions_of(study, study.inventory, weights), plan
 
 
 def run_tables(settings: Settings) -> Results:
@@ -100,16 +119,27 @@ def run_tables(settings: Settings) -> Results:
         study.note_unused_scale()
         inputs = input_files(study.settings, study.country, gridded=False)
         check_folder(out, TABLES, [file.path for file in inputs])
-        with staged_results(out) as folder:
+        holds_a_run = "mass_balance.csv" in earlier_files(out)
+        with tempfile.TemporaryDirectory() if holds_a_run else staged_results(out) as scratch:
+            folder = Path(scratch)
             concentration = _write_tables(study, study.box.concentrations(study.inventory), folder)
-            record = _close(folder, study, inputs, None, messages)
+            if holds_a_run and not filecmp.cmp(folder / TABLES[0], out / TABLES[0], shallow=False):
+                raise InputError(
+                    f"{out} holds a gridded run of another inventory, which this would delete. "
+                    "Change --out."
+                )
+            if holds_a_run:
+                warn(f"{out} holds a gridded run of this inventory, and is left as it is.")
+            record = _close(folder, study, inputs, None, messages, replaces=not holds_a_run)
     return Results(out, study.inventory, concentration, None, record)
 
 
 def _write_tables(study: Study, totals: pd.DataFrame, folder: Path) -> pd.DataFrame:
     """Returns the concentrations."""
     concentration = totals.drop(columns="mass_kg").reset_index(drop=True)
-    write_table(study.inventory.drop(columns="year"), folder / "inventory.csv")
+    write_table(
+        study.inventory[[*study.inventory.columns.drop("year"), "year"]], folder / "inventory.csv"
+    )
     write_table(concentration, folder / "concentration.csv")
     return concentration
 
@@ -120,11 +150,12 @@ def _close(
     inputs: list[InputFile],
     emissions: Emissions | None,
     messages: list[str],
+    replaces: bool = True,
     **details: Any,
 ) -> dict[str, Any]:
     out = Path(study.settings.out)
     stale = sorted(set(earlier_files(out)) - {*files_in(folder), RECORD})
-    if stale:
+    if stale and replaces:
         warn(f"Removed from {out}, as they were of an earlier run: {listing(stale, 6)}.")
     return write_record(
         folder,

@@ -10,15 +10,24 @@ from strawgrid.emissions.allocate import chosen_timing
 from strawgrid.emissions.emissions import SPLITS
 from strawgrid.emissions.scaling import day_factors
 from strawgrid.emissions.steps import Timeline, make_timeline
-from strawgrid.errors import InputError, choose
-from strawgrid.export.catalogue import EXPORTERS
+from strawgrid.errors import choose, listing, warn
+from strawgrid.export.catalogue import EXPORTERS, MECHANISMS
 from strawgrid.export.protocol import Exporter, Request
 from strawgrid.geometry.grid import Grid
+from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.readers.tables.diurnal import read_diurnal
 from strawgrid.storage.folder import RECORD, check_folder, require_space
 from strawgrid.study.exports import exporters_of
 from strawgrid.study.preparation import grid_of
 from strawgrid.study.record import InputFile, input_files
+from strawgrid.study.settings import (
+    DRAWING,
+    OPTIONS,
+    UNCERTAINTY,
+    Settings,
+    changed_flags,
+    diurnal_of,
+)
 from strawgrid.study.study import Study
 
 if TYPE_CHECKING:
@@ -48,9 +57,8 @@ def plan_of(study: Study) -> Plan:
     timeline = _timeline(study)
     grid = grid_of(settings, study.country, study.regions)
     request, presentation = Request(grid, study.species), None
-    if settings.aggregate is not None:
-        if "gis" not in products:
-            raise InputError("--aggregate has no effect without gis in --write. Add it.")
+    _note_idle_options(settings, products, timeline)
+    if settings.aggregate is not None and "gis" in products:
         units = regions_in(study.country, settings.aggregate, settings.aggregate_field)[1]
         request = replace(request, units=units)
     if products & {"gis", "maps", "report"}:
@@ -73,7 +81,7 @@ def _timeline(study: Study) -> Timeline:
     settings, rows = study.settings, study.inventory
     chosen_timing(settings.timing, settings.step, False)
     seasons = season_windows(rows["season"].unique(), study.country.harvests)
-    diurnal = read_diurnal(settings.diurnal)
+    diurnal = read_diurnal(diurnal_of(settings))
     timeline = make_timeline(
         settings.step, settings.year, settings.start, settings.end, diurnal, seasons
     )
@@ -82,3 +90,27 @@ def _timeline(study: Study) -> Timeline:
         day_factors(settings.scale, keys, study.regions, settings.year, study.country)
     study.box.fire_days(rows.drop_duplicates("season"))
     return timeline
+
+
+def _note_idle_options(settings: Settings, products: set[str], timeline: Timeline) -> None:
+    def group(name: str) -> list[str]:
+        return [option.flag for option in OPTIONS.values() if option.group == name]
+
+    has_hours = timeline.in_utc or products & set(MECHANISMS)
+    is_critical = str(settings.scenario).upper() == CRITICAL
+    for flags, is_met, need in (
+        (["--aggregate"], "gis" in products, "gis in --write"),
+        (["--aggregate-field"], settings.aggregate, "--aggregate"),
+        (["--diurnal"], has_hours, "--step hour or a model in --write"),
+        (["--composition", "--coefficients"], is_critical, "--scenario CRC"),
+        (["--format"], "maps" in products, "maps in --write"),
+        (["--zoom"], products & {"maps", "report", "gis"}, "maps in --write"),
+        (
+            set(group(DRAWING)) - {"--format", "--zoom"},
+            products & {"maps", "report"},
+            "maps in --write",
+        ),
+        (group(UNCERTAINTY), settings.uncertainty, "--uncertainty"),
+    ):
+        if not is_met and (idle := [flag for flag in changed_flags(settings) if flag in flags]):
+            warn(f"{listing(idle)} has no effect without {need}.")

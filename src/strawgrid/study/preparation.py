@@ -7,22 +7,22 @@ import geopandas as gpd
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.countries.country import Country
 from strawgrid.countries.regions import boundaries_in
-from strawgrid.errors import InputError
+from strawgrid.errors import InputError, warn
 from strawgrid.geometry.footprint import footprint, narrowest_bounds
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.domains.read import read_grid
 from strawgrid.readers.regions.boundaries import Boundaries, named_regions
 from strawgrid.study.settings import Settings
-from strawgrid.weights.filters import FireFilter
+from strawgrid.weights.screening.filters import FireFilter
 from strawgrid.weights.weighting import make_weights
 from strawgrid.weights.weights import Weights
 
 
 def boundaries_of(settings: Settings, country: Country) -> Boundaries | None:
     if settings.regions is not None:
-        return boundaries_in(country, settings.regions)
+        return boundaries_in(country, settings.regions, settings.region_field)
     if settings.region_field is not None:
-        raise InputError("--region-field names a field of --regions. Give both, or neither.")
+        warn("--region-field has no effect without --regions.")
     return None
 
 
@@ -37,15 +37,15 @@ def regions_of(settings: Settings) -> tuple[Country, gpd.GeoDataFrame]:
 
 def grid_of(settings: Settings, country: Country, regions: gpd.GeoDataFrame) -> Grid:
     spec, bounds = settings.grid, settings.bounds
-    if not re.fullmatch(r"[-+\d.,eExX× ]+", spec):
+    if not (is_size := re.fullmatch(r"[-+\d.,eExX× ]+", spec)):
         grid = read_grid(spec, domain=settings.domain, bounds=bounds)
-    elif settings.domain is not None:
-        raise InputError("--domain has no effect with a cell size. Give --grid a domain file.")
     elif bounds is not None:
         grid = Grid.from_bounds(bounds, cell_size(spec))
     else:
         bounds = country.bounds if settings.regions is None else narrowest_bounds(regions)
         grid = Grid.from_bounds(bounds, cell_size(spec), snap=True)
+    if settings.domain is not None and is_size:
+        warn("--domain has no effect with a cell size. Give --grid a domain file.")
     covered = footprint(grid)
     if not regions.intersects(covered).any():
         ours, theirs = (
@@ -90,6 +90,7 @@ def weights_of(
         year=settings.year,
         fire_filter=fire_filter_of(settings),
         country=country.name,
+        fire_cover=settings.fire_cover,
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from strawgrid.common.account import Account
 from strawgrid.common.choices import FIGURES
 from strawgrid.countries.country import Country
 from strawgrid.countries.shares import SHARES, SHARES_CITATION
@@ -39,6 +40,7 @@ class Presentation:
         folder: Path,
         inputs: list[InputFile],
         messages: list[str],
+        account: Account,
     ) -> None:
         if not (self.formats or self.has_report):
             return
@@ -47,7 +49,14 @@ class Presentation:
         if self.has_report:
             listed, sources = vars(as_used(study)), _sources(inputs, study.country)
             write_report(
-                folder / "report.html", scene, emissions, pictures, listed, sources, messages
+                folder / "report.html",
+                scene,
+                emissions,
+                pictures,
+                listed,
+                sources,
+                messages,
+                account,
             )
 
 

@@ -13,6 +13,7 @@ from strawgrid.common.packaged import BUILT_IN
 from strawgrid.countries.country import Country
 from strawgrid.countries.land import built_in_file
 from strawgrid.emissions.emissions import Emissions
+from strawgrid.errors import Note
 from strawgrid.export.wrfchem.writer import original_files
 from strawgrid.inventory.factors.library import CITATIONS, factor_files
 from strawgrid.readers.files.vectors import vector_files
@@ -20,7 +21,7 @@ from strawgrid.readers.fires.read import fire_files
 from strawgrid.readers.rasters.land_cover import raster_files
 from strawgrid.readers.regions.region_table import table_files
 from strawgrid.storage.folder import RECORD, RECORD_FORMAT, checksum, files_in
-from strawgrid.study.settings import OPTIONS, Settings
+from strawgrid.study.settings import OPTIONS, Settings, diurnal_of
 from strawgrid.study.study import Study
 from strawgrid.version import __version__
 from strawgrid.weights.evidence import is_word
@@ -75,7 +76,11 @@ def input_files(settings: Settings, country: Country, gridded: bool) -> list[Inp
 def as_used(study: Study) -> Settings:
     scenario = study.inventory["scenario"].iloc[0]
     return replace(
-        study.settings, scenario=scenario, timing=study.timing, species=tuple(study.species)
+        study.settings,
+        scenario=scenario,
+        diurnal=diurnal_of(study.settings),
+        timing=study.timing,
+        species=tuple(study.species),
     )
 
 
@@ -108,7 +113,9 @@ def write_record(
     names = files_in(folder)
     # QGIS writes into the files that it opens, and maps are there to be redrawn.
     fixed = [name for name in names if not name.startswith(("gis/", "maps/"))]
-    record |= {**details, "warnings": messages, "files": [*names, name]}
+    warnings = [text for text in messages if not isinstance(text, Note)]
+    record |= {**details, "warnings": warnings, "files": [*names, name]}
+    record["notes"] = [text for text in messages if isinstance(text, Note)]
     record["crc32"] = {name: checksum(folder / name) for name in fixed}
     text = json.dumps(record, indent=2, ensure_ascii=False)
     (folder / name).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")

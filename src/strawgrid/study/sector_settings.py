@@ -23,9 +23,7 @@ def for_sector(settings: Settings) -> Settings:
             )
         return replace(settings, sector=sector)
     if "--fires" in changed and not is_word(settings.fires, "none"):
-        raise InputError(
-            f"MODIS cannot see --sector {sector}. Leave out --fires, and give --proxy."
-        )
+        warn(f"--fires has no effect, since MODIS cannot see --sector {sector}. Give --proxy.")
     settings = replace(settings, sector=sector, fires=("none",))
     has_totals = settings.emissions is not None
     if sector == "stoves" and not has_totals:

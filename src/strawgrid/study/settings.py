@@ -87,6 +87,9 @@ class Settings:
     fires: TableFiles = option(("built-in",), FIRES, "PATH",
         "FIRMS detections or count tables: files, folders or globs; none; or the built-in "
         "summary of that year.", words=("none", BUILT_IN), globs=True)
+    fire_cover: Joined | None = option(None, FIRES, "COVER",
+        "What your fires were downloaded for: all; or the first and last date, a box, or both. By "
+        "default their own dates and extent.", '"2012-06-01,2012-06-30,110,30,122,38"')
     land_cover: File = option("built-in", FIRES, "FILE",
         "A raster of classes or cropland fractions; none; the built-in shares; or "
         "built-in-mask, the pixels whose main class is cropland.",
@@ -124,8 +127,9 @@ class Settings:
     step: str = option("month", GRID, "STEP", "Time step: year, season, month, day or hour.")
     start: str | None = option(None, GRID, "DATE", "The first date to write.", "2012-06-01")
     end: str | None = option(None, GRID, "DATE", "The last date to write.", "2012-06-30")
-    diurnal: File = option(DIURNAL_PROFILES[0], GRID, "PROFILE",
-        f"The day's shape in local solar time: a file, or {', '.join(DIURNAL_PROFILES)}.",
+    diurnal: File | None = option(None, GRID, "PROFILE",
+        f"The day's shape in local solar time: a file, or {', '.join(DIURNAL_PROFILES)}. By "
+        "default the first for fields, and flat for other sectors.", f'"{DIURNAL_PROFILES[0]}"',
         words=DIURNAL_PROFILES)
 
     mixing_height: float = option(500, BOX, "METRES", "The height of the box.")
@@ -140,7 +144,8 @@ class Settings:
 
     uncertainty: bool = option(False, UNCERTAINTY, "",
         "In a run, also grid the 95 percent range and the spread of the scenarios.")
-    draws: int = option(10_000, UNCERTAINTY, "N", "The number of Monte Carlo draws.")
+    draws: int = option(10_000, UNCERTAINTY, "N",
+        "The number of Monte Carlo draws. The default falls for thousands of regions.")
     seed: int = option(0, UNCERTAINTY, "N", "The seed of the draws.")
     correlation: float = option(0, UNCERTAINTY, "R",
         "Between the errors of the regions' burning rates, from 0 to 1.")
@@ -215,3 +220,8 @@ def changed_flags(settings: Settings) -> list[str]:
         for name, value in vars(settings).items()
         if hasattr(value, "columns") or repr(value) != repr(OPTIONS[name].default)
     ]
+
+
+def diurnal_of(settings: Settings) -> str:
+    """The hours of field fires are not those of stoves or furnaces."""
+    return settings.diurnal or (DIURNAL_PROFILES[0] if settings.sector == "field" else "flat")

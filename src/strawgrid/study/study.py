@@ -10,9 +10,10 @@ import pandas as pd
 from strawgrid.analysis.box_model import Box, region_areas
 from strawgrid.analysis.cancer import risks_from_composition, with_critical_rates
 from strawgrid.analysis.coefficients import Coefficients, named_numbers, read_coefficients
+from strawgrid.common.seasons import WHOLE_YEAR
 from strawgrid.countries.country import Country
 from strawgrid.emissions.allocate import chosen_timing
-from strawgrid.errors import InputError, warn
+from strawgrid.errors import InputError, Note, warn
 from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.chain import Chain
 from strawgrid.inventory.crops import read_crop_parameters
@@ -66,23 +67,41 @@ class Study:
     @cached_property
     def box(self) -> Box:
         settings, days = self.settings, self.settings.fire_days or ()
-        areas = region_areas(self.regions)
-        box = Box(areas, settings.year, self.country.fire_days, settings.mixing_height)
-        if [item.casefold() for item in days] != ["fires"]:
-            return replace(
-                box, given=named_numbers(days, "--fire-days", "summer=54,autumn=60; or fires")
+        usual = self.country.fire_days if settings.sector == "field" else {}
+        box = Box(region_areas(self.regions), settings.year, usual, settings.mixing_height)
+        pools = self.rows[["region", "season"]].drop_duplicates()
+        if [item.casefold() for item in days] == ["fires"]:
+            whole = pools.assign(season=WHOLE_YEAR)[: len(pools) * (self.timing == "year")]
+            counted = fire_days_by_season(
+                self.country,
+                self.regions,
+                pd.concat([pools, whole]).drop_duplicates(),
+                fires=settings.fires,
+                land_cover=settings.land_cover,
+                crop_classes=settings.crop_classes,
+                year=settings.year,
+                fire_filter=fire_filter_of(settings),
+                fire_cover=settings.fire_cover,
             )
-        counted = fire_days_by_season(
-            self.country,
-            self.regions,
-            self.rows[["region", "season"]].drop_duplicates(),
-            fires=settings.fires,
-            land_cover=settings.land_cover,
-            crop_classes=settings.crop_classes,
-            year=settings.year,
-            fire_filter=fire_filter_of(settings),
+            return replace(box, counted=counted)
+        box = replace(
+            box, given=named_numbers(days, "--fire-days", "summer=54,autumn=60; or fires")
         )
-        return replace(box, counted=counted)
+        if not days and set(usual) & set(pools["season"]) and not self.is_at_home:
+            warn(
+                Note(
+                    f"The box model takes the fire days of {self.country.name}. Give "
+                    f"--fire-days for your regions."
+                )
+            )
+        if days and self.timing == "year" and WHOLE_YEAR not in map(str.casefold, box.given):
+            summed = box.yearly_days(pools)
+            return replace(box, counted={(name, WHOLE_YEAR): n for name, n in summed.items()})
+        return box
+
+    @property
+    def is_at_home(self) -> bool:
+        return self.settings.regions is None or self.country.holds(self.regions.geometry.to_numpy())
 
     @cached_property
     def crop_risks(self) -> pd.Series:

@@ -1,5 +1,6 @@
 """From settings to a study: the totals, their regions, and the burning rates of their year."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -8,15 +9,16 @@ from typing import Any
 import pandas as pd
 
 from strawgrid.analysis.coefficients import read_coefficients
-from strawgrid.common.seasons import WHOLE_YEAR, OwnSeasons
+from strawgrid.common.seasons import WHOLE_YEAR, OwnSeasons, own_seasons
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.countries.country import Country
-from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.errors import InputError, StrawgridWarning, choose, listing, warn
 from strawgrid.inventory.burning_rates import CRITICAL, MEAN
 from strawgrid.inventory.carried_rates import scaled_by_fires
 from strawgrid.inventory.chain import Chain, read_chain
-from strawgrid.inventory.factors.library import FactorSource, read_factors
+from strawgrid.inventory.factors.library import FactorSource, offered_species
+from strawgrid.inventory.production import production_years
 from strawgrid.inventory.sector import burnt_inventory
 from strawgrid.inventory.totals import Totals, read_totals
 from strawgrid.readers.regions.boundaries import RegionSource
@@ -106,6 +108,7 @@ def study_of(settings: Settings, *, placed: bool = True) -> Study:
     study = Study(settings, country, _source(settings, country, is_critical))
     if placed or is_critical or follows_fires or boundaries is not None:
         study = located(study, boundaries)
+    _note_unused_seasons(study)
     study = _with_rates_of_its_year(study, follows_fires)
     if is_critical and study.chain is not None:
         chain = study.with_critical_rates()
@@ -116,15 +119,15 @@ def study_of(settings: Settings, *, placed: bool = True) -> Study:
 def _source(settings: Settings, country: Country, is_critical: bool) -> Chain | Totals:
     year, seasons, gazetteer = settings.year, settings.seasons, country.gazetteer
     if settings.emissions is not None:
-        _refuse_beside("--emissions", [*_OF_THE_CHAIN, "--factors", "--activity"], settings)
+        _note_idle("--emissions", [*_OF_THE_CHAIN, "--factors", "--activity"], settings)
         read = partial(read_totals, settings.emissions, year, settings.scenario, seasons, gazetteer)
-        return Totals(read, partial(read, ["all"]))
+        return Totals(read, lambda: list(read(["all"])["species"].unique()))
     if settings.activity is not None:
-        _refuse_beside("--activity", [*_OF_THE_CHAIN, "--scenario"], settings)
+        _note_idle("--activity", [*_OF_THE_CHAIN, "--scenario"], settings)
         read = partial(
             burnt_inventory, settings.activity, settings.factors, year, seasons, gazetteer
         )
-        return Totals(read, partial(read_factors, settings.factors))
+        return Totals(read, partial(offered_species, settings.factors))
     scenario = MEAN if is_critical else settings.scenario or MEAN
     tables = settings.production, settings.burning_rates, settings.crop_parameters
     chain = read_chain(country, year, scenario, *tables, settings.factors, seasons)
@@ -135,20 +138,42 @@ def _source(settings: Settings, country: Country, is_critical: bool) -> Chain | 
     return replace(chain, rows=rows.assign(season=WHOLE_YEAR))  # stoves burn all year
 
 
-def _refuse_beside(flag: str, others: list[str], settings: Settings) -> None:
-    if unused := [other for other in others if other in changed_flags(settings)]:
+def _note_idle(flag: str, others: list[str], settings: Settings) -> None:
+    unused = [other for other in others if other in changed_flags(settings)]
+    if rivals := [other for other in unused if other in ("--production", "--activity")]:
         raise InputError(
-            f"With {flag}, {listing(unused)} would have no effect. Leave out one or the other."
+            f"{flag} and {listing(rivals)} both give the totals. Leave out one or the other."
         )
+    if unused:
+        warn(f"With {flag}, {listing(unused)} has no effect.")
+
+
+def _note_unused_seasons(study: Study) -> None:
+    used = set(study.rows["season"])
+    if unused := [
+        name for name in own_seasons(study.settings.seasons).values() if name not in used
+    ]:
+        warn(
+            f"--seasons has no effect for {listing(unused)}: the totals have only "
+            f"{listing(sorted(used))}."
+        )
+
+
+def _with_other_crops(chain: Chain, built_in: Chain) -> Chain:
+    """The fires are those of all crops, so the crops that a user leaves out still count."""
+    keys = [pd.MultiIndex.from_frame(c.rows[["region", "crop"]]) for c in (built_in, chain)]
+    return replace(
+        chain,
+        rows=pd.concat([chain.rows, built_in.rows[~keys[0].isin(keys[1])]], ignore_index=True),
+    )
 
 
 def _with_rates_of_its_year(study: Study, follows_fires: bool) -> Study:
     settings, country, chain = study.settings, study.country, study.chain
     if follows_fires and settings.burning_rates is not None:
-        raise InputError(
-            f"--rate-trend fires carries the built-in rates of {country.year} to another --year. "
-            "Leave out one or the other of it and --burning-rates."
-        )
+        warn("--rate-trend fires has no effect with --burning-rates: it carries the built-in ones.")
+    elif follows_fires and settings.year == country.year:
+        warn(f"--rate-trend fires has no effect in {country.year}, the year of the built-in rates.")
     if chain is None or settings.burning_rates is not None or settings.year == country.year:
         return study
     if not follows_fires:
@@ -158,9 +183,15 @@ def _with_rates_of_its_year(study: Study, follows_fires: bool) -> Study:
             "--burning-rates."
         )
         return replace(study, rates_note=f"burning rates of {country.year} kept")
-    base = read_chain(
-        country, country.year, MEAN, None, None, settings.crop_parameters, chain.factors, None
-    )
+
+    def built_in(year: int) -> Chain:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", StrawgridWarning)
+            return read_chain(country, year, MEAN, None, None, parameters, settings.factors, None)
+
+    is_own = settings.production is not None
+    parameters = None if is_own else settings.crop_parameters
+    base = built_in(country.year)
     names = country.gazetteer.match(
         study.regions["region"],
         base.rates.table.index,
@@ -168,8 +199,18 @@ def _with_rates_of_its_year(study: Study, follows_fires: bool) -> Study:
         target=f"{country.name}'s provinces",
         cure=f"The built-in fires of {country.year} are by province.",
     )
-    counts = fires_by_region(country, study.regions, settings.fires, settings.year)
-    chain = scaled_by_fires(chain, base.renamed({old: new for new, old in names.items()}), *counts)
+    counts = fires_by_region(
+        country, study.regions, settings.fires, settings.year, settings.fire_cover
+    )
+    spelling, whole = {old: new for new, old in names.items()}, chain
+    if is_own:
+        # The fires are those of all crops, so the trend is that of the built-in production.
+        years = production_years(country)
+        nearest = min(years, key=lambda year: abs(year - settings.year))
+        whole = replace(built_in(nearest).renamed(spelling), rates=chain.rates)
+        if settings.year not in years:
+            whole = _with_other_crops(chain, whole)
+    chain = replace(chain, rates=scaled_by_fires(whole, base.renamed(spelling), *counts).rates)
     note = f"burning rates of {country.year} scaled by fire counts"
     warn(f"These are the {note}. Cloud and the satellites' drift change the counts too.")
     return replace(study, source=chain, rates_note=note)

@@ -1,6 +1,7 @@
 """Making each region's weights from the evidence."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,10 @@ from strawgrid.weights.counts import Counts
 from strawgrid.weights.evidence import Evidence
 from strawgrid.weights.region_fires import RegionFires
 from strawgrid.weights.region_weights import RegionWeights
+from strawgrid.weights.screening.cover import Cover
+
+# A file's outermost fires fall a little short of the border that it was cut along.
+_NEARLY_COVERED = 0.95
 
 
 class Builder:
@@ -66,6 +71,25 @@ class Builder:
         boxes = shapely.bounds(shapely.get_parts(geometry))
         west, _, east, _ = boxes[np.prod(boxes[:, 2:] - boxes[:, :2], axis=1).argmax()]
         return RegionWeights(surface, cropland, fires, history, (west + east) / 2)
+
+    def with_cover(
+        self,
+        region: RegionWeights,
+        geometry: shapely.Geometry,
+        cover: Cover,
+        stand_in: Counts | None,
+    ) -> RegionWeights:
+        surface, days = region.surface, cover.days_in(self.year, geometry)
+        patches = cover.patches_in(surface.patches)
+        patches |= surface.patch_area @ patches >= _NEARLY_COVERED * surface.total_area
+        if days.all() and patches.all():
+            return region
+        region = replace(region, covered_days=days, covered_patches=patches)
+        if stand_in is None:
+            return region
+        is_crop = any(region.cropland is each for each in self.crop_maps)
+        maps = self.crop_maps if is_crop else [region.cropland]
+        return replace(region, stand_in=stand_in.fires_on(surface, maps))
 
     def _seen(
         self, rows: pd.DataFrame | None, patches: Lattice, crop_map: Cropland | None

@@ -14,13 +14,14 @@ from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
 from strawgrid.countries.country import Country
 from strawgrid.countries.shares import SHARES
 from strawgrid.geometry.grid import Grid
+from strawgrid.readers.files.paths import split_layer
 from strawgrid.readers.fires.read import FireSource, fire_files
 from strawgrid.readers.rasters.land_cover import raster_files, split_legend
-from strawgrid.readers.rasters.pixels import split_layer
+from strawgrid.readers.rasters.pixels import files_read_by_gdal
 from strawgrid.weights.evidence import LandCoverSource, is_word
 
 # Part of the key. Raise it when a reader, a filter or a surface gives other values.
-_METHOD_VERSION = 2
+_METHOD_VERSION = 3
 # Files beside a shapefile or a raster that change what it means.
 _SIDECARS = (".dbf", ".prj", ".cpg", ".tfw", ".xml")
 
@@ -64,7 +65,7 @@ def _of_raster(source: LandCoverSource | None) -> Iterator[object]:
         yield label or "none", legend
     else:
         yield split_layer(label)[1], legend
-        yield from _contents(raster_files(label))
+        yield from _contents([f for path in raster_files(label) for f in files_read_by_gdal(path)])
 
 
 def _contents(paths: Sequence[Path]) -> Iterator[object]:

@@ -5,6 +5,7 @@ import warnings
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
 from strawgrid.common.seasons import dates_of, season_days, years_in
@@ -15,7 +16,8 @@ from strawgrid.readers.fires.detections import SENSORS
 from strawgrid.readers.fires.read import FireSource, read_fires
 from strawgrid.readers.rasters.crop_classes import CropClasses
 from strawgrid.weights.evidence import LandCoverSource, gather_evidence, is_word
-from strawgrid.weights.filters import FireFilter
+from strawgrid.weights.screening.cover import Cover, refuse_foreign, spans_text
+from strawgrid.weights.screening.filters import FireFilter
 
 
 def count_fires(
@@ -47,6 +49,7 @@ def count_fires(
     elif len(years) and year not in years:
         raise InputError(f"The fires are of {listing(years)}, not {year}. Change --year.")
 
+    refuse_foreign(detections, regions)
     limits = fire_filter or FireFilter()
     evidence = gather_evidence(country, regions, detections, land_cover, crop_classes, year, limits)
     kept = evidence.fires
@@ -77,7 +80,11 @@ def count_fires(
 
 
 def fires_by_region(
-    country: Country, regions: gpd.GeoDataFrame, fires: FireSource, year: int
+    country: Country,
+    regions: gpd.GeoDataFrame,
+    fires: FireSource,
+    year: int,
+    fire_cover: str | None,
 ) -> tuple[pd.Series, pd.Series]:
     """Each province's field fires in a year and in the country's base year, counted alike."""
 
@@ -92,11 +99,16 @@ def fires_by_region(
     if is_word(fires, BUILT_IN) and year in country.fires.years:
         return built_in(year), built_in(country.year)
     detections = detections_of(fires, year, "--rate-trend fires")
-    is_viirs = detections["sensor"] == SENSORS.index("VIIRS")
-    if is_viirs.any() or year not in years_in(detections["utc"].to_numpy()):
+    is_other = detections["sensor"] > SENSORS.index("MODIS")
+    if is_other.any() or year not in years_in(detections["utc"].to_numpy()):
         raise InputError(
             f"--rate-trend fires compares with MODIS in {country.year}. "
             f"Give --fires the MODIS file of {year}."
+        )
+    if gap := _gap_in(detections, regions, year, fire_cover):
+        raise InputError(
+            f"--rate-trend fires compares with all of {country.year}, and the fires {gap}. Give "
+            "the whole year of every region, or --fire-cover all if that is what they are."
         )
     limits = FireFilter(min_confidence=0)  # the built-in fires were not filtered by confidence
     with warnings.catch_warnings():
@@ -117,9 +129,12 @@ def fire_days_by_season(
     crop_classes: CropClasses | None,
     year: int,
     fire_filter: FireFilter,
+    fire_cover: str | None,
 ) -> dict[tuple[str, str], float]:
     """The local dates with a fire, for each row of `pools`: a region and a season."""
     detections = detections_of(fires, year, "--fire-days fires")
+    if gap := _gap_in(detections, regions, year, fire_cover):
+        warn(f"--fire-days fires counts only the days in the files, and the fires {gap}.")
     # Under the shares, any forest fire would make a fire day.
     cover = BUILT_IN_MASK if land_cover == BUILT_IN else land_cover
     kept = gather_evidence(
@@ -144,3 +159,17 @@ def detections_of(fires: FireSource, year: int, needed_by: str) -> pd.DataFrame:
     if not isinstance(read, pd.DataFrame):
         raise InputError(f"{needed_by} needs detections. Give --fires a FIRMS file of {year}.")
     return read
+
+
+def _gap_in(
+    fires: pd.DataFrame, regions: gpd.GeoDataFrame, year: int, statement: str | None
+) -> str:
+    """What they leave out of the year or the regions, if anything."""
+    refuse_foreign(fires, regions)
+    if (cover := Cover.of(fires, statement)) is None:
+        return ""
+    if (days := cover.days_in(year)).mean() < 0.95:
+        return f"cover only {spans_text(days, year)}"
+    shapes, boxes = regions.geometry.to_numpy(), shapely.union_all(shapely.box(*cover.boxes.T))
+    missed = shapely.area(shapely.intersection(shapes, boxes)) < 0.5 * shapely.area(shapes)
+    return f"do not cover {listing(regions['region'][missed], 4)}" if missed.any() else ""

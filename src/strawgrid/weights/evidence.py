@@ -14,21 +14,21 @@ from strawgrid.common.packaged import BUILT_IN
 from strawgrid.common.seasons import years_in
 from strawgrid.countries.country import Country
 from strawgrid.countries.land import cropland_in
-from strawgrid.errors import InputError, listing, warn
+from strawgrid.errors import listing, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Bounds
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.readers.fires.read import FireSource, read_fires
 from strawgrid.readers.rasters.crop_classes import CropClasses, guess_land_cover
 from strawgrid.readers.rasters.land_cover import Guess
-from strawgrid.weights.filters import (
+from strawgrid.weights.screening.filters import (
     FILTERS,
     FireFilter,
     filter_detections,
     split_by_year,
     warn_of_borrowing,
 )
-from strawgrid.weights.reach import reached_shares, served_regions, shares_in_country
+from strawgrid.weights.screening.reach import reached_shares, served_regions, shares_in_country
 
 LandCoverSource = str | os.PathLike[str]
 Fires: TypeAlias = pd.DataFrame | CountTable | None
@@ -114,7 +114,7 @@ def gather_evidence(
         )
         has_land_cover = served_regions(names, reached, cropland.label, instead)
     elif crop_classes is not None:
-        raise InputError("--crop-classes has no effect with --land-cover none. Leave one out.")
+        warn("--crop-classes has no effect with --land-cover none.")
 
     has_fires = np.full(len(names), table is not None)
     if isinstance(table, CountTable) and table.built_in:
@@ -134,7 +134,8 @@ def gather_evidence(
         table = table if year is None else _counts_of_year(table, year)
         dropped["other_year"] = read - float(table.rows["count"].sum())
     else:
-        read, years = len(table), years_in(table["utc"].to_numpy())
+        read = float(table["count"].sum()) if "count" in table else len(table)
+        years = years_in(table["utc"].to_numpy())
         table, dropped = filter_detections(table, regions, cropland, has_land_cover, limits)
         if year is not None:
             table, others = split_by_year(table, years, year)

@@ -95,8 +95,9 @@ class Pool:
         self._undated += extra / total / surface.total_area
         self._make_calendar(history, earlier)
 
-    def shares(self, days: np.ndarray) -> tuple[Indices, Floats]:
-        """Cells, which may repeat or be `OUTSIDE`, and their shares. `days` weighs each day."""
+    def shares(self, days: np.ndarray, within: np.ndarray | None = None) -> tuple[Indices, Floats]:
+        """Cells, which may repeat or be `OUTSIDE`, and their shares. `days` weighs each day,
+        and `within` marks the patches that count."""
         surface, fires, days = self.region.surface, self._fires, days * self.window
         if not days.any():
             return np.zeros(0, dtype=np.int64), np.zeros(0)
@@ -104,21 +105,24 @@ class Pool:
         for plume in self._plumes:
             density += plume.on_patches(days)
         kept = self._kept * self._stays.share_in(days)[self._span]
+        if within is not None:
+            density, kept = density * within, kept * within[fires.patch]
         if fires.cell is None:
             density += _on_patches(surface, fires.patch, kept)
             return surface.cells, surface.areas @ density
         cells = np.concatenate([surface.cells, fires.cell[kept > 0]])
         return cells, np.concatenate([surface.areas @ density, kept[kept > 0]])
 
-    def by_day(self) -> Floats:
+    def by_day(self, within: np.ndarray | None = None) -> Floats:
         """Each day's share that lies on the grid."""
         surface, fires, blend = self.region.surface, self._fires, self._blend
         area = (surface.cells != OUTSIDE) @ surface.areas
+        area = area if within is None else area * within
         undated = self._undated * area
         if fires.cell is None:
             inside = area[fires.patch] / surface.patch_area[fires.patch]
         else:
-            inside = fires.cell != OUTSIDE
+            inside = (fires.cell != OUTSIDE) & (within is None or within[fires.patch])
         dated = self._stays.by_day(
             np.bincount(self._span, self._kept * inside, self._spans.shape[0])
         )

@@ -1,6 +1,8 @@
 """One region's evidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.surface import Surface
@@ -12,7 +14,8 @@ class RegionWeights:
     """All that is known of where and when one region burns.
 
     `surface` is its `cropland`, or with none all its land. `history` is the fires of other years.
-    `longitude` sets the local time of what lies beyond the grid.
+    `longitude` sets the local time of what lies beyond the grid. Where the `fires` cover only
+    some days and patches, `stand_in` serves the rest.
     """
 
     surface: Surface
@@ -20,3 +23,6 @@ class RegionWeights:
     fires: RegionFires
     history: RegionFires
     longitude: float
+    covered_days: np.ndarray | None = None
+    covered_patches: np.ndarray | None = None
+    stand_in: RegionFires = field(default_factory=RegionFires.none)

@@ -13,8 +13,9 @@ import numpy as np
 from affine import Affine
 from scipy import sparse
 
+from strawgrid.common.account import collected_account, understood
 from strawgrid.countries.country import Country
-from strawgrid.errors import collected_warnings, warn
+from strawgrid.errors import Note, collected_warnings, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Lattice
@@ -25,6 +26,7 @@ from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.weights import Weights
 
 WEIGHTS_FORMAT = 2
+_KINDS = ("fires", "history", "stand_in")
 _FIRE_FIELDS = [field.name for field in fields(RegionFires)]
 
 
@@ -36,23 +38,29 @@ def saved_or_made(
     country: Country,
     make: Callable[[], Weights],
 ) -> Weights:
-    """Either way, the warnings of their making are given."""
+    """Either way, the warnings and the account of their making are given."""
     path, weights = folder / f"weights-{key[:24]}.npz", None
     if path.exists():
         try:
-            weights, messages = _load(path, key, regions, grid, country)
+            weights, said = _load(path, key, regions, grid, country)
         except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile) as error:
             warn(f"{path} cannot be used ({error}), so the weights are made again.")
     if weights is None:
-        with collected_warnings() as messages:
+        with collected_warnings() as messages, collected_account() as account:
             weights = make()
-        _save(weights, messages, key, path)
-    for message in messages:
-        warn(message)
+        said = {
+            "messages": [(text, isinstance(text, Note)) for text in messages],
+            "account": account,
+        }
+        _save(weights, said, key, path)
+    for text, is_note in said["messages"]:
+        warn(Note(text) if is_note else text)
+    for source, facts in said["account"].items():
+        understood(source, **facts)
     return weights
 
 
-def _save(weights: Weights, messages: list[str], key: str, path: Path) -> None:
+def _save(weights: Weights, said: dict[str, Any], key: str, path: Path) -> None:
     """Each kind of array is stored as all the regions' ones end to end, with their lengths."""
     rasters: list[Cropland | None] = [weights.cropland]
     entries, pieces = [], defaultdict(list)
@@ -82,7 +90,7 @@ def _save(weights: Weights, messages: list[str], key: str, path: Path) -> None:
             each and (each.grid.transform[:6], each.label, each.surely_farmed) for each in rasters
         ],
         "fires": (weights.from_counts, weights.fires_read, weights.dropped),
-        "warnings": messages,
+        "said": said,
     }
     with whole_file(path) as scratch, scratch.open("wb") as file:
         np.savez(file, header=json.dumps(header), **arrays)
@@ -97,14 +105,19 @@ def _arrays_of(region: RegionWeights) -> dict[str, np.ndarray | None]:
         "areas": areas.data,
         "columns": areas.indices,
         "row_starts": areas.indptr,
-        **{f"fires_{name}": getattr(region.fires, name) for name in _FIRE_FIELDS},
-        **{f"history_{name}": getattr(region.history, name) for name in _FIRE_FIELDS},
+        "covered_days": region.covered_days,
+        "covered_patches": region.covered_patches,
+        **{
+            f"{kind}_{name}": getattr(getattr(region, kind), name)
+            for kind in _KINDS
+            for name in _FIRE_FIELDS
+        },
     }
 
 
 def _load(
     path: Path, key: str, regions: gpd.GeoDataFrame, grid: Grid, country: Country
-) -> tuple[Weights, list[str]]:
+) -> tuple[Weights, dict[str, Any]]:
     with np.load(path, allow_pickle=False) as file:
         arrays = dict(file)
     header = json.loads(str(arrays["header"]))
@@ -127,16 +140,25 @@ def _load(
         matrix = (own["areas"], own["columns"], own["row_starts"])
         areas = sparse.csr_array(matrix, shape=(len(own["cells"]), patches.size))
         surface = Surface(patches, own["cells"], areas, areas.sum(axis=0))
-        fires, history = (
+        fires, history, stand_in = (
             RegionFires(**{field: own[f"{kind}_{field}"] for field in _FIRE_FIELDS})
-            for kind in ("fires", "history")
+            for kind in _KINDS
         )
-        by_crop[crop][name] = RegionWeights(surface, rasters[raster], fires, history, longitude)
+        by_crop[crop][name] = RegionWeights(
+            surface,
+            rasters[raster],
+            fires,
+            history,
+            longitude,
+            own["covered_days"],
+            own["covered_patches"],
+            stand_in,
+        )
     year, method, by_region = header["year"], header["method"], by_crop.pop(None)
     weights = Weights(
         grid, regions, year, method, country, by_region, by_crop, rasters[0], *header["fires"]
     )
-    return weights, header["warnings"]
+    return weights, header["said"]
 
 
 def _cut(values: np.ndarray, lengths: np.ndarray) -> list[Any]:

@@ -40,11 +40,13 @@ from strawgrid.weights.evidence import (
     with_history,
     years_held,
 )
-from strawgrid.weights.filters import FireFilter
 from strawgrid.weights.pool import METHODS
-from strawgrid.weights.reach import reached_shares, served_regions
 from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.saved import saved_or_made
+from strawgrid.weights.screening.cover import Cover, refuse_foreign
+from strawgrid.weights.screening.filters import FireFilter
+from strawgrid.weights.screening.reach import reached_shares, served_regions
+from strawgrid.weights.stand_in import with_cover
 from strawgrid.weights.weights import Weights
 
 
@@ -62,6 +64,7 @@ def make_weights(
     fire_filter: FireFilter | None = None,
     weights_cache: str | os.PathLike[str] | None = None,
     country: str | None = None,
+    fire_cover: str | None = None,
 ) -> Weights:
     """Work out where and when each region burns.
 
@@ -91,6 +94,9 @@ def make_weights(
         A folder of saved weights. They are used only if the content of every input is the same.
     country
         Whose built-in fires and cropland to use. By default China's.
+    fire_cover
+        What the fires were downloaded for, where their own dates and extent do not show it: `all`;
+        or a first and last date, a box, or both, as `"2012-06-01,2012-06-30,110,30,122,38"`.
     """
     method = choose("--weights", method, METHODS)
     check_year(year)
@@ -109,11 +115,12 @@ def make_weights(
         method,
         year,
         limits,
+        fire_cover,
     )
     if weights_cache is None:
         return make()
     classes = None if crop_classes is None else parse_crop_classes(crop_classes)
-    settings = (classes, list(maps), method, year, limits)
+    settings = (classes, list(maps), method, year, limits, fire_cover)
     key = content_key(regions, grid, fires, [land_cover, proxy, *maps.values()], settings, home)
     return saved_or_made(Path(weights_cache), key, regions, grid, home, make)
 
@@ -130,10 +137,21 @@ def _made(
     method: str,
     year: int,
     limits: FireFilter,
+    fire_cover: str | None,
 ) -> Weights:
+    cover = None
     if proxy is None:
         bounds = tuple(regions.total_bounds)
         table = load_fires(fires, year, country, bounds)
+        if (
+            table is not None
+            and not is_word(fires, BUILT_IN)
+            and method in ("blend", "counts", "frp")
+        ):
+            refuse_foreign(table, regions)
+            cover = Cover.of(table, fire_cover)
+        elif fire_cover is not None:
+            warn("--fire-cover has no effect, since no fires of your own are used.")
         evidence = gather_evidence(country, regions, table, land_cover, crop_classes, year, limits)
         # The built-in years were sorted by the built-in cropland, for the country's provinces.
         if method == "blend" and (is_word(land_cover, BUILT_IN) or country.are_built_in(regions)):
@@ -161,7 +179,8 @@ def _made(
     if method == "frp":
         _require_frp(evidence)
     if crop_maps and method == "area":
-        raise InputError("--crop-map has no effect with --weights area. Leave one out.")
+        warn("--crop-map has no effect with --weights area.")
+        crop_maps = {}
 
     maps = _read_crop_maps(crop_maps, regions)
     builder = Builder(grid, evidence, method, year, list(maps.values()))
@@ -175,6 +194,11 @@ def _made(
         by_region = builder.counts.shared_once(by_region)
         dropped = dropped | builder.counts.dropped(by_region.values(), evidence.cropland)
     by_crop = {crop: _for_crop(builder, regions, crop, crop_map) for crop, crop_map in maps.items()}
+    if cover is not None:
+        by_region, *crops = with_cover(
+            [by_region, *by_crop.values()], builder, cover, regions, country
+        )
+        by_crop = dict(zip(by_crop, crops, strict=True))
     known = evidence.cropland, isinstance(evidence.fires, CountTable), evidence.fires_read
     return Weights(grid, regions, year, method, country, by_region, by_crop, *known, dropped)
 

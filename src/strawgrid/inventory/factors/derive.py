@@ -13,6 +13,7 @@ from strawgrid.inventory.crops import parameter_crops
 from strawgrid.inventory.factors.table import G_PER_KG
 from strawgrid.inventory.species_column import SPECIES, species_column
 from strawgrid.readers.tables.delimited import TableSource, read_table
+from strawgrid.readers.tables.leftovers import account_for
 from strawgrid.readers.tables.table import Table
 
 _G_PER_MOL = {
@@ -66,6 +67,7 @@ def derive_factors(burns: TableSource) -> pd.DataFrame:
             "or a column concentration, for the carbon balance."
         )
     rows["factor"] = _direct(table) if is_direct else _by_carbon(table, rows)
+    account_for(table)
     gases = (
         rows.pivot(index=["burn", "crop"], columns="species", values="factor")
         .reindex(columns=["CO2", "CO"])
@@ -120,7 +122,7 @@ def _by_carbon(table: Table, rows: pd.DataFrame) -> Floats:
     excess = _excess(table, rows["species"])
     share = rows["species"].map(_CARBON_SHARE).to_numpy(dtype=float)
     if (column := table.find("carbon_share")) is not None:
-        given = table.numbers(column, between=(0, 1), blank=np.nan)
+        given = table.shares(column, blank=np.nan)
         share = np.where(np.isnan(given), share, given)
     left_out = rows["species"][np.isnan(share) & rows["species"].isin(_HOLD_CARBON)]
     if len(left_out):

@@ -11,7 +11,8 @@ import pandas as pd
 
 from strawgrid.common.choices import FACTOR_SETS
 from strawgrid.common.species import DEFAULT_SPECIES, select_species
-from strawgrid.errors import InputError, listing, suggestion
+from strawgrid.errors import InputError, listing, suggestion, warn
+from strawgrid.inventory.crops import CROP, less_residue
 from strawgrid.inventory.factors.table import (
     COLUMNS,
     DERIVED,
@@ -27,6 +28,7 @@ FactorSource: TypeAlias = TableSource | Sequence[TableSource]
 
 _DATA = Path(__file__).with_name("data")
 DEFAULT_SET = "default"
+_NITROGEN = {"NOx", "NOx_as_NO", "NOx_as_NO2", "NO", "NO2"}
 STOVE_SETS = ("cao2008", "cui2015")
 
 _CITED = {
@@ -81,9 +83,8 @@ def read_factors(source: FactorSource = DEFAULT_SET) -> pd.DataFrame:
         if is_set(layer):
             more = _built_in(str(layer))
         else:
-            more = parse_factors(
-                read_table(layer, SPECIES, "factors"), source_label(layer, "factors")
-            )
+            table = read_table(layer, (*SPECIES, *CROP), "factors")
+            more = parse_factors(table, source_label(layer, "factors"))
         served = rows["species"][rows["crop"] == OTHER]
         more = more[~more["species"].isin(served)]
         rows = more if rows.empty else pd.concat([rows, more]).drop_duplicates(["species", "crop"])
@@ -137,14 +138,19 @@ def factors_for(
     layers = layers_of(source)
     factors = read_factors(layers).loc[lambda rows: rows["unit"] == G_PER_KG]
     label = listing(layer if is_set(layer) else source_label(layer, "factors") for layer in layers)
-    available = list(factors["species"].unique())
+    available, offered = list(factors["species"].unique()), offered_species(layers)
+    if (
+        species is not None
+        and select_species(species, available, f"The factor set {label}") == available
+    ):
+        species = offered
     if species is None:
         own = [read_factors(layer)["species"] for layer in layers if not is_set(layer)]
         wanted = [name for main in DEFAULT_SPECIES for name in (main, f"{main}_as_NO")]
         species = [
             name
             for name in dict.fromkeys([*wanted, *(n for part in own for n in part)])
-            if name in available
+            if name in offered
         ]
     places = {
         key: row for row, key in enumerate(zip(factors["species"], factors["crop"], strict=True))
@@ -153,11 +159,7 @@ def factors_for(
     for name in select_species(species, available, f"The factor set {label}"):
         for crop in crops:
             # A fuel's own row serves its technologies, and then the row for other crops.
-            found = [
-                places[name, key]
-                for key in (crop, crop.partition("/")[0], OTHER)
-                if (name, key) in places
-            ]
+            found = [places[name, key] for key in _serving(crop) if (name, key) in places]
             if not found:
                 known = factors["crop"][factors["species"] == name]
                 raise InputError(
@@ -167,7 +169,48 @@ def factors_for(
                     "FILE,default."
                 )
             chosen.append((found[0], crop))
-    return factors.iloc[[row for row, _ in chosen]].assign(crop=[crop for _, crop in chosen])
+    used = factors.iloc[[row for row, _ in chosen]]
+    _warn_of_unused(layers, used, crops)
+    return used.assign(crop=[crop for _, crop in chosen])
+
+
+def offered_species(source: FactorSource) -> list[str]:
+    """Those that are masses. Of the names for nitrogen oxides, only the first set's that has
+    any."""
+    factors = read_factors(source).loc[lambda rows: rows["unit"] == G_PER_KG]
+    names = list(factors["species"].unique())
+    for layer in layers_of(source):
+        own = set(read_factors(layer)["species"]) & _NITROGEN
+        if own - {"NO", "NO2"} or own == {"NO", "NO2"}:
+            return [name for name in names if name in own or name not in _NITROGEN]
+    return names
+
+
+def _serving(crop: str) -> list[str]:
+    fuel, slash, technology = crop.partition("/")
+    return [crop, less_residue(fuel) + slash + technology, fuel, less_residue(fuel), OTHER]
+
+
+def _warn_of_unused(layers: list[TableSource], used: pd.DataFrame, crops: Sequence[str]) -> None:
+    """Of a user's rows that another set hides, or whose crop is none of the inventory's."""
+    wanted = {key for crop in crops for key in _serving(crop)}
+    for layer in layers:
+        if is_set(layer) or (len(layers) == 1 and not (used["crop"] == OTHER).any()):
+            continue
+        own, label = read_factors(layer), source_label(layer, "factors")
+        own = own[own["species"].isin(used["species"])]
+        mine = used[used["source"] == label]
+        hidden = own["species"][own["crop"].isin(wanted) & ~own["species"].isin(mine["species"])]
+        if len(hidden):
+            warn(
+                f"{label}: its {listing(hidden.unique())} is not used, since an earlier set has "
+                "it. Put it first."
+            )
+        if strangers := sorted(set(own["crop"]) - wanted):
+            warn(
+                f"{label}: not used: the rows of {listing(strangers)}. The inventory's crops are "
+                f"{listing(crops)}."
+            )
 
 
 def _file_of(name: str) -> Path:

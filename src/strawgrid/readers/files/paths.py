@@ -27,3 +27,13 @@ def files_at(
         problem = "holds no such files" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {problem}. {cure}")
     return files
+
+
+def split_layer(source: str | Path) -> tuple[Path, str | None]:
+    """`FILE:LAYER` is one variable, band, data set or layer of a file."""
+    path, _, name = str(source).rpartition(":")
+    return (
+        (Path(path), name)
+        if not Path(source).exists() and Path(path).is_file()
+        else (Path(source), None)
+    )

@@ -1,25 +1,18 @@
 """Reading a text file in whatever encoding it was saved."""
 
-import codecs
 import gzip
 import io
-import re
 import zlib
 from itertools import islice
 from pathlib import Path
 
+from strawgrid.common.account import understood
 from strawgrid.errors import InputError
+from strawgrid.readers.files.encodings import guess_encoding
 
 MAX_TEXT_BYTES = 2 * 10**9
 
 _BLOCK = 1 << 24
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def require_file(path: Path) -> None:
@@ -30,6 +23,9 @@ def require_file(path: Path) -> None:
 def read_text(path: Path) -> str:
     """The text of a plain or gzipped file, with \\n as its line ending."""
     require_file(path)
+    too_large = InputError(f"{path} holds over {MAX_TEXT_BYTES / 1e9:g} GB of text. Split it.")
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        raise too_large
     try:
         raw = path.read_bytes()
         if raw.startswith(b"\x1f\x8b"):
@@ -41,12 +37,13 @@ def read_text(path: Path) -> str:
             f"{path} cannot be read: {error.strerror}. Name a readable file."
         ) from error
     if len(raw) > MAX_TEXT_BYTES:
-        raise InputError(f"{path} holds over {MAX_TEXT_BYTES / 1e9:g} GB of text. Split it.")
+        raise too_large
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook or a zip archive. Give a text file.")
     encoding = guess_encoding(raw)
     if not encoding.startswith("utf"):
         _refuse_damaged_utf8(raw, path)
+        understood(str(path), encoding=encoding)
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError:
@@ -70,19 +67,3 @@ def _gunzipped(raw: bytes) -> bytes:
     with gzip.GzipFile(fileobj=io.BytesIO(raw)) as file:
         blocks = islice(iter(lambda: file.read(_BLOCK), b""), MAX_TEXT_BYTES // _BLOCK + 1)
         return b"".join(blocks)
-
-
-def guess_encoding(raw: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return encoding
-    start = raw[:200]
-    if start.count(0) > len(start) / 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        # Chinese characters take two high bytes; Western accents mostly stand alone.
-        runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", raw)]
-        return "gb18030" if sum(runs) >= 2 * len(runs) else "cp1252"
-    return "utf-8"

@@ -5,13 +5,18 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from strawgrid.common.account import understood
+from strawgrid.common.names import fold
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.grid import LONLAT
 from strawgrid.readers.files.archives import is_archive, unpacked
-from strawgrid.readers.files.text import guess_encoding, read_text, require_file
+from strawgrid.readers.files.encodings import guess_encoding
+from strawgrid.readers.files.paths import split_layer
+from strawgrid.readers.files.text import read_text, require_file
 
 SHAPEFILE_PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
 
@@ -22,6 +27,7 @@ _EDGE_LENGTH_M = 2_000
 
 def vector_files(path: Path) -> list[Path]:
     """The files behind a path: those in a folder, or a shapefile's parts, or itself."""
+    path = split_layer(path)[0]
     if path.is_dir():
         return sorted(file for file in path.iterdir() if file.is_file())
     if path.suffix.lower() not in SHAPEFILE_PARTS:
@@ -30,7 +36,9 @@ def vector_files(path: Path) -> list[Path]:
     return [file for file in beside if file.suffix.lower() in SHAPEFILE_PARTS]
 
 
-def read_vector(path: Path, what: str) -> gpd.GeoDataFrame:
+def read_vector(path: Path, what: str, field: str | None = None) -> gpd.GeoDataFrame:
+    """Of several layers: that in `FILE:LAYER`, or else the coarsest that has the `field`."""
+    path, layer = split_layer(path)
     require_file(path)
     if is_archive(path):
         with unpacked(path) as files:
@@ -45,29 +53,52 @@ def read_vector(path: Path, what: str) -> gpd.GeoDataFrame:
                     "Unpack it, and give one file."
                 )
             main = mains.pop()
-            return read_vector(
-                main.rename(main.with_suffix(".gdb")) if main.is_dir() else main, what
-            )
+            main = main.rename(main.with_suffix(".gdb")) if main.is_dir() else main
+            return read_vector(Path(f"{main}:{layer}") if layer else main, what, field)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's remarks on columns that we never use
             # GDAL takes JSON in UTF-8 only.
             is_json = path.name.lower().removesuffix(".gz").endswith("json")
             source = read_text(path).encode() if is_json else path
-            layers = gpd.list_layers(source).dropna(subset="geometry_type")["name"].tolist()
-            frame = gpd.read_file(source, encoding=_unmarked_encoding(path), engine="pyogrio")
+            if not is_json:
+                layers = gpd.list_layers(source).dropna(subset="geometry_type")["name"].tolist()
+                layer = _chosen_layer(path, layers, layer, field)
+            encoding = _unmarked_encoding(path)
+            frame = gpd.read_file(
+                source, layer=None if is_json else layer, encoding=encoding, engine="pyogrio"
+            )
     except (DataSourceError, DataLayerError, UnicodeError, shapely.errors.ShapelyError) as error:
         reason = "it is cut short or damaged" if is_json else str(error).split(";")[0].rstrip(".")
         raise InputError(
             f"{path} cannot be read as {what}: {reason}. "
             "Give a whole shapefile, GeoPackage or GeoJSON file."
         ) from error
-    if len(layers) > 1:
-        raise InputError(f"{path} has the layers {listing(layers)}. Save the one you need alone.")
     if not isinstance(frame, gpd.GeoDataFrame):
         raise InputError(f"{path} holds no shapes. Give a file of {what}.")
     _refuse_cut_shapefile(path)
     return frame
+
+
+def _chosen_layer(
+    path: Path, layers: list[str], named: str | None, field: str | None
+) -> str | None:
+    if named is None and len(layers) < 2:
+        return next(iter(layers), None)
+    if named is None:
+        infos = {name: pyogrio.read_info(path, layer=name) for name in layers}
+        sizes = {
+            n: i["features"] for n, i in infos.items() if fold(field) in map(fold, i["fields"])
+        }
+        fitting = [name for name, size in sizes.items() if size == min(sizes.values())]
+    else:
+        fitting = [name for name in layers if fold(name) == fold(named)]
+    if len(fitting) != 1:
+        raise InputError(
+            f"{path} has the layers {listing(layers)}. Name one, as {path}:{layers[-1]}."
+        )
+    understood(str(path), layer=f"{fitting[0]}, of {listing(layers)}")
+    return fitting[0]
 
 
 def in_lonlat(geometry: gpd.GeoSeries, label: str) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from affine import Affine
 
-from strawgrid.errors import InputError, warn
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.grid import DECIMALS, Grid, check_cell_count
 from strawgrid.readers.fires.detections import LATITUDE, LONGITUDE, coordinates
 from strawgrid.readers.tables.table import Table
@@ -106,3 +106,14 @@ def _rows(table: Table, year: int) -> pd.DataFrame:
             "count": table.numbers(table.require(*COUNT)),
         }
     ).astype({"year": int, "month": int})
+
+
+def count_facts(table: CountTable) -> dict[str, str]:
+    rows, grid = table.rows, table.grid
+    return {
+        "a_count_table": f"{rows['count'].sum():,.0f} fires in {len(rows):,} rows",
+        "cell_size": f"{grid.transform.a:g}°",
+        "years": f"{listing(sorted(rows['year'].unique()))}; "
+        f"months: {listing(sorted(rows['month'].unique()))}",
+        "extent": ",".join(f"{edge:g}" for edge in grid.bounds),
+    }

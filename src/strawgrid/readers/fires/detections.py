@@ -1,41 +1,49 @@
 """Fire detections in a table: the layouts of NASA FIRMS and MCD14ML, and official lists."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
+from strawgrid.common.account import understood
 from strawgrid.common.names import fold
-from strawgrid.errors import InputError, warn
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.sphere import Floats
-from strawgrid.readers.tables.dates import clock_in, minutes_of, read_dates
-from strawgrid.readers.tables.table import Table, header_key
+from strawgrid.readers.fires.clock import moments
+from strawgrid.readers.tables.headers import header_key
+from strawgrid.readers.tables.table import Table
 
 LATITUDE = ("latitude", "lat", "纬度", "中心纬度", "火点纬度")
 LONGITUDE = ("longitude", "lon", "long", "lng", "经度", "中心经度", "火点经度")
-SENSORS = ("", "MODIS", "VIIRS")
+SENSORS = ("", "MODIS", "VIIRS", "geostationary")
+# What the columns of instruments and satellites call each.
+_SENSOR_WORDS = {
+    "VIIRS": r"viirs|npp|suomi|jpss|noaa2[01]|^[nj]2?[01]$|vnp|vj[12]",
+    "MODIS": r"modis|terra|aqua",
+    "geostationary": r"himawari|goes|^msg|meteosat|seviri|^a[bhm]i$|fy4|gk2",
+}
 
-_LOCAL_DATE = ("日期", "监测日期", "火点日期", "监测时间", "发现时间", "时间")
-DATE = ("acq_date", "yyyymmdd", "acq_datetime", "date", "datetime", *_LOCAL_DATE)
-TIME = ("acq_time", "hhmm", "time")
 CONFIDENCE = ("confidence", "conf", "置信度", "可信度")
 # VIIRS gives classes. Each takes the top of the MODIS range of that name.
 CONFIDENCE_OF_CLASS = {"l": 29, "low": 29, "n": 79, "nominal": 79, "h": 100, "high": 100}
 CONFIDENCE_OF_CLASS |= {"低": 29, "中": 79, "高": 100}
+# Low, nominal and high as Earth Engine and as FireMask number them.
+_NUMBERED_CLASSES = ((0, 1, 2), (7, 8, 9))
+_VOLCANO = 1
 
 
 def parse_detections(table: Table) -> pd.DataFrame:
     """One row per detection, as from `detection_frame`."""
     lon, lat = coordinates(table)
-    column = table.require(*DATE)
-    dates, minutes = read_dates(table, column), utc_minutes(table, column)
-    if minutes is None and header_key(column) not in _LOCAL_DATE and len(table):
-        warn(f"{table.source} has no acq_time, so its dates are taken as local dates.")
-    values = {
-        "type": numbers_in(table, "type", 3),
-        "frp": numbers_in(table, "frp", np.inf, -np.inf),
-    }
-    return detection_frame(
-        lon, lat, dates, minutes, sensor=sensors(table), confidence=confidences(table), **values
-    )
+    dates, minutes = moments(table)
+    kind, sensor = numbers_in(table, "type", 3), sensors(table)
+    if table.find("volcano"):
+        kind = np.where(numbers_in(table, "volcano", np.inf) > 0, _VOLCANO, kind)
+    frp = numbers_in(table, "frp", np.inf, -np.inf)
+    values = {"confidence": confidences(table, sensor), "type": kind, "frp": frp}
+    understood(table.source, columns="; ".join(f"{k}: {v}" for k, v in table.roles.items()))
+    understood(table.source, unused_columns=listing(table.other_columns([]), 30))
+    return detection_frame(lon, lat, dates, minutes, sensor=sensor, **values)
 
 
 def detection_frame(
@@ -73,17 +81,6 @@ def coordinates(table: Table) -> tuple[Floats, Floats]:
     return np.where(lon >= 180, lon - 360, lon), lat
 
 
-def utc_minutes(table: Table, date_column: str) -> np.ndarray | None:
-    """From the time column, or else from the dates' own times. None for local dates."""
-    rule = "It must be a UTC time as HHMM or HH:MM."
-    if header_key(date_column) in _LOCAL_DATE:
-        return None
-    if (column := table.find(*TIME)) is not None:
-        return table.converted(column, minutes_of, rule).to_numpy(dtype=np.int64)
-    minutes = table.converted(date_column, lambda text: minutes_of(clock_in(text) or "0"), rule)
-    return minutes.to_numpy(dtype=np.int64) if minutes.any() else None
-
-
 def numbers_in(table: Table, name: str, high: float, low: float = 0) -> Floats:
     column = table.find(name)
     if column is None:
@@ -91,8 +88,11 @@ def numbers_in(table: Table, name: str, high: float, low: float = 0) -> Floats:
     return table.numbers(column, between=(low, high), blank=np.nan)
 
 
-def confidences(table: Table) -> Floats:
-    column = table.find(*CONFIDENCE)
+def confidences(table: Table, sensor: np.ndarray) -> Floats:
+    """From 0 to 100."""
+    column, scales = table.find(*CONFIDENCE), list(_NUMBERED_CLASSES)
+    if column is None:
+        column, scales = table.find("reliability"), [(1, 3, 5)]  # Himawari's
     if column is None:
         return np.full(len(table), np.nan)
     values = table.cells[column].str.lower().map(CONFIDENCE_OF_CLASS).to_numpy(float, copy=True)
@@ -100,16 +100,49 @@ def confidences(table: Table) -> Floats:
     values[numeric] = numbers_in(table.rows(numeric), header_key(column), 100)
     if 0 < np.nanmax(values, initial=0) <= 1 and np.nansum(values % 1):
         raise InputError(f"{table.source}: {column} runs only up to 1. Give it from 0 to 100.")
+    known = values[np.isfinite(values)]
+    # A few MODIS fires could have such low percents by chance.
+    if known.any() and (len(known) >= 5 or not (sensor == SENSORS.index("MODIS")).all()):
+        for scale in scales:
+            if np.isin(known, scale).all():
+                if scale in _NUMBERED_CLASSES:
+                    warn(
+                        f"{table.source}: {column} {listing(scale)} is read as low, nominal, high."
+                    )
+                return np.interp(values, scale, [CONFIDENCE_OF_CLASS[name] for name in "lnh"])
     return values
 
 
 def sensors(table: Table) -> np.ndarray:
-    if (column := table.find("instrument")) is not None:
-        numbers = {fold(name): n for n, name in enumerate(SENSORS)}
-        found = table.converted(column, lambda text: numbers.get(fold(text).rstrip("."), 0), "")
-        return found.to_numpy(dtype=int)
-    is_modis = table.find("brightness", "t21")
-    return np.full(
-        len(table),
-        SENSORS.index("VIIRS" if table.find("bright_ti4") else "MODIS" if is_modis else ""),
-    )
+    """By the names of the instrument or the satellite, and else by the product's own columns."""
+    marks = {
+        "VIIRS": ("bright_ti4", "t_i4"),
+        "MODIS": ("brightness", "t21"),
+        "geostationary": ("volcano",),
+    }
+    usual = next((name for name, columns in marks.items() if table.find(*columns)), "")
+    found = np.full(len(table), SENSORS.index(usual))
+    for name in ("sat", "satelite", "satellite", "卫星", "sensor", "instrument"):
+        if (column := table.find(name)) is not None:
+            named = table.converted(column, _sensor_named, "").to_numpy(dtype=int)
+            found = np.where(named, named, found)
+    return found
+
+
+def _sensor_named(text: str) -> int:
+    fitting = (name for name, words in _SENSOR_WORDS.items() if re.search(words, fold(text)))
+    return SENSORS.index(next(fitting, ""))
+
+
+def detection_facts(fires: pd.DataFrame) -> dict[str, str]:
+    facts = {"detections_read": f"{len(fires):,}"}
+    if fires.empty:
+        return facts
+    numbers = enumerate(np.bincount(fires["sensor"]))
+    edges = (end(fires[axis].to_numpy()) for end in (np.min, np.max) for axis in ("lon", "lat"))
+    return facts | {
+        "sensor": listing(f"{SENSORS[code] or 'not named'} {n:,}" for code, n in numbers if n),
+        "local_dates": f"{fires['date'].min():%Y-%m-%d} to {fires['date'].max():%Y-%m-%d}",
+        "extent": ",".join(f"{edge:g}" for edge in edges),
+        "no_column_of": listing(n for n in ("type", "confidence", "frp") if fires[n].isna().all()),
+    }

@@ -1,7 +1,6 @@
 """Fires in rasters: MOD14A1 and MYD14A1 tiles, FireMask GeoTIFFs, and counts."""
 
 import re
-from contextlib import ExitStack
 from datetime import date, datetime
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from pyproj import CRS, Transformer
 from strawgrid.errors import InputError, warn
 from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.fires.detections import CONFIDENCE_OF_CLASS, SENSORS, detection_frame
+from strawgrid.readers.rasters.modis import MODIS_SINUSOIDAL, opened_tile, true_crs
 from strawgrid.readers.rasters.pixels import opened_raster
 
 # FireMask's values for a fire of low, nominal and high confidence.
@@ -20,40 +20,18 @@ _LOW, _HIGH = 7, 9
 _CONFIDENCE = np.array(
     [CONFIDENCE_OF_CLASS[name] for name in ("low", "nominal", "high")], dtype=float
 )
-_SINUSOIDAL = "+proj=sinu +R=6371007.181"
 
 
 def read_fire_tile(path: Path) -> pd.DataFrame:
-    try:
-        from pyhdf.error import HDF4Error
-        from pyhdf.SD import SD
-    except ImportError:
-        raise InputError(
-            f'{path} is HDF4. Install its reader: pip install "strawgrid[hdf]".'
-        ) from None
-    try:
-        with ExitStack() as stack:
-            file = SD(str(path))
-            stack.callback(file.end)
-            layers = [file.select(name) for name in ("FireMask", "MaxFRP")]
-            for layer in layers:  # one that outlives its file crashes the process
-                stack.callback(layer.endaccess)
-            attributes, mask = file.attributes(), layers[0].get()
-            frp = layers[1].get() * np.float32(layers[1].attributes()["scale_factor"])
-        dates = np.array(attributes["Dates"].split(), dtype="datetime64[D]")
-        corners = re.findall(
-            r"(?:UpperLeftPointMtrs|LowerRightMtrs)=\((.*?),(.*?)\)", attributes["StructMetadata.0"]
-        )
-        (left, top), (right, bottom) = np.array(corners, dtype=float)
+    with opened_tile(path, "MOD14A1 or MYD14A1 tile") as tile:
+        mask, power = tile.layer("FireMask").get(), tile.layer("MaxFRP")
+        frp = power.get() * np.float32(power.attributes()["scale_factor"])
+        dates = np.array(tile.attributes["Dates"].split(), dtype="datetime64[D]")
         mask, frp = (values.reshape(len(dates), *values.shape[-2:]) for values in (mask, frp))
-    except (HDF4Error, KeyError, ValueError) as error:
-        raise InputError(
-            f"{path} is not a whole MOD14A1 or MYD14A1 tile ({error}). Get it again."
-        ) from error
+        step = tile.transform(mask.shape[1:])
     found = day, row, column = np.nonzero((mask >= _LOW) & (mask <= _HIGH))
-    x = left + (column + 0.5) * (right - left) / mask.shape[2]
-    y = top + (row + 0.5) * (bottom - top) / mask.shape[1]
-    return _detections(path, CRS(_SINUSOIDAL), x, y, dates[day], mask[found], frp[found])
+    x, y = step.c + (column + 0.5) * step.a, step.f + (row + 0.5) * step.e
+    return _detections(path, MODIS_SINUSOIDAL, x, y, dates[day], mask[found], frp[found])
 
 
 def read_fire_raster(path: Path) -> tuple[pd.DataFrame, bool]:
@@ -88,10 +66,20 @@ def _from_mask(raster: rasterio.DatasetReader, path: Path) -> pd.DataFrame:
         row, column = np.nonzero(mask >= _LOW)
         x, y = _centres(raster, row, column)
         dates, frp = np.full(len(row), np.datetime64(day)), np.full(len(row), np.nan)
-        parts.append(
-            _detections(path, CRS(raster.crs.to_wkt()), x, y, dates, mask[row, column], frp)
-        )
+        parts.append(_detections(path, true_crs(raster), x, y, dates, mask[row, column], frp))
+        if re.search(r"(?i)m[oy]d14a2|(8|eight).?day", f"{path.name} {name}"):
+            parts[-1] = _over_eight_days(parts[-1], day)
     return pd.concat(parts, ignore_index=True)
+
+
+def _over_eight_days(fires: pd.DataFrame, first: date) -> pd.DataFrame:
+    """A composite does not say on which of its days a pixel burnt. The year's last is shorter."""
+    warn("The fires of an 8-day mask are spread evenly over its days.")
+    days = min(8, (date(first.year + 1, 1, 1) - first).days)
+    return pd.concat(
+        fires.assign(utc=fires["utc"] + step, date=fires["date"] + step, count=1 / days)
+        for step in np.arange(days).astype("timedelta64[D]")
+    )
 
 
 def _from_counts(raster: rasterio.DatasetReader, path: Path) -> pd.DataFrame:
@@ -132,7 +120,7 @@ def _centres(
 
 def _date_in(text: str) -> date | None:
     for pattern, layout in (
-        (r"(?:A|doy)(20\d{5})", "%Y%j"),
+        (r"(?:A|doy)(20\d{5})(?:\d{6})?", "%Y%j"),
         (r"(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)", "%Y%m%d"),
     ):
         if found := re.search(rf"(?<!\d){pattern}(?!\d)", text):
@@ -147,7 +135,7 @@ def _detections(
     path: Path, crs: CRS, x: Floats, y: Floats, dates: np.ndarray, mask: np.ndarray, frp: Floats
 ) -> pd.DataFrame:
     lon, lat = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(x, y)
-    warn("Daily fire masks have no times and flag no industry. Their dates are taken as local.")
+    warn("Fire masks have no times and flag no industry. Their dates are taken as local.")
     frame = detection_frame(
         (lon + 180) % 360 - 180,
         lat,

@@ -15,12 +15,13 @@ import pandas as pd
 from strawgrid.common.jobs import mapped
 from strawgrid.readers.files.archives import starts_with
 from strawgrid.readers.fires import detections
+from strawgrid.readers.fires.clock import clock_minutes
 from strawgrid.readers.tables.dates import read_dates
 from strawgrid.readers.tables.table import Table
 
 _HEADER = re.compile(rb"latitude,longitude(,[a-z_0-9]+)+\r?\n")
 _NUMBERS = {"latitude": "float64", "longitude": "float64", "frp": "float32", "type": "float32"}
-_WORDS = ("acq_date", "acq_time", "confidence", "instrument")
+_WORDS = ("acq_date", "acq_time", "confidence", "instrument", "satellite")
 _BYTES_AT_ONCE = 1 << 24
 
 
@@ -76,27 +77,28 @@ def _parsed(chunk: pd.DataFrame, names: list[str]) -> pd.DataFrame:
         raise ValueError
 
     def distinct(name: str) -> tuple[Table, np.ndarray]:
-        if name not in chunk:
-            return Table("", pd.DataFrame({other: [""] for other in names})), np.zeros(
-                len(chunk), dtype=np.int8
-            )
-        column = chunk[name].cat
-        return Table(
-            "", pd.DataFrame({name: column.categories.astype(str)}, dtype=object)
-        ), column.codes.to_numpy()
+        cells, codes = pd.DataFrame({other: [""] for other in names}), np.zeros(len(chunk), np.int8)
+        if name in chunk:
+            texts, codes = chunk[name].cat.categories.astype(str), chunk[name].cat.codes.to_numpy()
+            cells = pd.DataFrame(dict.fromkeys(names, "") | {name: texts}, dtype=object)
+        return Table("", cells), codes
 
-    (dates, date), (times, time), (levels, level), (sensors, sensor) = map(distinct, _WORDS)
+    (dates, date), (times, time), (levels, level) = map(distinct, _WORDS[:3])
+    sensors, sensor = distinct("instrument" if "instrument" in chunk else "satellite")
+    if levels.cells.get("confidence", pd.Series([""])).str.fullmatch(r"\d(\.\d*)?").all():
+        raise ValueError  # numbered classes, perhaps
+    if times.cells["acq_time"].str.contains("[-+]").any():
+        raise ValueError
     if not dates.cells["acq_date"].str.fullmatch(r"\d{4}-\d\d-\d\d").all():
         raise ValueError
-    minutes = detections.utc_minutes(times, "acq_date")
-    assert minutes is not None
+    minutes = clock_minutes(times, "acq_time")
     return detections.detection_frame(
         lon,
         lat,
         read_dates(dates, "acq_date")[date],
         minutes[time],
         sensor=detections.sensors(sensors)[sensor],
-        confidence=detections.confidences(levels)[level],
+        confidence=detections.confidences(levels, sensor)[level],
         type=kind,
         frp=frp,
     )

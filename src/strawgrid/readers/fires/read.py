@@ -12,19 +12,29 @@ import numpy as np
 import pandas as pd
 from shapely.errors import ShapelyError
 
+from strawgrid.common.account import understood
 from strawgrid.common.progress import progress
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.readers.files.archives import is_archive, starts_with, unpacked
 from strawgrid.readers.files.paths import files_at
 from strawgrid.readers.files.text import read_text
 from strawgrid.readers.files.vectors import SHAPEFILE_PARTS, in_lonlat, read_vector
-from strawgrid.readers.fires.count_table import COUNT, CountTable, parse_counts
-from strawgrid.readers.fires.detections import LATITUDE, LONGITUDE, SENSORS, parse_detections
+from strawgrid.readers.fires.copies import align_copies
+from strawgrid.readers.fires.count_table import COUNT, CountTable, count_facts, parse_counts
+from strawgrid.readers.fires.detections import (
+    LATITUDE,
+    LONGITUDE,
+    SENSORS,
+    detection_facts,
+    parse_detections,
+)
 from strawgrid.readers.fires.fire_rasters import read_fire_raster, read_fire_tile
 from strawgrid.readers.fires.plain_firms import read_plain_firms
+from strawgrid.readers.rasters.modis import HDF4_MARK
 from strawgrid.readers.rasters.pixels import TIFF_MARKS
-from strawgrid.readers.tables.delimited import TableSource, read_table
-from strawgrid.readers.tables.table import Table, header_key
+from strawgrid.readers.tables.delimited import TableSource, read_table, source_label
+from strawgrid.readers.tables.headers import header_key
+from strawgrid.readers.tables.table import Table
 from strawgrid.readers.tables.workbook import read_parquet
 
 FireSource: TypeAlias = TableSource | Sequence[TableSource]
@@ -50,7 +60,8 @@ def read_fires(source: FireSource, year: int) -> pd.DataFrame | CountTable:
         items += [item] if isinstance(item, pd.DataFrame) else fire_files(item)
     if not items:
         raise InputError("--fires is an empty list. Name a file, or none.")
-    parts = [part for item in progress(items, "Reading fires", "file") for part in _parts(item)]
+    by_file = [file for item in progress(items, "Reading fires", "file") for file in _files(item)]
+    parts = [part for file in by_file for part in file]
     count_tables = [part for part in parts if isinstance(part, Table)]
     if count_tables and len(count_tables) < len(parts):
         names = listing(table.source for table in count_tables)
@@ -59,41 +70,63 @@ def read_fires(source: FireSource, year: int) -> pd.DataFrame | CountTable:
             "twice. Give files of one kind."
         )
     if count_tables:
-        return parse_counts(count_tables, year)
-    frames = [part for part in parts if isinstance(part, pd.DataFrame)]
+        counts = parse_counts(count_tables, year)
+        understood(listing((t.source for t in count_tables), 3), **count_facts(counts))
+        return counts
+    columns = _joined(
+        [[part for part in file if isinstance(part, pd.DataFrame)] for file in by_file]
+    )
+    if len(by_file) > 1 and len(columns["lon"]):
+        align_copies(columns)
+    present = np.flatnonzero(np.bincount(columns["sensor"], minlength=len(SENSORS))[1:]) + 1
+    if len(present) > 1:
+        warn(
+            f"The fires mix {' and '.join(SENSORS[n] for n in present)}. One sensor sees more "
+            "fires than another, so the places and dates that it covers get more of the mass."
+        )
+    detections = pd.DataFrame(columns, copy=False)
+    understood(
+        listing((source_label(item, "fires") for item in items), 3), **detection_facts(detections)
+    )
+    return detections
+
+
+def _joined(by_file: list[list[pd.DataFrame]]) -> dict[str, np.ndarray]:
+    """With each row's `file`. An archive comes first, since only it flags industry."""
+    by_file.sort(key=lambda frames: bool(frames[0]["type"][:1].isna().all()))
+    lengths = [sum(map(len, frames)) for frames in by_file]
+    frames = [frame for file in by_file for frame in file]
+    if any("count" in frame for frame in frames):
+        frames = [frame.assign(count=frame.get("count", 1.0)) for frame in frames]
     # Column by column, so that ten million rows are never held twice.
     columns = {
         name: np.concatenate([frame.pop(name).to_numpy() for frame in frames])
         for name in list(frames[0])
     }
-    if np.bincount(columns["sensor"], minlength=len(SENSORS))[1:].all():
-        warn(
-            "The fires mix MODIS and VIIRS. VIIRS sees more fires, so the places and dates "
-            "that it covers get more of the mass."
-        )
-    return pd.DataFrame(columns, copy=False)
+    numbers = np.arange(len(lengths), dtype=np.min_scalar_type(-len(lengths)))
+    return columns | {"file": np.repeat(numbers, lengths)}
 
 
-def _parts(item: pd.DataFrame | Path) -> Iterator[pd.DataFrame | Table]:
-    """Detections as frames, and counts as tables."""
+def _files(item: pd.DataFrame | Path) -> Iterator[Sequence[pd.DataFrame | Table]]:
+    """The parts of each file: detections as frames, and counts as tables."""
     if isinstance(item, pd.DataFrame):
-        yield _parsed(_table(item, "the fires table"))
+        yield [_parsed(_table(item, "the fires table"))]
     elif is_archive(item):
         with unpacked(item) as files:
             members = [f for f in files if f.name.lower().endswith(_SUFFIXES) and not is_archive(f)]
             if not members:
                 raise InputError(f"{item} holds no fire files. Give a FIRMS download.")
-            for part in [part for member in members for part in _parts(member)]:
-                yield replace(part, source=str(item)) if isinstance(part, Table) else part
-    elif starts_with(item, b"\x0e\x03\x13\x01"):
-        yield read_fire_tile(item)
+            for parts in [parts for member in members for parts in _files(member)]:
+                yield [replace(p, source=str(item)) if isinstance(p, Table) else p for p in parts]
+    elif starts_with(item, HDF4_MARK):
+        yield [read_fire_tile(item)]
     elif starts_with(item, *TIFF_MARKS):
         frame, is_counts = read_fire_raster(item)
-        yield _table(frame, str(item)) if is_counts else frame
+        yield [_table(frame, str(item)) if is_counts else frame]
     elif (frame := _features(item)) is not None:
-        yield _parsed(_table(frame, str(item)))
+        yield [_parsed(_table(frame, str(item)))]
     else:
-        yield from read_plain_firms(item) or [_parsed(read_table(item, LATITUDE, "fires"))]
+        yield read_plain_firms(item) or [_parsed(read_table(item, LATITUDE, "fires"))]
 
 
 def _features(path: Path) -> pd.DataFrame | None:

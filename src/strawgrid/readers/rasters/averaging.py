@@ -31,17 +31,19 @@ class Tile:
     source: str
     windows: list[Window]
     legend: Legend
+    in_mosaic: bool
 
 
 @dataclass(frozen=True)
 class Sums:
     """The sum of the samples in each cell and their weight, from a row and column of the lattice
-    that starts at 0°, 0°."""
+    that starts at 0°, 0°. In a mosaic, `known` is the weight of those that are not no-data."""
 
     row: int
     column: int
     total: np.ndarray
     weight: np.ndarray
+    known: np.ndarray | None = None
 
 
 def windows_of(pixels: Pixels, window: Window) -> list[Window]:
@@ -70,7 +72,7 @@ def summed(tile: Tile) -> list[Sums]:
             if pixels.crs is LONLAT
             else Transformer.from_crs(pixels.crs, LONLAT, always_xy=True)
         )
-        found = (_summed(pixels, window, tile.legend, to_lonlat) for window in tile.windows)
+        found = (_summed(pixels, window, tile, to_lonlat) for window in tile.windows)
         return [sums for sums in found if sums is not None]
 
 
@@ -87,16 +89,18 @@ def _sampling(pixels: Pixels) -> tuple[int, int]:
 
 
 def _summed(
-    pixels: Pixels, window: Window, legend: Legend, to_lonlat: Transformer | None
+    pixels: Pixels, window: Window, tile: Tile, to_lonlat: Transformer | None
 ) -> Sums | None:
     pooled, divided = _sampling(pixels)
-    values = weighed(pixels.read(*window), pixels.nodata, legend, pixels.label)
+    raw, legend = pixels.read(*window), tile.legend
+    values = weighed(raw, pixels.nodata, legend, pixels.label)
     edges = [np.append(np.arange(0, size, pooled), size) for size in values.shape]
-    total = _pooled(values, pooled)
+    layers = [values, (raw != pixels.nodata) & (raw >= 0)] if tile.in_mosaic else [values]
+    layers = [_pooled(layer, pooled) for layer in layers]
     if divided > 1:
-        total = total.repeat(divided, axis=0).repeat(divided, axis=1) / divided**2
+        layers = [each.repeat(divided, 0).repeat(divided, 1) / divided**2 for each in layers]
         edges = [np.arange(size * divided + 1) / divided for size in values.shape]
-    weight = np.outer(*map(np.diff, edges))
+    layers.insert(1, np.outer(*map(np.diff, edges)))
     step = pixels.transform
     y = step.f + step.e * (window[0].start + (edges[0][1:] + edges[0][:-1]) / 2)
     x = step.c + step.a * (window[1].start + (edges[1][1:] + edges[1][:-1]) / 2)
@@ -107,9 +111,9 @@ def _summed(
     if not seen.any():
         return None
     if not seen.all():
-        lon, lat, total, weight = (array[seen] for array in (lon, lat, total, weight))
+        lon, lat, *layers = (array[seen] for array in (lon, lat, *layers))
     if isinstance(legend, Amount) and legend.per_pixel:
-        total = total / _pixel_area(pixels, lon, lat)
+        layers[0] = layers[0] / _pixel_area(pixels, lon, lat)
     row, column = (np.floor(axis.ravel() / CELL_DEGREES).astype(np.int64) for axis in (lat, lon))
     if np.ptp(column) > 180 / CELL_DEGREES and to_lonlat is not None:
         column %= round(360 / CELL_DEGREES)
@@ -117,7 +121,7 @@ def _summed(
     cell = (row - row.min()) * shape[1] + column - column.min()
     sums = (
         np.bincount(cell, array.ravel(), shape[0] * shape[1]).astype(np.float32).reshape(shape)
-        for array in (total, weight)
+        for array in layers
     )
     return Sums(int(row.min()), int(column.min()), *sums)
 

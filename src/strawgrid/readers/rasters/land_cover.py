@@ -1,6 +1,7 @@
 """Rasters of land cover, crops or people, on a lon/lat lattice."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -9,14 +10,15 @@ import numpy as np
 from affine import Affine
 from rasterio.warp import transform_bounds
 
-from strawgrid.common.jobs import mapped
+from strawgrid.common.account import understood
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import LONLAT, Bounds, Grid
 from strawgrid.readers.files.archives import is_archive, unpacked
-from strawgrid.readers.files.paths import files_at
-from strawgrid.readers.rasters.averaging import CELL_DEGREES, Tile, Window, summed, windows_of
+from strawgrid.readers.files.paths import files_at, split_layer
+from strawgrid.readers.rasters.averaging import CELL_DEGREES, Tile, Window, windows_of
 from strawgrid.readers.rasters.crop_classes import (
+    LEGENDS,
     Amount,
     CropClasses,
     Legend,
@@ -24,12 +26,16 @@ from strawgrid.readers.rasters.crop_classes import (
     parse_crop_classes,
     weighed,
 )
-from strawgrid.readers.rasters.pixels import Pixels, opened_pixels, split_layer
+from strawgrid.readers.rasters.mosaic import averaged
+from strawgrid.readers.rasters.pixels import Pixels, opened_pixels
 
 Guess = Callable[[np.ndarray, str, str], Legend]
 
 _FINEST_KEPT = 0.008
-_SUFFIXES = (".tif", ".tiff", ".asc", ".asc.gz", ".nc", ".img", ".zip")
+_SUFFIXES = (".tif", ".tiff", ".asc", ".asc.gz", ".nc", ".img", ".zip", ".hdf")
+_QUALITY = re.compile(
+    r"(?i)confidence|quality|uncertaint|assessment|(?<![a-z])(q[ac]|std(ev)?|error)(?![a-z])"
+)
 _WINDOWS_PER_TASK = 8
 _SAMPLED_PIXELS = 20_000_000
 
@@ -74,7 +80,15 @@ def read_cropland(
                 "east, "
                 "north) and misses every region. Give a raster of the regions."
             )
-        cropland = _read(windows, reaches, bounds, legend or _guessed(windows, guess, label), label)
+        legend = legend or _guessed(windows, guess, label)
+        cropland = _read(windows, reaches, bounds, legend, label)
+    understood(
+        label,
+        files_used=f"{len(windows)} of {len(layers)}",
+        legend=next((name for name, each in LEGENDS.items() if each == legend), legend),
+        extent=",".join(f"{edge:.2f}" for edge in cropland.grid.bounds),
+        pixels_above_zero=f"{np.count_nonzero(cropland.share > 0) / cropland.share.size:.1%}",
+    )
     if not (cropland.share > 0).any():
         warn(f"{label} has no cropland in the regions. Check --crop-classes.")
     return cropland
@@ -94,6 +108,17 @@ def _layers(source: str) -> Iterator[list[str]]:
             )
         if not files:
             raise InputError(f"{source} holds no raster. Give a GeoTIFF.")
+        flags = [file for file in files if _QUALITY.search(file.stem)]
+        if 0 < len(flags) < len(files):
+            warn(
+                f"{source}: not used, being layers of quality: "
+                f"{listing((f.name for f in flags), 3)}."
+            )
+            files = [file for file in files if file not in flags]
+        elif flags and variable is None:
+            warn(
+                f"{source} is named as a layer of quality or confidence, and is read as land cover."
+            )
         yield [str(file) if variable is None else f"{file}:{variable}" for file in files]
 
 
@@ -176,7 +201,7 @@ def _read(
             pieces = windows_of(pixels, window)
         name = str(Path(layer).absolute())
         tiles += [
-            Tile(name, pieces[n : n + _WINDOWS_PER_TASK], legend)
+            Tile(name, pieces[n : n + _WINDOWS_PER_TASK], legend, len(windows) > 1)
             for n in range(0, len(pieces), _WINDOWS_PER_TASK)
         ]
     reached = np.array(reaches)
@@ -184,11 +209,8 @@ def _read(
         *np.maximum(bounds[:2], reached[:, :2].min(axis=0)),
         *np.minimum(bounds[2:], reached[:, 2:].max(axis=0)),
     ]
-    return _averaged(
-        tiles,
-        Grid.from_bounds(np.clip(box, [-180, -90] * 2, [180, 90] * 2), CELL_DEGREES, snap=True),
-        label,
-    )
+    grid = Grid.from_bounds(np.clip(box, [-180, -90] * 2, [180, 90] * 2), CELL_DEGREES, snap=True)
+    return Cropland(grid, averaged(tiles, grid, label), label)
 
 
 def as_it_is(pixels: Pixels, window: Window, legend: Legend, label: str) -> Cropland:
@@ -203,32 +225,3 @@ def as_it_is(pixels: Pixels, window: Window, legend: Legend, label: str) -> Crop
     if isinstance(legend, Amount) and legend.per_pixel:
         share /= np.maximum(Grid((grid.shape[0], 1), grid.transform).cell_area(), 1)
     return Cropland(grid, share, label)
-
-
-def _averaged(tiles: list[Tile], grid: Grid, label: str) -> Cropland:
-    total, weight = (np.zeros(grid.shape, dtype=np.float32) for _ in range(2))
-    first_row, first_column = (
-        round(edge / CELL_DEGREES) for edge in (grid.transform.f, grid.transform.c)
-    )
-    for results in mapped(summed, tiles, "Reading a raster", "tile", on="cluster"):
-        for sums in results:
-            for turn in (-360, 0, 360):
-                corner = (
-                    sums.row - first_row,
-                    sums.column - first_column + round(turn / CELL_DEGREES),
-                )
-                spans = [
-                    (min(max(at, 0), size), min(max(at + length, 0), size))
-                    for at, length, size in zip(corner, sums.total.shape, grid.shape, strict=True)
-                ]
-                if all(first < end for first, end in spans):
-                    here = tuple(slice(*span) for span in spans)
-                    there = tuple(
-                        slice(first - at, end - at)
-                        for (first, end), at in zip(spans, corner, strict=True)
-                    )
-                    total[here] += sums.total[there]
-                    weight[here] += sums.weight[there]
-    with np.errstate(invalid="ignore"):
-        total /= weight
-    return Cropland(grid, total, label)

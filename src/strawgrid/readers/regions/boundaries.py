@@ -12,12 +12,14 @@ import pandas as pd
 import shapely
 from shapely.affinity import translate
 
+from strawgrid.common.account import understood
 from strawgrid.common.names import fold
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.grid import LONLAT
 from strawgrid.readers.files.vectors import in_lonlat, read_vector
-from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.readers.regions.gazetteer import PARENT, Gazetteer
 from strawgrid.readers.regions.name_field import code_field, name_field, parent_fields
+from strawgrid.readers.regions.namesakes import distinct_names
 from strawgrid.readers.tables.workbook import cell_text
 
 RegionSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
@@ -32,9 +34,11 @@ class Boundaries:
     shapes: np.ndarray
 
 
-def read_boundaries(source: RegionSource, label: str = "the regions table") -> Boundaries:
+def read_boundaries(
+    source: RegionSource, label: str = "the regions table", field: str | None = None
+) -> Boundaries:
     if not isinstance(source, gpd.GeoDataFrame):
-        label, source = str(source), read_vector(Path(source), "boundaries")
+        label, source = str(source), read_vector(Path(source), "boundaries", field)
     if source.empty:
         raise InputError(f"{label} holds no polygons. Give a file of boundaries.")
     return Boundaries(label, source, in_lonlat(source.geometry, label))
@@ -52,7 +56,7 @@ def named_regions(
     if nameless.any():
         warn(f"{label}: {nameless.sum()} features have no name and are left out.")
     frame = frame[~nameless].reset_index(drop=True)
-    names = _distinct_names(frame, field, label, gazetteer)
+    names = distinct_names(frame, field, boundaries.shapes[~nameless], label, gazetteer)
     shapes = _repaired(_unwrapped(boundaries.shapes[~nameless], names, label), names, label)
 
     keys = np.array([gazetteer.key(name) for name in names])
@@ -64,40 +68,35 @@ def named_regions(
     for column, its_field in (("code", code_field(frame, field)), ("zone", zone)):
         if its_field is not None:
             columns[column] = [cell_text(value) or None for value in frame[its_field].iloc[firsts]]
+    if "full_name" in frame:  # read before
+        columns["full_name"] = list(frame["full_name"].iloc[firsts])
+    elif parents := parent_fields(frame, field):
+        # The first is the state or province, which is what tables name.
+        full = frame[field].map(cell_text) + PARENT + frame[parents[0]].map(cell_text)
+        if all(full.iloc[rows].nunique() == 1 for rows in groups):
+            columns["full_name"] = list(full.iloc[firsts])
+    understood(
+        label,
+        regions=f"{len(groups):,}, from {len(frame):,} features, named by {field}: "
+        f"{listing(names[firsts], 5)}",
+        extent=",".join(f"{edge:.2f}" for edge in shapely.total_bounds(shapes)),
+    )
     polygons = [_one_polygon(shapes[rows], names[rows[0]], label) for rows in groups]
     return gpd.GeoDataFrame(columns, geometry=polygons, crs=LONLAT)
 
 
 def region_codes(regions: gpd.GeoDataFrame) -> dict[str, str]:
-    """Names by their codes, where a code belongs to one region."""
-    if "code" not in regions:
-        return {}
-    coded = regions.dropna(subset="code").drop_duplicates("code", keep=False)
-    return dict(zip(coded["code"], coded["region"], strict=True))
+    """Names by their codes and their full names, where one belongs to one region."""
+    codes: dict[str, str] = {}
+    for column in regions.columns.intersection(["code", "full_name"]):
+        coded = regions.dropna(subset=column).drop_duplicates(column, keep=False)
+        codes |= zip(coded[column], coded["region"], strict=True)
+    return codes
 
 
 def read_shapes(path: Path) -> np.ndarray:
     """A file's lines or polygons, in longitude and latitude."""
     return in_lonlat(read_vector(path, "lines").geometry.dropna(), str(path))
-
-
-def _distinct_names(
-    frame: gpd.GeoDataFrame, field: str, label: str, gazetteer: Gazetteer
-) -> np.ndarray:
-    names = frame[field].map(cell_text).astype(object)
-    if names.map(gazetteer.standard).notna().mean() > 0.9:  # provinces have no namesakes
-        return names.to_numpy()
-    for other in filter(None, [code_field(frame, field), *parent_fields(frame, field)]):
-        values = frame[other].map(cell_text).astype(object)
-        differ = values.where(values != "").groupby(names.map(fold)).transform("nunique") > 1
-        if differ.any():
-            warn(
-                f"{label}: features with one name differ in {other}, so they stay apart, as "
-                f"{listing((names + ' ' + values)[differ].unique(), 3)}. "
-                "Remove that field to merge them."
-            )
-            names = names.mask(differ, names + " " + values)
-    return names.to_numpy()
 
 
 def _unwrapped(shapes: np.ndarray, names: np.ndarray, label: str) -> np.ndarray:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from strawgrid.errors import InputError, listing
 from strawgrid.readers.regions.gazetteer import Gazetteer
-from strawgrid.readers.tables.table import Table, header_key, split_header
+from strawgrid.readers.tables.headers import header_key, split_header
+from strawgrid.readers.tables.table import Table
 
 INDICATOR = "指标"
 

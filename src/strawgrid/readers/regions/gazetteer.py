@@ -7,7 +7,10 @@ from functools import cached_property
 
 from strawgrid.common.names import fold
 from strawgrid.errors import InputError, listing, suggestion
+from strawgrid.readers.files.encodings import other_readings
 
+# Between a place and the larger one that it lies in.
+PARENT = ", "
 _SUFFIXES = ("province", "autonomousregion", "municipality")
 
 
@@ -40,16 +43,39 @@ class Gazetteer:
     def find(
         self, names: Iterable[str], known: Iterable[str], codes: Mapping[str, str] | None = None
     ) -> dict[str, str]:
-        """Map each name that has a match to its spelling in `known`, which `codes` also lead to."""
-        known = list(known)
-        by_folded = {fold(code): name for code, name in (codes or {}).items()}
-        by_folded |= {fold(name): name for name in known}
+        """Map each name that has a match to its spelling in `known`, which `codes` also lead to.
+
+        A name may carry its parent, as `Sangrur, Punjab`. Two parents must agree.
+        """
+        names, known = list(names), list(known)
+        pairs = [*(codes or {}).items(), *((name, name) for name in known)]
+        by_folded = {fold(text): name for text, name in pairs}
         by_province = {self.standard(name): name for name in known}
         by_province.pop(None, None)
-        matches = {
-            name: by_folded.get(fold(name)) or by_province.get(self.standard(name))
-            for name in names
-        }
+        parents: dict[str, dict[str, str]] = {}
+        for text, name in pairs:
+            own, _, parent = str(text).partition(PARENT)
+            if parent:
+                parents.setdefault(fold(own), {})[self.key(parent)] = name
+
+        def match_of(name: str) -> str | None:
+            own, _, parent = str(name).partition(PARENT)
+            if found := by_folded.get(fold(name)) or by_province.get(self.standard(name)):
+                return found
+            choices = parents.get(fold(own), {})
+            if parent:
+                return choices.get(self.key(parent)) if choices else match_of(own)
+            return next(iter(choices.values())) if len(set(choices.values())) == 1 else None
+
+        matches = {name: match_of(name) for name in names}
+        lost = [name for name, match in matches.items() if match is None]
+        readings = [dict(other_readings(str(name))) for name in lost[:5_000]]
+        for pages in readings[0] if readings else ():
+            if all(pages in each and match_of(each[pages]) for each in readings):
+                matches |= {
+                    n: match_of(each[pages]) for n, each in zip(lost, readings, strict=False)
+                }
+                break
         return {name: match for name, match in matches.items() if match is not None}
 
     def match(
@@ -68,6 +94,8 @@ class Gazetteer:
         missing = [name for name in names if name not in matches]
         missing[:12] = [f"{name!r}{_near(str(name), known)}" for name in missing[:12]]
         if missing:
+            if not all(str(name).isascii() for name in missing):
+                cure += " If they look garbled, the encoding was misjudged: save the file as UTF-8."
             raise InputError(
                 f"{source} has regions that are not in {target}: {listing(missing)}. {cure}"
             )

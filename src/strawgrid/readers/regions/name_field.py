@@ -11,10 +11,21 @@ from strawgrid.readers.regions.gazetteer import Gazetteer
 from strawgrid.readers.regions.region_table import REGION
 from strawgrid.readers.tables.workbook import cell_text
 
-_CODES = ("adcode", "code", "pac", "gb")
+_CODES = ("adcode", "code", "pac", "gb", "censuscode", "geoid")
 # From the largest unit down.
 _PARENTS = (
-    ("province", "provincename", "state", "省", "name1"),
+    (
+        "province",
+        "provincename",
+        "state",
+        "statename",
+        "stnm",
+        "stname",
+        "adm1en",
+        "adm1name",
+        "省",
+        "name1",
+    ),
     ("city", "cityname", "prefecture", "市", "name2"),
 )
 

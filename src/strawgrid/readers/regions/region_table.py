@@ -3,54 +3,104 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from strawgrid.errors import InputError, warn
+from strawgrid.common.account import understood
+from strawgrid.common.names import fold, is_sum
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.readers.files.paths import files_at
 from strawgrid.readers.regions.bureau import INDICATOR, is_export, joined_exports
-from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.readers.regions.gazetteer import PARENT, Gazetteer
 from strawgrid.readers.tables.delimited import TableSource, read_table
-from strawgrid.readers.tables.table import Table, header_key
+from strawgrid.readers.tables.headers import header_key
+from strawgrid.readers.tables.table import REMARKS, YEAR, Table
 
-REGION = (
-    "region",
-    "province",
-    "state",
-    "name",
-    "地区",
-    "省份",
-    "省",
-    "county",
-    "district",
-    "城市",
-    "区县",
+# From the largest unit down. The first line's names can stand for any level.
+_LEVELS = (
+    ("region", "地区", "地區", "name"),
+    ("province", "state", "state_name", "state/ut", "省份", "省"),
+    ("district", "district_name", "prefecture", "city", "城市", "市", "地级市"),
+    ("county", "municipality", "区县", "县"),
+    ("tehsil", "taluk", "block", "township", "乡镇"),
+    ("village", "村"),
 )
-
-
-_TOTAL_ROWS = {
-    "total",
-    "nationaltotal",
-    "grandtotal",
-    "sum",
-    "全国",
-    "合计",
-    "总计",
-    "全国总计",
-    "全国合计",
-}
+REGION = tuple(name for level in _LEVELS for name in level)
+_NATION = ("all", "national", "nation", "allindia", "全国", "全國", "全省", "全市")
 
 
 def read_region_table(source: TableSource, what: str, gazetteer: Gazetteer) -> Table:
     """Read a table with a row or more for each region, less any row of totals."""
-    table = _from_statistics(source, what, gazetteer)
-    names = table.text(table.require(*REGION))
-    is_total = names.map(header_key).isin(_TOTAL_ROWS)
+    table = _less_national_years(_from_statistics(source, what, gazetteer))
+    column = place_columns(table)[0]
+    names = table.text(column)
+    is_total = names.map({n: is_sum(n) or header_key(n) in _NATION for n in names.unique()})
+    is_total = is_total.astype(bool) | _sums_of_provinces(table, names, gazetteer)
     if is_total.any() and not is_total.all():
-        warn(f"{table.source}: rows named {names[is_total].iloc[0]!r} are totals and are left out.")
+        shown = listing(map(repr, names[is_total].unique()), 4)
+        warn(f"{table.source}: rows named {shown} are totals and are left out.")
+        understood(table.source, rows_skipped_as_totals=shown)
         table = table.rows(~is_total)
     if not len(table):
         raise InputError(f"{table.source} has a header but no rows. Add a row for each region.")
     return table
+
+
+def place_columns(table: Table) -> list[str]:
+    """The column of the finest places, and that of their parents if there is one."""
+    found = [
+        (level, column)
+        for level, names in enumerate(_LEVELS)
+        for column in table.cells
+        if header_key(column) in map(fold, names)
+    ]
+    if not found:
+        table.require(*REGION)
+    distinct = {column: table.cells[column].nunique() for _, column in found}
+    levelled = [column for level, column in found if level and table.cells[column].any()]
+    if len(levelled) > 1 and max(distinct.values()) <= max(distinct[name] for name in levelled):
+        chosen = levelled[:-3:-1]
+    else:
+        by_use = sorted(distinct, key=lambda column: header_key(column) == "name")
+        chosen = [max(by_use, key=distinct.__getitem__)]
+    table.roles.update(zip(chosen, ("region", "the region's parent"), strict=False))
+    for column in set(distinct) - set(chosen):
+        table.roles[column] = "another name or a larger place, not used"
+    return chosen
+
+
+def _less_national_years(table: Table) -> Table:
+    """A yearbook lists the nation's years, and then the provinces in the last of them."""
+    names = table.cells[place_columns(table)[0]]
+    is_year = names.str.fullmatch(r"(19[4-9]|20[0-9])\d年?").to_numpy(dtype=bool)
+    count = int(is_year.sum())
+    if (
+        not count
+        or not is_year[:count].all()
+        or names[count:].str.isdigit().all()
+        or table.find(*YEAR)
+    ):
+        return table
+    understood(table.source, rows_skipped_as_national_years=listing(names[:count]))
+    return table.rows(~is_year).with_column("year", max(names[:count])[:4])
+
+
+def _sums_of_provinces(table: Table, names: pd.Series, gazetteer: Gazetteer) -> pd.Series:
+    """Rows that are no province, and hold the sum of all provinces or of those next to them."""
+    found = pd.Series(False, names.index)
+    if not names.is_unique or len(names) > 200:
+        return found
+    known = names.map(gazetteer.standard).notna().to_numpy()
+    columns = [
+        c for c in table.other_columns([*YEAR, *REMARKS]) if table.cells[c].str.match(r"\d").any()
+    ]
+    values = table.cells[columns].apply(pd.to_numeric, errors="coerce").fillna(0).to_numpy(float)
+    run = np.cumsum(~known)
+    for row in np.flatnonzero(~known) if known.mean() > 0.5 and columns else []:
+        for parts in (known, known & (run == run[row]), known & (run == run[row] - 1)):
+            if parts.sum() > 1 and values[row].any():
+                found.iloc[row] |= np.allclose(values[parts].sum(axis=0), values[row], 0.005)
+    return found
 
 
 def _from_statistics(source: TableSource, what: str, gazetteer: Gazetteer) -> Table:
@@ -75,7 +125,11 @@ def table_files(source: str | os.PathLike[str]) -> list[Path]:
 
 def region_column(table: Table, gazetteer: Gazetteer) -> pd.Series:
     """Each row's region, with the first spelling for all rows that mean the same one."""
-    names = table.text(table.require(*REGION))
+    column, *parent = place_columns(table)
+    names = table.text(column)
+    if parent:  # merged cells leave it blank below its first row
+        parents = table.cells[parent[0]].mask(lambda texts: texts == "").ffill()
+        names = (names + PARENT + parents).fillna(names)
     first: dict[str, str] = {}
     spelling = {name: first.setdefault(gazetteer.key(name), name) for name in names.unique()}
     return names.map(spelling)

@@ -9,7 +9,8 @@ from strawgrid.common.seasons import MONTH_NAMES
 from strawgrid.readers.tables.table import Table
 
 _MONTH = "|".join(f"{name[:3]}(?:{name[3:]})?" for name in MONTH_NAMES)
-_CLOCK = r"(?:[ T]+(?P<clock>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?)(?:Z|[+]00:?00)?)?"
+_ZONE = r"(?: ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?))?"
+_CLOCK = rf"(?:[ T]+(?P<clock>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?){_ZONE})?"
 _NAMED = re.compile(rf"(?:(\d\d?)[- ]({_MONTH})|({_MONTH}) (\d\d?),?)[- ](\d{{4}}){_CLOCK}", re.I)
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d\d)(\d\d)){_CLOCK}")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}){_CLOCK}")

@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,21 +11,26 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from strawgrid.common.account import understood
 from strawgrid.common.names import fold
-from strawgrid.errors import InputError, listing
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.readers.files.archives import is_archive, starts_with, unpacked
 from strawgrid.readers.files.text import read_text
-from strawgrid.readers.tables.table import Table, header_key
-from strawgrid.readers.tables.workbook import cell_text, is_workbook, read_parquet, read_sheets
+from strawgrid.readers.tables.headers import header_key
+from strawgrid.readers.tables.layout import cells_of, refuse_repeated_columns, whole_header
+from strawgrid.readers.tables.table import Table
+from strawgrid.readers.tables.workbook import (
+    cell_text,
+    is_workbook,
+    is_xlsx,
+    read_parquet,
+    read_sheets,
+)
 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 _SEPARATORS = ",;\t|"
 _MAX_PREAMBLE_LINES = 60
-_FOOTNOTE = re.compile(r"[#*]|(notes?|sources?|data sources?)\b|注|数据来源|资料来源", re.I)
-_NOTE_GOES_ON = re.compile(r"[(（]?\d+[.．、)）]\D*\S|.{30,}")
-# What `writers.tables` puts before text that a spreadsheet would run as a formula.
-_FORMULA_GUARD = re.compile(r"^'(?=[-=+@])")
 
 
 def read_table(
@@ -70,12 +74,29 @@ def _from_text(path: Path, key_column: Sequence[str]) -> Table:
         raise InputError(
             f"{path}, line {start + reader.line_num}: {error}. Look for an unclosed quote."
         ) from error
-    return Table(str(path), _cells(path, header, rows), separator, "\n".join(lines[:start]))
+    header[0] = header[0].lstrip("# ") or header[0]
+    above = next(csv.reader(lines[:start][-1:], delimiter=separator), [])
+    cells = _cells(path, [cell.strip() for cell in above], header, rows, key_column)
+    return Table(str(path), cells, separator, "\n".join(lines[:start]))
+
+
+def _cells(
+    path: Path,
+    above: list[str],
+    header: list[str],
+    rows: dict[int, list[str]],
+    key_column: Sequence[str],
+) -> pd.DataFrame:
+    try:
+        header = whole_header(above, header, rows, set(map(fold, key_column)))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return cells_of(path, header, rows)
 
 
 def _from_workbook(path: Path, key_column: Sequence[str]) -> Table:
     found = {}
-    for name, rows in read_sheets(path).items():
+    for name, rows in (sheets := read_sheets(path)).items():
         starts = [
             n for n, row in enumerate(rows[:_MAX_PREAMBLE_LINES]) if _is_header(row, key_column)
         ]
@@ -87,9 +108,13 @@ def _from_workbook(path: Path, key_column: Sequence[str]) -> Table:
             "It needs exactly one such sheet; hide or remove others."
         )
     ((rows, start),) = found.values()
+    if others := [name for name in sheets if name not in found and any(map(any, sheets[name]))]:
+        warn(f"{path}: not used, having no column {key_column[0]!r}: the sheet {listing(others)}.")
     body = dict(enumerate(rows[start + 1 :], start=start + 2))
     preamble = "\n".join(" ".join(filter(None, row)) for row in rows[:start])
-    return Table(str(path), _cells(path, rows[start], body), ",", preamble)
+    understood(str(path), sheet=next(iter(found)))
+    cells = _cells(path, rows[start - 1] if start else [], rows[start], body, key_column)
+    return Table(str(path), cells, ",", preamble, hides_percent=not is_xlsx(path))
 
 
 def _is_header(row: list[str], key_column: Sequence[str]) -> bool:
@@ -99,9 +124,10 @@ def _is_header(row: list[str], key_column: Sequence[str]) -> bool:
 
 def _find_header(path: Path, lines: list[str], key_column: Sequence[str]) -> tuple[int, str]:
     # Blanks come last, since a title has them too.
-    for separators in (_SEPARATORS, " "):
+    # And a header that is marked as a comment, as JAXA's is, comes after any other.
+    for is_comment, separators in ((False, _SEPARATORS), (False, " "), (True, _SEPARATORS)):
         for number, line in enumerate(lines[:_MAX_PREAMBLE_LINES]):
-            if line.lstrip('"').startswith("#") or (
+            if line.lstrip('"').startswith("#") != is_comment or (
                 separators == " " and set(line) & set(_SEPARATORS)
             ):
                 continue
@@ -109,7 +135,8 @@ def _find_header(path: Path, lines: list[str], key_column: Sequence[str]) -> tup
                 row = next(
                     csv.reader([line[:50_000]], delimiter=separator, skipinitialspace=True), []
                 )
-                if _is_header(row, key_column):
+                below = lines[number + 1 : number + 2] if is_comment else []
+                if _is_header(row, key_column) and not any(each.startswith("#") for each in below):
                     return number, separator
     first = next((line for line in lines if line.strip() and not line.startswith("#")), None)
     found = "is empty" if first is None else f"starts with {first[:80]!r}"
@@ -119,46 +146,11 @@ def _find_header(path: Path, lines: list[str], key_column: Sequence[str]) -> tup
     )
 
 
-def _cells(path: Path, header: list[str], rows: dict[int, list[str]]) -> pd.DataFrame:
-    width = max(number for number, name in enumerate(header, start=1) if name)
-    kept, in_notes = {}, False
-    for line, row in rows.items():
-        if not any(row) or row == header:
-            continue
-        is_lone = not any(row[1:])
-        # A note may run on over further lines, numbered or not.
-        in_notes = (bool(_FOOTNOTE.match(row[0])) and (len(row) < width or is_lone)) or (
-            in_notes and is_lone and bool(_NOTE_GOES_ON.match(row[0]))
-        )
-        if in_notes:
-            continue
-        if len(row) < width or any(row[width:]):
-            raise InputError(
-                f"{path}, line {line} has {len(row)} cells but the header has {width}: "
-                f"{listing(row, 8)}. The file may be cut short, or a cell holds an unquoted "
-                "separator. Mend or remove the line."
-            )
-        kept[line] = row[:width]
-    cells = pd.DataFrame(
-        list(kept.values()), index=list(kept), columns=header[:width], dtype=object
-    )
-    # A column with no header is a spacer, or the row numbers that pandas and R write.
-    for position, name in enumerate(header[:width]):
-        if not name and position > 0 and cells.iloc[:, position].any():
-            raise InputError(f"{path}: column {position + 1} has values but no header. Name it.")
-    cells = cells.loc[:, cells.columns != ""]
-    _refuse_repeated_columns(str(path), cells)
-    for name in cells:
-        if any(text.startswith("'") for text in cells[name].unique()):
-            cells[name] = cells[name].str.replace(_FORMULA_GUARD, "", regex=True)
-    return cells
-
-
 def _from_frame(frame: pd.DataFrame, source: str) -> Table:
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     frame = frame.rename(columns=lambda name: str(name).strip())
-    _refuse_repeated_columns(source, frame)
+    refuse_repeated_columns(source, frame)
     cells = pd.DataFrame(
         {name: _texts(frame[name]) for name in frame},
         index=range(1, len(frame) + 1),
@@ -173,12 +165,6 @@ def _texts(column: pd.Series) -> np.ndarray:
     except TypeError:  # lists
         codes, distinct = np.arange(len(column)), column
     return np.array([*map(cell_text, distinct), ""], dtype=object)[codes]
-
-
-def _refuse_repeated_columns(source: str, cells: pd.DataFrame) -> None:
-    repeated = cells.columns[cells.columns.duplicated()]
-    if len(repeated):
-        raise InputError(f"{source} has more than one column {repeated[0]!r}. Keep one.")
 
 
 def source_label(source: object, what: str) -> str:

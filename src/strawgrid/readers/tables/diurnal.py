@@ -1,5 +1,6 @@
 """Diurnal profiles."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeAlias
@@ -11,6 +12,7 @@ from strawgrid.common.choices import DIURNAL_PROFILES
 from strawgrid.errors import InputError, suggestion, warn
 from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.tables.delimited import TableSource, read_table
+from strawgrid.readers.tables.leftovers import PLACES, account_for
 
 DiurnalSource: TypeAlias = TableSource | Sequence[float]
 
@@ -36,6 +38,9 @@ def read_diurnal(source: DiurnalSource) -> Floats:
     cure = "Hour 0 runs from midnight to 01:00."
     hours = table.numbers(table.require(*_HOUR), between=(0, 23), whole=True, cure=cure)
     values = table.numbers(table.require("fraction", "fraction_of_day", "share", "weight"))
+    if re.search(r"(?i)utc|gmt", table.require(*_HOUR)):
+        raise InputError(f"{table.source} has hours in UTC. Give them in local solar time.")
+    account_for(table, (*PLACES, "month", "season", "crop"))
     if sorted(hours) != list(range(24)) or not values.any():
         raise InputError(
             f"{table.source} has {len(hours)} rows that add up to {values.sum():g}. "

@@ -1,19 +1,32 @@
 """A table of text cells, which turns columns into checked values and words its own errors."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from strawgrid.common.account import understood
 from strawgrid.common.names import fold
-from strawgrid.common.units import MASS_UNITS, kilograms_per, mass_ratio
-from strawgrid.errors import InputError, listing
+from strawgrid.common.units import (
+    MASS_UNITS,
+    doubt_about,
+    is_unit,
+    kilograms_per,
+    share_per,
+)
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.sphere import Floats
+from strawgrid.readers.tables.headers import (
+    header_key,
+    is_like_a_mass,
+    split_header,
+    stated_units,
+    title_units,
+)
 from strawgrid.readers.tables.numbers import (
     decimal_mark,
     parse_number,
@@ -22,37 +35,26 @@ from strawgrid.readers.tables.numbers import (
 )
 
 UNIT = ("unit", "units", "单位")
-YEAR = ("year", "年份")
+YEAR = ("year", "年份", "年度", "crop_year", "harvest_year", "yr")
 # Columns that describe a row and hold no quantity.
 REMARKS = (
     "source", "note", "notes", "remark", "remarks", "comment", "comments", "status", "zone",
-    "code", "adcode", "name_zh", "备注",
+    "code", "adcode", "name_zh", "备注", "no", "no.", "s.no", "s.no.", "sl.no", "sl.no.", "#", "id",
+    "index", "rank", "序号", "编号", "reference", "references", "flag", "country", "来源",
+    "数据来源",
 )  # fmt: skip
-# A yearbook gives its unit above the table, as "单位：万吨" or "(10 000 tons)".
-_TITLE_UNIT = re.compile(r"(?:(?:单位|units?)\s*[:：]|[(（])([^()（）,;\t\n\"]+)", re.I)
+# A dash is none of something. The others are what was not reported.
+_DASHES = ("-", "–", "—", "－", "--", "——", "nil")
+_NOT_GIVEN = ("", "..", "...", "…", "na", "n/a", "n.a.", "#n/a", "nan", "null")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,'’ ]*\d(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)")
 
 
-def split_header(header: str) -> tuple[str, str | None]:
-    """A header's name and its unit, if it has one.
-
-    >>> split_header("PM2.5 (Gg)"), split_header("mass_kg"), split_header("winter_wheat")
-    (('PM2.5', 'Gg'), ('mass', 'kg'), ('winter_wheat', None))
-    """
-    bracketed = re.fullmatch(r"(.+?)\s*[(\[（]([^()\[\]]+)[)\]）]", header, flags=re.S)
-    if bracketed:
-        return bracketed[1], bracketed[2].strip()
-    for gap in re.finditer(r"[\s_/,]+", header):
-        name, unit = header[: gap.start()], header[gap.end() :]
-        if name and (unit == "%" or kilograms_per(unit) or mass_ratio(unit)):
-            return name, unit
-    return header, None
+SizeOf = Callable[[str], float | None]
 
 
-def header_key(header: str) -> str:
-    """Of a header in Chinese and English, as yearbooks have, the Chinese is taken."""
-    name = fold(split_header(header)[0])
-    both = re.fullmatch(r"([\u4e00-\u9fff]+)[a-z]+", name)
-    return both[1] if both else name
+def _is_gas(header: str) -> bool:
+    name, unit = split_header(header)
+    return fold(name) == "no" and (name == "NO" or unit is not None)
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,10 @@ class Table:
     cells: pd.DataFrame
     separator: str = ","
     preamble: str = ""
+    # The columns that a reader has asked for, and what it took each to be. Copies share it.
+    roles: dict[str, str] = field(default_factory=dict)
+    # In XLS and ODS files we cannot see that 0.2 is shown as 20%.
+    hides_percent: bool = False
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -82,6 +88,7 @@ class Table:
             if len(found) > 1:
                 raise InputError(f"{self.source} has the columns {listing(found)}. Keep one.")
             if found:
+                self.roles.setdefault(found[0], names[0])
                 return found[0]
         return None
 
@@ -136,7 +143,8 @@ class Table:
         texts = [tidy_number(text) for text in distinct]
         mark = self._decimal_mark(column, texts, codes)
         values = np.array([parse_number(text, mark) for text in texts], dtype=float)[codes]
-        empty = (self.cells[column] == "").to_numpy() & (blank is not None)
+        is_empty = [text.casefold() in (*_NOT_GIVEN, *_DASHES) for text in texts]
+        empty = np.array(is_empty, dtype=bool)[codes] & (blank is not None)
         rule = f"It must be a number, with {mark!r} as the decimal mark. Correct it."
         self.refuse(~np.isfinite(values) & ~empty, column, rule)
         low, high = between
@@ -146,43 +154,96 @@ class Table:
             self.refuse(values % 1 > 0, column, f"It must be a whole number. {cure}")
         return values if blank is None else np.where(empty, blank, values)
 
-    def shares(self, column: str) -> Floats:
-        """Shares from 0 to 1, written as 0.2 or 20 %, or as 20 under a header with (%)."""
-        texts = self.cells[column].map(lambda text: unicodedata.normalize("NFKC", text))
-        percent = texts.str.endswith("%").to_numpy(dtype=bool) | (split_header(column)[1] == "%")
-        bare = replace(self, cells=self.cells.assign(**{column: texts.str.rstrip("% ")}))
-        values = bare.numbers(column) / np.where(percent, 100, 1)
+    def ratios(self, column: str, *, blank: float | None = None, titled: bool = False) -> Floats:
+        """Pure numbers, written as 0.2 or 20 %, or as 20 under (%) in the header, in a unit column
+        or, if `titled`, in the title."""
+        table, in_cells = self._less_units(column, share_per)
+        values, unit = table.numbers(column, blank=blank), split_header(column)[1] or ""
+        in_title = {share_per(text) for text in title_units(self.preamble)} - {None}
+        size = share_per(unit) or (in_title.pop() if titled and len(in_title) == 1 else None)
+        if size is None and is_unit(unit):
+            raise InputError(
+                f"{self.source}: {column!r} is a pure number. Give it in % or with no unit."
+            )
+        sizes = np.full(len(self), size or 1.0)
+        if titled and (unit_column := self.find(*UNIT)):
+            sizes = (
+                self.cells[unit_column]
+                .map(lambda text: share_per(text) or size or 1.0)
+                .to_numpy(float)
+            )
+            rule = "The header gives another unit. Remove one of the two."
+            self.refuse(bool(share_per(unit)) & (sizes != size), unit_column, rule)
+        if self.hides_percent and size == 0.01 and 0 < np.nanmax(values, initial=0) <= 1:
+            raise InputError(
+                f"{self.source}: {column!r} is in percent and runs only up to 1. Its cells may "
+                "show "
+                "0.2 as 20%. Save it as XLSX or CSV."
+            )
+        self._enter_unit(column, "%" if size == 0.01 else unit)
+        return values * np.where(np.isnan(in_cells), sizes, in_cells)
+
+    def shares(self, column: str, *, blank: float | None = None) -> Floats:
+        """Ratios from 0 to 1."""
+        values = self.ratios(column, blank=blank, titled=True)
         rule = (
             "A share must lie from 0 to 1. Write a fifth as 0.2 or 20%, or add (%) to the header."
         )
         self.refuse(values > 1, column, rule)
         return values
 
-    def unit_sizes(self, column: str, size_of: Callable[[str], float | None], known: str) -> Floats:
-        """The size of each row's unit, which is in `column`'s header or in a unit column."""
-        in_header, unit_column = split_header(column)[1], self.find(*UNIT)
-        header_size = None if in_header is None else size_of(in_header)
-        if in_header is not None and header_size is None:
+    def unit_sizes(
+        self, column: str, size_of: SizeOf, known: str, usual: float | None = None
+    ) -> Floats:
+        """The size of each row's unit: from the header, a unit column, the title or `usual`."""
+        unit, unit_column = split_header(column)[1], self.find(*UNIT)
+        size = None if unit is None else size_of(unit)
+        if unit is not None and size is None:
             raise InputError(
                 f"{self.source}: the unit of the column {column!r} is not known. Use {known}."
             )
         if unit_column is not None:
             sizes = self.converted(unit_column, size_of, f"Use {known}.").to_numpy(dtype=float)
-            if header_size is not None:
+            if size is not None:
                 rule = f"The header {column!r} gives another unit. Remove one of the two."
-                self.refuse(~np.isclose(sizes, header_size, atol=0), unit_column, rule)
+                self.refuse(~np.isclose(sizes, size, atol=0), unit_column, rule)
+            for each in self.cells[unit_column].unique():
+                self._enter_unit(column, each)
+            self._refuse_other_title(size_of, set(sizes))
             return sizes
-        if header_size is None:
-            in_title = {size_of(text.strip()) for text in _TITLE_UNIT.findall(self.preamble)} - {
-                None
-            }
-            header_size = in_title.pop() if len(in_title) == 1 else None
-        if header_size is None:
+        if unit is None:
+            unit = self._title_unit(column, size_of)
+            size = usual if unit is None else size_of(unit)
+        elif not any(self._wants_unit(other) for other in self.cells):
+            self._refuse_other_title(
+                size_of, {size_of(split_header(h)[1] or "?") for h in self.cells}
+            )
+        if size is None:
             raise InputError(
                 f"{self.source}: the column {column!r} has no unit. Put it in the header, as "
                 f"'{column} ({known.split(',')[0]})', or add a column 'unit'. Use {known}."
             )
-        return np.full(len(self), header_size)
+        self._enter_unit(column, unit or "")
+        return np.full(len(self), size)
+
+    def quantities(
+        self,
+        column: str,
+        size_of: SizeOf,
+        known: str,
+        *,
+        blank: float | None = None,
+        usual: float | None = None,
+    ) -> Floats:
+        """Numbers times their units, which may also stand in the cells."""
+        table, sizes = self._less_units(column, size_of)
+        values, bare = table.numbers(column, blank=blank), np.isnan(sizes)
+        if (in_header := size_of(split_header(column)[1] or "?")) is not None:
+            rule = "The header gives another unit. Remove one of the two."
+            self.refuse(~bare & (sizes != in_header), column, rule)
+        if bare.all() or np.nan_to_num(values[bare]).any():
+            sizes[bare] = self.rows(bare).unit_sizes(column, size_of, known, usual)
+        return values * np.nan_to_num(sizes, nan=1)
 
     def header_unit(self, column: str, size_of: Callable[[str], float | None], known: str) -> float:
         """The size of the unit in a header, for tables whose columns have different ones."""
@@ -194,25 +255,87 @@ class Table:
         return size
 
     def kilograms(self, column: str, *, blank: float | None = None) -> Floats:
-        sizes = self.unit_sizes(column, kilograms_per, MASS_UNITS)
-        return self.numbers(column, blank=blank) * sizes
+        texts = self.cells[column]
+        table = self.with_column(column, texts.mask(texts.isin(_DASHES), "0"))
+        return table.quantities(column, kilograms_per, MASS_UNITS, blank=blank)
 
     def of_year(self, year: int) -> Self:
         """The rows of one year, or all rows if the table has no year column."""
         column = self.find(*YEAR)
         if column is None:
             return self
-        years = self.numbers(column, whole=True).astype(int)
+        # A crop year, 2012-13, goes by its first.
+        firsts = self.cells[column].str.replace(
+            r"^(\d{4})(年|[-/–](\d\d|\d{4}))$", r"\1", regex=True
+        )
+        years = self.with_column(column, firsts).numbers(column, whole=True).astype(int)
         if year not in years:
             raise InputError(
                 f"{self.source} has no rows for {year}, only for {listing(np.unique(years))}. "
                 "Set --year to one of those, or give a table for that year."
             )
+        others = np.count_nonzero(years != year)
+        understood(self.source, year=f"{year}; {others:,} rows of other years are skipped")
         return self.rows(years == year)
 
     def other_columns(self, taken: Iterable[str]) -> list[str]:
+        """Those with no role yet. NO in capitals is nitric oxide, and no running number."""
         keys = {fold(name) for name in taken}
-        return [header for header in self.cells if header_key(header) not in keys]
+        return [
+            header
+            for header in self.cells
+            if header not in self.roles and (header_key(header) not in keys or _is_gas(header))
+        ]
+
+    def with_column(self, name: str, texts: object) -> Self:
+        return replace(self, cells=self.cells.assign(**{name: texts}))
+
+    def _less_units(self, column: str, size_of: SizeOf) -> tuple[Self, Floats]:
+        """With the units taken out of a column's cells; and their sizes, or NaN."""
+        codes, texts = pd.factorize(self.cells[column])
+        matches = [_WITH_UNIT.fullmatch(tidy_number(text)) for text in texts]
+        sizes = [(match and size_of(match[2])) or np.nan for match in matches]
+        bare = [
+            m[1] if m and size > 0 else t for m, size, t in zip(matches, sizes, texts, strict=True)
+        ]
+        return self.with_column(column, np.array(bare, dtype=object)[codes]), np.array(
+            sizes, float
+        )[codes]
+
+    def _title_unit(self, column: str, size_of: SizeOf) -> str | None:
+        units = title_units(self.preamble)
+        sizes = {size_of(unit): unit for unit in units if size_of(unit)}
+        unknown = [
+            unit for unit in units if is_like_a_mass(unit) and not is_unit(unit) and "/" not in unit
+        ]
+        if len(sizes) > 1 or (sizes and unknown):
+            raise InputError(
+                f"{self.source} has the units {listing([*sizes.values(), *unknown])} in its title. "
+                f"Put that of {column!r} in its header."
+            )
+        return next(iter(sizes.values()), None)
+
+    def _wants_unit(self, header: str) -> bool:
+        """Whether the title's unit could be meant for this column, and not for its neighbours."""
+        is_label = header_key(header) in map(fold, (*YEAR, *REMARKS))
+        return (
+            not (split_header(header)[1] or is_label) and self.cells[header].str.match(r"\d").any()
+        )
+
+    def _refuse_other_title(self, size_of: SizeOf, sizes: set[float | None]) -> None:
+        stated = {size_of(unit): unit for unit in stated_units(self.preamble) if size_of(unit)}
+        if stated and not set(stated) & sizes:
+            raise InputError(
+                f"{self.source} has the unit {listing(stated.values())} in its title, and another "
+                "in its columns. Remove one of the two."
+            )
+
+    def _enter_unit(self, column: str, unit: str) -> None:
+        role = self.roles.setdefault(column, "value")
+        if unit and ", in " not in role:
+            self.roles[column] = f"{role}, in {unit}"
+        if doubt := doubt_about(unit):
+            warn(f"{self.source}: {doubt}")
 
     def _decimal_mark(self, column: str, texts: list[str], codes: np.ndarray) -> str:
         mark = decimal_mark(texts)

@@ -13,7 +13,7 @@ from strawgrid.common.seasons import same_day_in, year_numbers
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.locating import region_at
-from strawgrid.weights.hot_spots import at_hot_spot
+from strawgrid.weights.screening.hot_spots import at_hot_spot
 
 # What each filter drops, in the order in which they apply. These are the keys in run.json.
 FILTERS = {
@@ -75,9 +75,11 @@ def filter_detections(
     dropped: dict[str, float] = dict.fromkeys(FILTERS, 0)
     lon, lat, dates = (detections[name].to_numpy() for name in ("lon", "lat", "date"))
     kept = np.ones(len(lon), dtype=bool)
+    weight = detections["count"].to_numpy() if "count" in detections else None
 
     def drop(reason: str, wrong: np.ndarray) -> None:
-        dropped[reason] = int(np.count_nonzero(wrong & kept))
+        gone = wrong & kept
+        dropped[reason] = int(np.count_nonzero(gone)) if weight is None else float(weight @ gone)
         kept[wrong] = False
 
     # Every detection is evidence, so that neither a border nor a flag can hide a hot spot.
@@ -101,10 +103,11 @@ def filter_detections(
     columns = {
         name: detections[name].to_numpy()[kept] for name in ("lon", "lat", "date", "utc", "frp")
     }
-    count = np.ones(np.count_nonzero(kept))
+    count = np.ones(np.count_nonzero(kept)) if weight is None else weight[kept]
     if cropland is not None and cropland.surely_farmed is not None:
+        dropped["not_cropland"] += float(count.sum())
         count *= cropland.chance_of_field(share[kept])
-        dropped["not_cropland"] += len(count) - float(count.sum())
+        dropped["not_cropland"] -= float(count.sum())
     return pd.DataFrame(columns | {"region": region[kept], "count": count}, copy=False), dropped
 
 

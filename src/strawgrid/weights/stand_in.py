@@ -1,0 +1,73 @@
+"""What stands in beyond the cover of the user's fires."""
+
+import warnings
+
+import geopandas as gpd
+import numpy as np
+
+from strawgrid.common.packaged import BUILT_IN
+from strawgrid.countries.country import Country
+from strawgrid.errors import StrawgridWarning, listing, warn
+from strawgrid.readers.fires.count_table import CountTable
+from strawgrid.weights.builder import Builder
+from strawgrid.weights.counts import Counts
+from strawgrid.weights.evidence import load_fires
+from strawgrid.weights.region_weights import RegionWeights
+from strawgrid.weights.screening.cover import Cover, spans_text
+from strawgrid.weights.screening.reach import shares_in_country
+
+
+def with_cover(
+    sets: list[dict[str, RegionWeights]],
+    builder: Builder,
+    cover: Cover,
+    regions: gpd.GeoDataFrame,
+    country: Country,
+) -> list[dict[str, RegionWeights]]:
+    """`sets` are the weights of all crops, and then of each that has a map."""
+    shapes = dict(zip(regions["region"], regions.geometry, strict=True))
+    marked = {
+        name: builder.with_cover(own, shapes[name], cover, None) for name, own in sets[0].items()
+    }
+    partly = {name: own for name, own in marked.items() if own.covered_days is not None}
+    if not partly:
+        return sets
+    year, served, counts = builder.year, set(), None
+    if builder.method == "blend":
+        asked = regions[regions["region"].isin(list(partly))]
+        served = set(asked["region"][shares_in_country(asked, country) >= 0.5])
+    if served:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", StrawgridWarning)
+            table = load_fires(BUILT_IN, year, country, tuple(regions.total_bounds))
+        counts = Counts(table, year) if isinstance(table, CountTable) else None
+    _say(
+        partly,
+        cover.days_in(year),
+        builder,
+        "the built-in fires" if counts else "cropland and even days",
+    )
+    return [
+        {
+            name: builder.with_cover(own, shapes[name], cover, counts if name in served else None)
+            for name, own in by_region.items()
+        }
+        for by_region in sets
+    ]
+
+
+def _say(
+    partly: dict[str, RegionWeights], days: np.ndarray, builder: Builder, stand_in: str
+) -> None:
+    cut = [name for name, own in partly.items() if not np.all(own.covered_patches)]
+    limits = [f"cover only {spans_text(days, builder.year)}"] * (not days.all())
+    limits += [f"do not cover all of {listing(cut, 4)}"] * bool(cut)
+    fate = (
+        f"Beyond that, {stand_in} stand in"
+        if builder.method == "blend"
+        else f"--weights {builder.method} still puts each season's whole mass on them"
+    )
+    warn(
+        f"The fires {' and '.join(limits or [f'cover only some dates in {listing(partly, 4)}'])}. "
+        f"{fate}. If they are all that burnt, give --fire-cover all."
+    )
