@@ -11,6 +11,10 @@ class InputError(ValueError):
     """A file or a setting is unusable. The message gives the value, the rule and the cure."""
 
 
+class NoFigures(InputError):
+    """A table has nothing for the year. A run of many years names it, and goes on."""
+
+
 class StrawgridWarning(UserWarning):
     """Something that a reader of the results should know, such as a fallback or an estimate."""
 
@@ -70,3 +74,11 @@ def choose(setting: str, value: str, choices: Sequence[str]) -> str:
         f"{setting} cannot be {value!r}{suggestion(str(value), choices)}. "
         f"Choose from {', '.join(choices)}."
     )
+
+
+def expected(name: str, value: Any, *kinds: type, wanted: str | None = None) -> Any:
+    """Return the value, or refuse its type."""
+    if not isinstance(value, kinds):
+        wanted = wanted or ("a path" if str in kinds else f"a {kinds[0].__name__}")
+        raise InputError(f"{name} cannot be a {type(value).__name__}. Give {wanted}.")
+    return value

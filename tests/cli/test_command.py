@@ -53,7 +53,7 @@ def test_help_loads_no_heavy_library():
         (["--year", "twelve"], "--year cannot be 'twelve'"),
         (["--fires", "fires.csv"], "stand alone"),
         (["--land-cover", "gone.tif"], "gone.tif does not exist"),
-        (["--production", "totals.csv"], "would have no effect"),
+        (["--production", "totals.csv"], "both give the totals"),
         (["--species", "CO"], "no species 'CO'"),
         (["--write", "pictures"], "--write cannot be 'pictures'"),
         (["--out", "totals.csv"], "is a file"),

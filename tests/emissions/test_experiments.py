@@ -47,7 +47,7 @@ def test_a_rule_by_zone():
         ({"crop": "cotton"}, "no such crop"),
         ({"start": "2013-06-01"}, "hold a day of 2012"),
         ({"begin": "2012-06-01"}, "any of region, zone, crop, start and end"),
-        ({"factor": -1}, "must lie from 0"),
+        ({"factor": -1}, "must be 0 or more"),
     ],
 )
 def test_a_rule_that_would_miss_in_silence_is_refused(rule, message):

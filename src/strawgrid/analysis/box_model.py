@@ -13,6 +13,7 @@ from strawgrid.countries.regions import regions_in
 from strawgrid.errors import InputError, choose
 from strawgrid.geometry.sphere import Floats, polygon_area
 from strawgrid.inventory.checks import checked_inventory
+from strawgrid.inventory.totals import as_inventory
 from strawgrid.readers.regions.boundaries import RegionSource
 
 MIXING_HEIGHT_M = 500.0
@@ -123,7 +124,7 @@ def box_concentration(
         `concentration_ug_m3`.
     """
     country, regions = regions_in(DEFAULT_COUNTRY, regions)
-    rows = checked_inventory(inventory, regions, country.gazetteer)
+    rows = checked_inventory(as_inventory(inventory, country.year), regions, country.gazetteer)
     year = int(rows["year"].iloc[0]) if "year" in rows else country.year
     box = Box(region_areas(regions), year, country.fire_days, mixing_height, fire_days or {})
     return box.concentrations(rows).drop(columns="mass_kg")

@@ -61,7 +61,7 @@ def _joined(argv: Sequence[str]) -> list[str]:
     for word in argv:
         if (
             words
-            and words[-1] in ("--bounds", "--zoom", "--fire-cover")
+            and words[-1] in ("--bounds", "--zoom", "--fire-cover", "--levels", "--vmin")
             and re.match(r"-[\d.]", word)
         ):
             words[-1] += f"={word}"
@@ -96,7 +96,9 @@ def _parser() -> argparse.ArgumentParser:
     draw = _add_command(
         commands, "map", "Draw the figures of a finished run again.", "running.draw"
     )
-    draw.add_argument("folder", metavar="DIR")
+    draw.add_argument("folder", nargs="+", metavar="DIR", help="Several runs go side by side.")
+    for flag, end in (("--start", "first"), ("--end", "last")):
+        draw.add_argument(flag, metavar="DATE", help=f"The {end} date to show.")
     draw.add_argument("--species", action="append", metavar="LIST", help="By default PM25.")
     draw.add_argument("--compare", metavar="DIR", help="Map only the change from this other run.")
     draw.add_argument("--out", metavar="DIR", help="By default the run's own maps folder.")
@@ -183,7 +185,7 @@ def _add_evaluations(commands: argparse._SubParsersAction) -> None:
     job = "Score each weighting on held-out fires, in every year or in --year."
     skill = _add_command(commands, "skill", job, "evaluate.skill")
     skill.add_argument("config", nargs="?", metavar="CONFIG.toml", help="A file of settings.")
-    _add_options(skill, ["year", "seasons", *_names_in(REGIONS, FIRES), "timing", "out"])
+    _add_options(skill, ["year", "country", "seasons", *_names_in(REGIONS, FIRES), "timing", "out"])
     ratios = _add_command(
         commands, "ratios", "Regress emitted OC/EC on that observed.", "evaluate.ratios"
     )
@@ -193,8 +195,15 @@ def _add_evaluations(commands: argparse._SubParsersAction) -> None:
         commands, "compare", "Set a run beside another gridded inventory.", "evaluate.compare"
     )
     compare.add_argument("folder", metavar="DIR", help="A finished run.")
-    compare.add_argument("other", metavar="FILE", help="NetCDF or GeoTIFF.")
-    compare.add_argument("--species", help="By default PM25.")
+    compare.add_argument(
+        "other", metavar="FILE", help="NetCDF, GeoTIFF, GFED4's HDF5 or FINN's text."
+    )
+    compare.add_argument("--species", help="By default PM25, or the one that the file holds.")
+    compare.add_argument("--sector", help="Its number or name, or all. By default crop burning.")
+    compare.add_argument("--step", help="hour, day, month or year, if the file does not say.")
+    compare.add_argument(
+        "--factor", type=float, metavar="G_PER_KG", help="For a file of dry matter."
+    )
     compare.add_argument("--variable", help="Its name in the other file.")
     compare.add_argument("--unit", help="The other file's, as t/km2, if it does not say.")
     compare.add_argument("--out", metavar="DIR", help="By default the run's folder.")
@@ -204,9 +213,13 @@ def _add_fire_commands(commands: argparse._SubParsersAction) -> None:
     get = _add_command(
         commands, "download", "Get a country's year of detections from NASA FIRMS.", "fires.get"
     )
-    get.add_argument("--country", default="China", help="Its English name. Default: China.")
+    get.add_argument(
+        "--country", default="China", help="Its usual name or ISO code. Default: China."
+    )
     get.add_argument("--year", type=int, default=DEFAULT_YEAR, help="Default: %(default)s.")
-    get.add_argument("--sensor", default="modis", help="modis, or viirs. Default: modis.")
+    get.add_argument(
+        "--sensor", default="modis", help="modis, viirs (Suomi NPP) or noaa20. Default: modis."
+    )
     get.add_argument(
         "--out", metavar="DIR", help="By default firecounts, if there is one, or your cache."
     )
@@ -229,10 +242,12 @@ def _add_fire_commands(commands: argparse._SubParsersAction) -> None:
     trim = _add_command(commands, "trim-finn", job, "fires.trim_finn")
     trim.add_argument("file", metavar="FILE", help="FINN's text file, plain or gzipped.")
     trim.add_argument("--out", required=True, metavar="FILE", help="The copy, for fire_emis.")
-    _add_options(trim, _names_in(REGIONS))
+    _add_options(trim, ["country", *_names_in(REGIONS)])
     for command in (summary, counts):
         command.add_argument("files", nargs="+", metavar="PATH", help="Files, folders or globs.")
-        _add_options(command, [name for name in _names_in(REGIONS, FIRES) if name != "fires"])
+        _add_options(
+            command, ["country", *(name for name in _names_in(REGIONS, FIRES) if name != "fires")]
+        )
 
 
 def _add_command(group: argparse._SubParsersAction, name: str, job: str, command: str) -> _Parser:
@@ -251,7 +266,8 @@ def _add_options(parser: argparse.ArgumentParser, names: list[str]) -> None:
         group = parser.add_argument_group(title)
         for option in (OPTIONS[name] for name in names if OPTIONS[name].group == title):
             if option.kind == "switch":
-                group.add_argument(option.flag, help=option.help, action="store_const", const=True)
+                kind: Any = argparse.BooleanOptionalAction if option.default else "store_true"
+                group.add_argument(option.flag, help=option.help, action=kind, default=None)
                 continue
             default = option.default
             shown = ",".join(default) if isinstance(default, tuple) else default

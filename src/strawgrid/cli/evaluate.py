@@ -11,15 +11,15 @@ from strawgrid.cli.tables import output
 from strawgrid.evaluation.comparison import compare_inventories
 from strawgrid.evaluation.ratios import evaluate_ratios
 from strawgrid.evaluation.skill import skill_of
-from strawgrid.figures.basemap import Basemap
-from strawgrid.figures.maps import difference_map
+from strawgrid.figures.gallery import Gallery
+from strawgrid.figures.mapping.maps import difference_map
+from strawgrid.figures.mapping.sheet import draw_maps
 from strawgrid.figures.scene_file import read_scene
 from strawgrid.figures.science_charts import ratio_chart
-from strawgrid.figures.sheet import draw_maps
 from strawgrid.figures.style import Style
 from strawgrid.readers.regions.region_table import table_files
 from strawgrid.study.config import load_settings
-from strawgrid.study.totals import study_of
+from strawgrid.study.inventory.totals import study_of
 
 
 def ratios(file: str, **options: Any) -> None:
@@ -88,10 +88,17 @@ def compare(folder: str, other: str, out: str | None, **options: Any) -> None:
         scene = read_scene(Path(folder))
 
         def draw(style: Style) -> Axes:
-            basemap = Basemap(scene.regions, scene.grid, style, scene.country)
+            basemap = Gallery.of(scene, style).basemap
             phrase = "{}: this run minus the other"
             maps = difference_map(
-                found.theirs, found.ours, scene.grid, basemap, style, found.species, phrase
+                found.theirs,
+                found.ours,
+                scene,
+                basemap,
+                style,
+                found.species,
+                ["The other", "this run"],
+                phrase,
             )
             return draw_maps(maps, style)
 

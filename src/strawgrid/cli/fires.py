@@ -10,6 +10,7 @@ import shapely
 
 from strawgrid.cli.summary import fire_summary, report
 from strawgrid.common.packaged import BUILT_IN
+from strawgrid.countries.catalogue import firms_country
 from strawgrid.errors import InputError, collected_warnings
 from strawgrid.export.wrfchem.finn import drop_crop_fires
 from strawgrid.readers.fires.count_table import CountTable, count_facts
@@ -28,7 +29,7 @@ from strawgrid.weights.screening.filters import FILTERS
 def get(
     country: str, year: int, sensor: str, out: str | None, base_url: str | None, timeout: float
 ) -> None:
-    name = firms_name(country, year, sensor)
+    name = firms_name(firms_country(country), year, sensor)
     target = Path(out or download_folder(), Path(name).name)
     if target.exists():
         print(f"{target} is there already. Remove it to get it again.")
@@ -92,7 +93,7 @@ def _detection_summary(fires: pd.DataFrame, settings: Settings) -> list[str]:
 
 def counts(files: list[str], out: str, year: str | None, **options: Any) -> None:
     settings = load_settings(None, {"year": year, **options})
-    size, target = cell_size(settings.grid), Path(out)
+    size, target = cell_size(str(settings.grid)), Path(out)
     if isinstance(size, tuple):
         raise InputError(f"--grid cannot be {settings.grid} here. Count on square cells, as 0.25.")
     inputs = [file for item in files for file in fire_files(item)]

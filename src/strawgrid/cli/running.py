@@ -5,26 +5,35 @@ from pathlib import Path
 from typing import Any
 
 from strawgrid.cli.summary import rehearsal_summary, report, run_summary, warning_lines
+from strawgrid.common.sharing import sharing
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
-from strawgrid.errors import InputError, collected_warnings, listing
+from strawgrid.errors import InputError, NoFigures, collected_warnings, listing, warn
 from strawgrid.export.catalogue import MECHANISMS, mechanism_folder
 from strawgrid.export.check import check as check_results
 from strawgrid.inventory.factors.library import DEFAULT_SET, read_factors
 from strawgrid.storage.atomic import whole_file
 from strawgrid.storage.folder import claimed
 from strawgrid.storage.tables import write_table
-from strawgrid.study.config import config_template, load_settings
-from strawgrid.study.pipeline import Results, rehearse, run_gridded, run_tables
+from strawgrid.study.config import config_template, load_settings, settings_by_year
+from strawgrid.study.pipeline import Results, rehearse, run_tables
+from strawgrid.study.running import run_all
 
 
 def run(config: str | None, dry_run: bool, **options: Any) -> None:
-    settings = load_settings(config, options)
-    if dry_run:
-        with collected_warnings() as messages:
-            summary = rehearsal_summary(*rehearse(settings))
-        report(summary, messages)
-    else:
-        _report(run_gridded(settings))
+    by_year = settings_by_year(config, options)
+    if not dry_run:
+        _report(run_all(by_year))
+        return
+    with collected_warnings() as messages, sharing():
+        summaries = []
+        for settings in by_year:
+            try:
+                summaries.append(rehearsal_summary(*rehearse(settings)))
+            except NoFigures as lack:
+                if len(by_year) == 1:
+                    raise
+                warn(f"{settings.year} would be left out. {lack}")
+    report("\n\n".join(summaries), messages)
 
 
 def _report(results: Results) -> None:
@@ -46,12 +55,12 @@ def check(folder: str) -> int:
     return int(not findings["passed"].all())
 
 
-def draw(folder: str, compare: str | None, out: str | None, **options: Any) -> None:
+def draw(folder: list[str], compare: str | None, out: str | None, **options: Any) -> None:
     from strawgrid.study.redraw import redraw  # matplotlib is slow to load
 
-    with claimed(Path(folder)), collected_warnings() as messages:
+    with claimed(Path(folder[0])), collected_warnings() as messages:
         other, target = (None if path is None else Path(path) for path in (compare, out))
-        files = redraw(Path(folder), load_settings(None, options), other, target)
+        files = redraw(list(map(Path, folder)), load_settings(None, options), other, target)
     report(f"Written to {files[0].parent}: {listing((file.name for file in files), 30)}", messages)
 
 

@@ -16,7 +16,7 @@ from strawgrid.inventory.carried_rates import carry_rates
 from strawgrid.readers.regions.region_table import table_files
 from strawgrid.study.config import load_settings
 from strawgrid.study.estimates import SCREENING, Impacts, draws_of, impacts_of, uncertainty_of
-from strawgrid.study.totals import study_of
+from strawgrid.study.inventory.totals import study_of
 
 
 def uncertainty(config: str | None, **options: Any) -> None:
@@ -95,7 +95,7 @@ def rates(income_shares: str | None, **options: Any) -> None:
     with output(
         "rates",
         settings,
-        {"income_shares": table_files(income_shares or DEFAULT_COUNTRY.income_shares)},
+        {"income_shares": table_files(income_shares or str(DEFAULT_COUNTRY.income_shares))},
     ) as result:
         table = carry_rates(
             year=settings.year,

@@ -10,10 +10,10 @@ import pandas as pd
 
 from strawgrid.common.account import Account
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.errors import Note
+from strawgrid.errors import Note, listing
 from strawgrid.geometry.footprint import footprint
-from strawgrid.study.pipeline import Results
 from strawgrid.study.plan import Plan
+from strawgrid.study.results import Results
 from strawgrid.weights.screening.filters import FILTERS
 
 _MOST_SPECIES = 12
@@ -28,14 +28,26 @@ _LEDGER_PARTS = {
 
 def run_summary(results: Results) -> str:
     inventory, emissions = results.inventory, results.emissions
+    if "years" in results.record:
+        totals = results.trend.pivot_table("mass_kg", "year", "species", "sum", sort=False)
+        lines = _mass_table("Gridded", totals.iloc[:, :5].rename(index=str), most=len(totals))
+        return "\n".join(
+            [
+                *lines,
+                "",
+                f"Written to {results.out}, with a folder for each year",
+                *_file_lines(results.record["files"]),
+            ]
+        )
     regions = inventory["region"].nunique()
     lines = [
-        f"Inventory of {inventory['year'].iloc[0]}, scenario {inventory['scenario'].iloc[0]}, "
+        f"Inventory of {listing(inventory['year'].unique())}, scenario "
+        f"{inventory['scenario'].iloc[0]}, "
         f"{regions} region{'s' * (regions > 1)}"
         + f"; {results.record['burning_rates']}"
         * bool(results.record["burning_rates"])
     ]
-    if emissions is None:
+    if not isinstance(emissions, Emissions):
         totals = inventory.groupby("species", sort=False)[["mass_kg"]].sum()
         lines += ["", *_mass_table("Totals", totals.set_axis(["total"], axis=1))]
     else:
@@ -102,15 +114,15 @@ def warning_lines(messages: Iterable[str], kind: str = "warning") -> str:
     return "\n".join(wrapper.fill(f"{kind}: {message}") for message in messages)
 
 
-def _mass_table(title: str, totals_kg: pd.DataFrame) -> list[str]:
+def _mass_table(title: str, totals_kg: pd.DataFrame, most: int = _MOST_SPECIES) -> list[str]:
     largest = totals_kg.iloc[:, 0].median()
     size, unit = (1e6, "Gg") if largest >= 1e6 else (1e3, "t") if largest >= 1e3 else (1, "kg")
-    width = max(len(title) + 4, *(len(name) + 2 for name in totals_kg.index[:_MOST_SPECIES]))
+    width = max(len(title) + 4, *(len(name) + 2 for name in totals_kg.index[:most]))
     lines = [f"{title}, {unit}".ljust(width) + "".join(f"{name:>16}" for name in totals_kg)]
-    for name, row in totals_kg.head(_MOST_SPECIES).iterrows():
+    for name, row in totals_kg.head(most).iterrows():
         lines.append(f"  {name}".ljust(width) + "".join(f"{_number(kg / size):>16}" for kg in row))
-    if len(totals_kg) > _MOST_SPECIES:
-        lines.append(f"  and {len(totals_kg) - _MOST_SPECIES} more species")
+    if len(totals_kg) > most:
+        lines.append(f"  and {len(totals_kg) - most} more species")
     return lines
 
 

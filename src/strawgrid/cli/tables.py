@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 
 from strawgrid.cli.summary import report
 from strawgrid.common.packaged import PACKAGE
-from strawgrid.countries.catalogue import DEFAULT_COUNTRY
+from strawgrid.countries.catalogue import country_named
 from strawgrid.errors import collected_warnings
-from strawgrid.figures.gallery import figure_of, save_figure
+from strawgrid.figures.saving import figure_of, save_figure
 from strawgrid.figures.style import Style
 from strawgrid.storage.folder import check_folder, claimed, files_in, staged_results
 from strawgrid.storage.tables import write_table
@@ -48,7 +48,7 @@ def output(
     with claimed(out), collected_warnings() as messages, staged_results(out, record) as folder:
         result = Output(folder)
         yield result
-        inputs = input_files(settings, DEFAULT_COUNTRY, gridded) + [
+        inputs = input_files(settings, country_named(settings.country), gridded) + [
             InputFile(name, path, path.is_relative_to(PACKAGE))
             for name, paths in (more_inputs or {}).items()
             for path in paths

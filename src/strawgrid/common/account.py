@@ -33,3 +33,7 @@ def collected_account() -> Iterator[Account]:
         yield account
     finally:
         _OPEN.reset(token)
+
+
+def in_memory(value: object) -> str:
+    return "a table in memory" if hasattr(value, "iloc") else f"a {type(value).__name__} in memory"

@@ -12,6 +12,8 @@ DIURNAL_PROFILES = (
 
 FACTOR_SETS = {
     "default": "Particles from Li, gases from Fang; CH4, NMOC and the share of PM10 from FINN",
+    "world": "The default set, with FINN's generic particles for other crops; the default "
+    "outside China",
     "li2017": "PM2.5, PM1 and their parts, for five crops. Li et al. 2017",
     "ni2017": "PM2.5, its ions and its elements. Ni et al. 2017",
     "fang2017": "Gases, diluted particles, ozone formation and ageing. Fang et al. 2017",

@@ -5,4 +5,5 @@ The default country's year and levels stand here, where `strawgrid --help` reads
 
 from strawgrid.countries.china import LEVELS, YEAR
 
+PROVINCE_LEVEL = "provinces"
 DEFAULT_YEAR, DEFAULT_LEVELS = YEAR, LEVELS

@@ -1,7 +1,7 @@
 """All that is built in for one country."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Self
@@ -30,23 +30,42 @@ class NationalMap:
     lines: Mapping[str, Callable[[], shapely.Geometry]]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True)
+class NationalFigures:
+    """For a country that has one row in its `production`, under the code `m49`.
+
+    `keys` are its folded names. `burnt_shares` are by scenario. `states` is a table of each
+    province's share of each crop, whose `seasons` have these labels.
+    """
+
+    m49: str
+    keys: frozenset[str]
+    burnt_shares: Mapping[str, float]
+    sugarcane_t_ha: float | None
+    states: Path | None
+    seasons: Mapping[str, str]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Country:
     """
     Attributes
     ----------
     year
         The one that the burning rates and the population describe.
-    divisions, levels
-        The provinces, of which those with statistics have a `zone`; and finer units by name.
+    divisions, levels, neighbours
+        The provinces, of which those with statistics have a `zone`; finer units by name; and the
+        countries near a box.
     bounds, reach
         Those of the default grid; and a box that holds every island.
+    citations
+        What a report says of each file.
+    national
+        None where production and burning rates are known by province.
     harvests, early_parts
         The seasons, in order; and each crop's part that the first one reaps.
     fire_days
         The box model's, by season.
-    citations
-        What a report says of each file.
     """
 
     name: str
@@ -54,26 +73,37 @@ class Country:
     gazetteer: Gazetteer
     zones: Mapping[str, str]
     divisions: Callable[[], gpd.GeoDataFrame]
-    levels: Mapping[str, Callable[[], gpd.GeoDataFrame]]
+    neighbours: Callable[[Bounds], np.ndarray]
     bounds: Bounds
     reach: Bounds
-    national_map: NationalMap
-    harvests: tuple[str, ...]
-    early_parts: Mapping[str, str]
-    fire_days: Mapping[str, float]
     names_file: Path
     production: Path
-    official_statistics: Callable[[int], str]
     burning_rates: Path
     crop_parameters: Path
-    income_shares: Path
-    population: Path
-    mask: Path
-    fires: FireSummaries
     citations: Mapping[Path, str]
+    national: NationalFigures | None = None
+    levels: Mapping[str, Callable[[], gpd.GeoDataFrame]] = field(default_factory=dict)
+    national_map: NationalMap | None = None
+    harvests: tuple[str, ...] = ()
+    early_parts: Mapping[str, str] = field(default_factory=dict)
+    fire_days: Mapping[str, float] = field(default_factory=dict)
+    official_statistics: Callable[[int], str] = str
+    income_shares: Path | None = None
+    population: Path | None = None
+    mask: Path | None = None
+    fires: FireSummaries | None = None
 
     def __repr__(self) -> str:
         return f"<{self.name}>"
+
+    @property
+    def fire_years(self) -> tuple[int, ...]:
+        """Those that have built-in fires of their own."""
+        return () if self.fires is None or self.fires.is_mean else self.fires.years
+
+    @property
+    def lines(self) -> Mapping[str, Callable[[], shapely.Geometry]]:
+        return {} if self.national_map is None else self.national_map.lines
 
     def provinces(self) -> gpd.GeoDataFrame:
         """The divisions that have statistics."""

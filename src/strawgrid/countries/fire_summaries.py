@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -30,12 +31,25 @@ class FireSummaries:
         Counts by `region` and `date`.
     recurrence
         A raster in which bit n says whether a pixel burnt in the nth of the `years`.
+    is_mean
+        The tables hold only the mean of the `years`.
     """
 
     years: tuple[int, ...]
     cells: Path
     days: Path
     recurrence: Path
+    is_mean: bool = False
+
+    @classmethod
+    def in_folder(cls, folder: Path, years: tuple[int, ...], is_mean: bool = False) -> Self:
+        return cls(
+            years,
+            folder / "cells.csv.gz",
+            folder / "days.csv.gz",
+            folder / "recurrence.tif",
+            is_mean,
+        )
 
     @property
     def files(self) -> list[Path]:
@@ -53,11 +67,12 @@ class FireSummaries:
         order = np.argsort(pixel_cell, kind="stable")
 
         rows = _read(self.cells)
-        rows = rows[rows["year"].isin(list(years))]
+        rows = rows if self.is_mean else rows[rows["year"].isin(list(years))]
         rows = rows.assign(key=_cell_key(rows["lon"].to_numpy(), rows["lat"].to_numpy()))
         names, calendars = self._calendars(years, year)
         rows = rows.assign(
-            calendar=names.get_indexer(rows["region"]), count=rows["count"] / len(years)
+            calendar=names.get_indexer(rows["region"]),
+            count=rows["count"] / (1 if self.is_mean else len(years)),
         )
         firsts = dict.fromkeys(["lon", "lat", "calendar"], "first")
         rows = rows.groupby(["key", "month"], as_index=False).agg(firsts | {"count": "sum"})
@@ -94,7 +109,9 @@ class FireSummaries:
         day = (same_day_in(year, dates) - np.datetime64(f"{year}-01-01")) // np.timedelta64(1, "D")
         calendars = np.zeros((len(names), len(dates_of(year))))
         np.add.at(
-            calendars, (region, day), rows["count"] * np.isin(year_numbers(dates), list(years))
+            calendars,
+            (region, day),
+            rows["count"] * (self.is_mean | np.isin(year_numbers(dates), list(years))),
         )
         return names, calendars
 

@@ -45,7 +45,14 @@ def built_in_file(
     label, own_classes = split_legend(source)
     if label == BUILT_IN and not (own_classes or crop_classes):
         return SHARES
-    return country.mask if label in (BUILT_IN, BUILT_IN_MASK) else None
+    if label not in (BUILT_IN, BUILT_IN_MASK):
+        return None
+    if country.mask is None:
+        raise InputError(
+            f"The built-in cropland of {country.name} holds shares and no classes. Leave out "
+            f"--crop-classes and {BUILT_IN_MASK}, or give your own --land-cover."
+        )
+    return country.mask
 
 
 def built_in_mask(country: Country, legend: Legend = IGBP_CROPLAND) -> Cropland:
@@ -54,6 +61,7 @@ def built_in_mask(country: Country, legend: Legend = IGBP_CROPLAND) -> Cropland:
             "The built-in cropland mask holds only the classes 12 and 14. "
             "Limit --crop-classes to those, or give your own --land-cover."
         )
+    assert country.mask is not None
     with opened_pixels(country.mask) as pixels:
         window = slice(0, pixels.shape[0]), slice(0, pixels.shape[1])
         cropland = as_it_is(pixels, window, legend, "the built-in cropland mask")

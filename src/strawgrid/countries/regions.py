@@ -1,7 +1,10 @@
 """Regions: a user's own, or a country's."""
 
+from pathlib import Path
+
 import geopandas as gpd
 
+from strawgrid.countries import PROVINCE_LEVEL
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.countries.country import Country
 from strawgrid.readers.regions.boundaries import (
@@ -45,6 +48,8 @@ def regions_in(
 
 
 def boundaries_in(country: Country, source: RegionSource, field: str | None) -> Boundaries:
+    if isinstance(source, str) and source == PROVINCE_LEVEL and not Path(source).exists():
+        return read_boundaries(country.provinces(), f"{country.name}'s {source}")
     if isinstance(source, str) and source in country.levels:
         return read_boundaries(country.levels[source](), f"{country.name}'s {source}")
     return read_boundaries(source, field=field)

@@ -1,23 +1,28 @@
 """Joining an inventory to weights."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from strawgrid.common.choices import DIURNAL_PROFILES
 from strawgrid.common.seasons import (
     WHOLE_YEAR,
-    after_harvest,
-    dates_of,
     season_days,
     season_windows,
+    year_numbers,
 )
 from strawgrid.emissions.emissions import Emissions
+from strawgrid.emissions.reports import fire_tally, report_fallbacks, report_losses
 from strawgrid.emissions.scaling import day_factors
-from strawgrid.emissions.sources import Sources
+from strawgrid.emissions.sources import Sources, YearPool
 from strawgrid.emissions.steps import STEPS, DateLike, hours_ahead, make_timeline
-from strawgrid.errors import InputError, Note, choose, listing, warn
+from strawgrid.errors import InputError, choose, expected, listing
 from strawgrid.inventory.checks import checked_inventory
 from strawgrid.inventory.columns import FROM_PRODUCTION
+from strawgrid.inventory.season_column import burning_windows
+from strawgrid.inventory.totals import as_inventory
 from strawgrid.readers.tables.delimited import TableSource
 from strawgrid.readers.tables.diurnal import DiurnalSource, read_diurnal
 from strawgrid.weights.mixed_pool import AnyPool, pool_of
@@ -45,7 +50,8 @@ def allocate(
     Parameters
     ----------
     inventory
-        From `build_inventory` or `read_emissions`: one scenario of one year.
+        From `build_inventory` or `read_emissions`: one scenario of one year. Or any table that
+        `read_emissions` takes.
     step
         `month`, `year`, `season` or `day`, which follow local solar dates; or `hour`, in UTC.
     start, end
@@ -61,62 +67,100 @@ def allocate(
     scale
         A table of rules, with a `factor` and any of `region`, `zone`, `crop`, `start` and `end`.
     """
+    expected("weights", weights, Weights, wanted="what make_weights returns")
+    inventory = as_inventory(inventory, weights.year)
     timing = chosen_timing(timing, step, FROM_PRODUCTION in inventory.attrs)
-    rows = checked_inventory(inventory, weights.regions, weights.country.gazetteer)
+    return allocate_years([(inventory, weights)], step, start, end, timing, diurnal, scale)
+
+
+def allocate_years(
+    years: Sequence[tuple[pd.DataFrame, Weights]],
+    step: str,
+    start: DateLike | None,
+    end: DateLike | None,
+    timing: str,
+    diurnal: DiurnalSource,
+    scale: TableSource | None,
+) -> Emissions:
+    """Each year, in order, with its own inventory and weights."""
+    every = tuple(weights for _, weights in years)
+    tables, first = [_checked(*year) for year in years], every[0]
+    seasons = season_windows(pd.concat(tables)["season"].unique(), first.country.harvests)
     timeline = make_timeline(
         step,
-        weights.year,
+        [each.year for each in every],
         start,
         end,
         read_diurnal(diurnal),
-        season_windows(rows["season"].unique(), weights.country.harvests),
-        _offsets(weights),
+        seasons,
+        _offsets(first),
     )
+    parts = [
+        _year(rows, weights, timing, timeline.dates)
+        for rows, weights in zip(tables, every, strict=True)
+    ]
+    masses = pd.concat([part.masses for part in parts]).fillna(0.0)
+    regions = pd.concat([each.regions for each in every]).drop_duplicates("region")
+    keys = pd.concat([part.keys for part in parts], ignore_index=True)
+    scales = (
+        None if scale is None else day_factors(scale, keys, regions, timeline.dates, first.country)
+    )
+    sources = Sources(masses, [pool for part in parts for pool in part.pools], scales)
+    attributes: dict[str, str | int] = {
+        "scenario": str(tables[0]["scenario"].iloc[0]),
+        "year": first.year,
+        "weights": first.method,
+        "timing": timing,
+    }
+    tally = fire_tally([(each, part.keys) for each, part in zip(every, parts, strict=True)])
+    emissions = Emissions(
+        first.grid, regions, tally, sources, timeline, first, attributes, every[1:]
+    )
+    report_fallbacks(emissions.mass_balance, first.method, first.from_counts)
+    report_losses(emissions.mass_balance, timeline.unit, whole_year=start is None and end is None)
+    return emissions
+
+
+class _Year(NamedTuple):
+    """`keys` has each row's region and crop, and as its `season` the months in which it burns."""
+
+    masses: pd.DataFrame
+    pools: list[AnyPool | YearPool]
+    keys: pd.DataFrame
+
+
+def _checked(inventory: pd.DataFrame, weights: Weights) -> pd.DataFrame:
+    rows = checked_inventory(inventory, weights.regions, weights.country.gazetteer)
     if "year" in rows and rows["year"].iloc[0] != weights.year:
         year = rows["year"].iloc[0]
         raise InputError(
             f"The inventory is of {year} but the weights are of {weights.year}. "
             f"Give make_weights year={year}."
         )
-    if timing == "year":
-        rows["season"] = WHOLE_YEAR
-    masses = _by_source(rows)
-    keys = masses.index.to_frame(index=False)
-    unknown = sorted(set(weights.by_crop) - set(keys["crop"]))
-    if unknown:
+    if unknown := sorted(set(weights.by_crop) - set(rows["crop"])):
         raise InputError(
             f"--crop-map has {listing(unknown)}, and the inventory only "
-            f"{listing(keys['crop'].unique())}. Correct it."
+            f"{listing(rows['crop'].unique())}. Correct it."
         )
-    pools: dict[tuple[int, str], AnyPool] = {}
-    by_row, windows = [], burning_windows(rows, timing)
+    return rows
+
+
+def _year(rows: pd.DataFrame, weights: Weights, timing: str, dates: np.ndarray) -> _Year:
+    rows = rows.assign(season=WHOLE_YEAR) if timing == "year" else rows
+    masses, windows = _by_source(rows), burning_windows(rows, timing)
+    own_days = year_numbers(dates) == weights.year
+    pools: dict[tuple[int, str], AnyPool | YearPool] = {}
+    by_row = []
     for region, season, crop in masses.index:
         own = weights.by_crop.get(crop, {}).get(region, weights.by_region[region])
         if (id(own), season) not in pools:
-            pools[id(own), season] = pool_of(
-                own, season_days(windows[region, season], weights.year), weights.method
-            )
+            pool = pool_of(own, season_days(windows[region, season], weights.year), weights.method)
+            pools[id(own), season] = pool if own_days.all() else YearPool(pool, own_days)
         by_row.append(pools[id(own), season])
-    keys["season"] = [windows[key[:2]] for key in masses.index]
-    scales = (
-        None
-        if scale is None
-        else day_factors(scale, keys, weights.regions, weights.year, weights.country)
+    keys = masses.index.to_frame(index=False).assign(
+        season=[windows[key[:2]] for key in masses.index]
     )
-    sources = Sources(masses, by_row, scales)
-    attributes: dict[str, str | int] = {
-        "scenario": str(rows["scenario"].iloc[0]),
-        "year": weights.year,
-        "weights": weights.method,
-        "timing": timing,
-    }
-    tally = _fire_tally(weights, [(region, window) for (region, _), window in windows.items()])
-    emissions = Emissions(
-        weights.grid, weights.regions, tally, sources, timeline, weights, attributes
-    )
-    _report_fallbacks(emissions.mass_balance, weights.method, weights.from_counts)
-    _report_losses(emissions.mass_balance, timeline.unit, whole_year=start is None and end is None)
-    return emissions
+    return _Year(masses, by_row, keys)
 
 
 def chosen_timing(timing: str | None, step: str, from_production: bool) -> str:
@@ -124,17 +168,6 @@ def chosen_timing(timing: str | None, step: str, from_production: bool) -> str:
         return choose("--timing", timing, TIMINGS)
     is_by_season = choose("--step", step, STEPS) == "season"
     return "after-harvest" if from_production and not is_by_season else "harvest"
-
-
-def burning_windows(rows: pd.DataFrame, timing: str) -> dict[tuple[str, str], str]:
-    """The months in which each region's mass of each season burns."""
-    masses = rows.groupby(["region", "season"], sort=False)["mass_kg"].sum()
-    windows = {key: key[1] for key in masses.index}
-    if timing == "after-harvest":
-        harvests = masses[masses > 0].index.to_frame(index=False).groupby("region")["season"]
-        for region, seasons in harvests:
-            windows |= {(region, s): months for s, months in after_harvest(list(seasons)).items()}
-    return windows
 
 
 def _offsets(weights: Weights) -> tuple[float, float]:
@@ -150,86 +183,3 @@ def _by_source(rows: pd.DataFrame) -> pd.DataFrame:
     sums = rows.groupby([*keys, "species"], sort=False)["mass_kg"].sum()
     order = pd.MultiIndex.from_frame(rows[keys].drop_duplicates())
     return sums.unstack("species", fill_value=0.0).loc[order, rows["species"].unique()]
-
-
-def _fire_tally(weights: Weights, pools: list[tuple[str, str]]) -> dict:
-    in_season: dict[str, np.ndarray] = {}
-    for name, season in pools:
-        in_season[name] = in_season.get(name, False) | season_days(season, weights.year)
-    dropped, used = dict(weights.dropped), 0.0
-    all_days = np.ones(len(dates_of(weights.year)), dtype=bool)
-    for name, region in weights.by_region.items():
-        fires, days = region.fires, in_season.get(name, ~all_days)
-        inside = float(fires.count @ fires.share_in(days))
-        used += inside
-        reason = "outside_season" if name in in_season else "outside_regions"
-        dropped[reason] += max(float(fires.count.sum()) - inside, 0)
-    if dropped["outside_season"] > 0.1 * (used + dropped["outside_season"]):
-        warn(
-            f"{dropped['outside_season'] / (used + dropped['outside_season']):.0%} of the cropland "
-            "fires lie outside the inventory's seasons and get no emissions. --timing "
-            "after-harvest or year gives them their share."
-        )
-    return {
-        "read": _tidy(weights.fires_read),
-        "dropped": {reason: _tidy(number) for reason, number in dropped.items()},
-        "used": _tidy(used),
-    }
-
-
-def _tidy(number: float) -> float:
-    """Counts are whole, except where fires count in part."""
-    rounded = round(float(number), 6)
-    return int(rounded) if rounded.is_integer() else rounded
-
-
-def _report_fallbacks(ledger: pd.DataFrame, asked: str, from_counts: bool) -> None:
-    fell_back = ledger[(ledger["method"] != asked) & (ledger["input_kg"] > 0)]
-    lacking = {
-        "counts": "no radiative power",
-        "cropland": "no fires",
-        "area": "no cropland" if asked == "cropland" else "neither fires nor cropland",
-    }
-    if asked == "proxy":
-        lacking["area"] = "none of the proxy"
-    fell_back = fell_back.assign(method=fell_back["method"].str.split("+")).explode("method")
-    for method, rows in fell_back[fell_back["method"] != asked].groupby("method"):
-        seasons = rows.groupby("region", sort=False)["season"].unique()
-        places = listing(f"{region} ({', '.join(names)})" for region, names in seasons.items())
-        if len(seasons) > 3 and len(rows) == (ledger["input_kg"] > 0).sum():
-            places = "every region"
-        text = f"Weighted by {method}, having {lacking[method]}: {places}."
-        is_slight = from_counts and rows["input_kg"].sum() < 0.005 * ledger["input_kg"].sum()
-        warn(Note(text) if is_slight else text)
-
-
-def _report_losses(ledger: pd.DataFrame, step: str, whole_year: bool) -> None:
-    totals = ledger.groupby("species", sort=False).sum(numeric_only=True)
-    totals = totals[totals["input_kg"] > 0]
-    if totals.empty:
-        warn("The inventory holds no mass, so every field is zero.")
-        return
-
-    def worst(lost: pd.Series, whole: pd.Series) -> tuple[str, float]:
-        """The first species stands for those that lose about as much."""
-        shares = (lost / whole).fillna(0)
-        name = shares.index[np.argmax(shares >= 0.8 * shares.max())]
-        return name, shares[name]
-
-    name, share = worst(totals["outside_grid_kg"], totals["outside_grid_kg"] + totals["gridded_kg"])
-    if share > 1e-4:
-        whose = "the" if whole_year else "the period's"
-        warn(
-            f"{share:.2%} of {whose} {name} falls outside the grid; the mass balance has it by "
-            f"region."
-        )
-    name, share = worst(totals["outside_period_kg"], totals["input_kg"])
-    if whole_year and share > 1e-12:
-        reason = (
-            "in another year in UTC. Add a day with --start or --end"
-            if step == "hour"
-            else "outside the seasons, and --step season leaves it out. Use --step month"
-        )
-        warn(f"{100 * share:.2g}% of the {name} falls {reason} to keep it.")
-    if not totals["gridded_kg"].any():
-        warn("No mass falls within the grid and the dates, so every field is zero.")

@@ -11,9 +11,10 @@ from scipy import sparse
 
 from strawgrid.common.jobs import mapped
 from strawgrid.common.species import select_species
+from strawgrid.emissions.dataset import as_dataset
 from strawgrid.emissions.ledger import mass_balance
 from strawgrid.emissions.sources import Sources
-from strawgrid.emissions.steps import Step, Timeline
+from strawgrid.emissions.steps import DAY, Step, Timeline
 from strawgrid.errors import InputError, choose, listing
 from strawgrid.geometry.grid import MANY_CELLS, Grid
 from strawgrid.geometry.lattice import Indices
@@ -50,6 +51,7 @@ class Emissions:
     timeline: Timeline
     weights: Weights
     attributes: dict[str, str | int] = field(default_factory=dict)
+    later_weights: tuple[Weights, ...] = ()
 
     def __repr__(self) -> str:
         steps = len(self.timeline.steps)
@@ -107,27 +109,36 @@ class Emissions:
             for label in labels.unique()
         }
 
-    def to_xarray(self) -> "xr.Dataset":
-        """Every species in kg per cell and step, on (time, lat, lon) or (time, y, x), in memory."""
-        import xarray as xr  # slow to import, and the command line never needs it
+    def to_xarray(self, *, lazy: bool = False) -> "xr.Dataset":
+        """Every species in kg per cell and step, on (time, lat, lon) or (time, y, x), with its CRS.
 
-        grid = self.grid
-        cubes = {name: np.empty((len(self.time_bounds), *grid.shape)) for name in self.species}
-        for number, name, mass in self.fields():
-            cubes[name][number] = mass
-        axes = ("lat", "lon") if grid.is_lonlat else ("y", "x")
-        lon, lat = (grid.x, grid.y) if grid.is_lonlat else grid.cell_lonlat()
-        coordinates = {
-            "time": self.time_bounds[:, 0],
-            "lat": ("lat" if grid.is_lonlat else axes, lat, {"units": "degrees_north"}),
-            "lon": ("lon" if grid.is_lonlat else axes, lon, {"units": "degrees_east"}),
-            "time_end": ("time", self.time_bounds[:, 1]),
-            "cell_area": (axes, grid.cell_area(), {"units": "m2"}),
-        }
-        if not grid.is_lonlat:
-            coordinates |= {"y": ("y", grid.y, {"units": "m"}), "x": ("x", grid.x, {"units": "m"})}
-        variables = {name: (("time", *axes), cube, {"units": "kg"}) for name, cube in cubes.items()}
-        return xr.Dataset(variables, coords=coordinates, attrs=self.attributes)
+        If `lazy`, Dask makes each run of steps when it is needed, so a year of hours fits in
+        memory.
+        """
+        return as_dataset(
+            self.grid, self.time_bounds, self.species, self._cubes, self.attributes, lazy
+        )
+
+    def _cubes(self, species: list[str], steps: slice) -> Floats:
+        chosen = self.timeline.steps[steps]
+        masses = self.group_masses[[self.species.index(name) for name in species]]
+        cubes = np.empty((len(species), len(chosen), *self.grid.shape))
+        for number, shares in enumerate(self._shares(chosen)):
+            for cube, by_group in zip(cubes, masses, strict=True):
+                cube[number] = np.reshape(shares @ by_group, self.grid.shape)
+        return cubes
+
+    def in_days(self) -> Self:
+        """The same period in daily steps, local or in UTC as it is."""
+        timeline = self.timeline
+        first, end = np.array([timeline.period.start, timeline.period.end], dtype="datetime64[D]")
+        if timeline.in_utc:
+            return self.in_utc(np.arange(first, end + DAY), "day")
+        days: np.ndarray = np.arange(first, end)
+        steps = [
+            Step(day, day + DAY, (timeline.dates == day) & timeline.period.days) for day in days
+        ]
+        return replace(self, timeline=replace(timeline, unit="day", steps=steps))
 
     def only(self, species: list[str]) -> Self:
         return self if species == self.species else self.converted(lambda masses: masses[species])

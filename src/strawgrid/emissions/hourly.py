@@ -24,9 +24,7 @@ class HourlyFields:
         self._emissions = emissions
         can_burn = np.zeros(emissions.grid.size + 1, dtype=bool)
         for group in emissions.sources.groups:
-            region = group.pool.region
-            can_burn[region.surface.cells] = True
-            can_burn[OUTSIDE if region.fires.cell is None else region.fires.cell] = True
+            can_burn[group.pool.region.cells] = True
         self.cells = np.flatnonzero(can_burn[:OUTSIDE])
         self._masses = emissions.group_masses * by_species[:, None]
         self._by_cell = np.broadcast_to(by_cell, emissions.grid.shape).ravel()[self.cells]

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from strawgrid.common.names import fold
-from strawgrid.common.seasons import dates_of, season_days
+from strawgrid.common.seasons import month_numbers, months_of, years_in
 from strawgrid.countries.country import Country
 from strawgrid.errors import InputError, listing, suggestion, warn
 from strawgrid.geometry.sphere import Floats
@@ -23,7 +23,11 @@ _EVERY = ("", "all", "*")
 
 
 def day_factors(
-    source: TableSource, keys: pd.DataFrame, regions: gpd.GeoDataFrame, year: int, country: Country
+    source: TableSource,
+    keys: pd.DataFrame,
+    regions: gpd.GeoDataFrame,
+    dates: np.ndarray,
+    country: Country,
 ) -> Floats:
     """A factor for each row of `keys` (region, season, crop) and local day. Rules multiply."""
     table = read_table(source, _FACTOR, "scale")
@@ -39,11 +43,13 @@ def day_factors(
         table, keys["region"], country.gazetteer, region_codes(regions)
     ) & _by_label(table, "zone", keys["region"].map(country.zones_of(regions)))
     applies &= _by_label(table, "crop", keys["crop"])
-    days = _by_date(table, year)
+    days = _by_date(table, dates)
 
     account_for(table)
     scales = np.ones((len(keys), days.shape[1]))
-    in_season = np.array([season_days(season, year) for season in keys["season"]])
+    in_season = np.array(
+        [np.isin(month_numbers(dates), months_of(season)) for season in keys["season"]]
+    )
     for line, rows, on_days, factor in zip(table.cells.index, applies, days, factors, strict=True):
         scales[np.ix_(rows, on_days)] *= factor
         if not in_season[np.ix_(rows, on_days)].any():
@@ -94,8 +100,7 @@ def _matches(table: Table, column: str, wanted: pd.Series, labels: pd.Series) ->
     return found
 
 
-def _by_date(table: Table, year: int) -> np.ndarray:
-    dates = dates_of(year)
+def _by_date(table: Table, dates: np.ndarray) -> np.ndarray:
     limits = {"start": np.full(len(table), dates[0]), "end": np.full(len(table), dates[-1])}
     for name, values in limits.items():
         column = table.find(name)
@@ -104,6 +109,6 @@ def _by_date(table: Table, year: int) -> np.ndarray:
             values[given] = read_dates(table.rows(given), column)
     first, last = limits.values()
     days = (dates >= first[:, None]) & (dates <= last[:, None])
-    rule = f"Its dates must run forwards, and hold a day of {year}."
+    rule = f"Its dates must run forwards, and hold a day of {listing(years_in(dates))}."
     table.refuse(~days.any(axis=1), table.find("start") or table.find("end") or "", rule)
     return days

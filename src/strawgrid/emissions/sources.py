@@ -8,8 +8,29 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from strawgrid.geometry.lattice import Indices
 from strawgrid.geometry.sphere import Floats
 from strawgrid.weights.mixed_pool import AnyPool
+
+
+class YearPool:
+    """One year's pool, among the days of several."""
+
+    def __init__(self, pool: AnyPool, days: np.ndarray) -> None:
+        self._pool, self._days = pool, days
+        self.region, self.fires_used, self.method = pool.region, pool.fires_used, pool.method
+        self.window = self._placed(pool.window)
+
+    def shares(self, days: np.ndarray) -> tuple[Indices, Floats]:
+        return self._pool.shares(days[self._days])
+
+    def by_day(self) -> Floats:
+        return self._placed(self._pool.by_day())
+
+    def _placed(self, values: np.ndarray) -> np.ndarray:
+        whole = np.zeros(len(self._days), dtype=values.dtype)
+        whole[self._days] = values
+        return whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +39,7 @@ class Group:
 
     region: str
     season: str
-    pool: AnyPool
+    pool: AnyPool | YearPool
     scale: Floats
     masses: Floats
 
@@ -32,7 +53,7 @@ class Sources:
     """
 
     masses: pd.DataFrame
-    pools: list[AnyPool]
+    pools: list[AnyPool | YearPool]
     scales: Floats | None
 
     def rows(self, keep: np.ndarray) -> Self:

@@ -1,6 +1,6 @@
 """The time steps of a result, in local solar dates or in UTC."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from strawgrid.common.seasons import dates_of, month_numbers, season_days
+from strawgrid.common.seasons import WHOLE_YEAR, dates_of, month_numbers, months_of
 from strawgrid.errors import InputError, choose, warn
 from strawgrid.geometry.sphere import Floats
 
@@ -45,6 +45,12 @@ class Timeline:
     diurnal: Floats
     offsets: tuple[float, float]
 
+    @property
+    def dates(self) -> np.ndarray:
+        """The local days that steps mark: those of `year`, and of later ones if the period
+        crosses."""
+        return np.datetime64(f"{self.year}-01-01") + np.arange(len(self.period.days))
+
     def in_utc_between(self, edges: Iterable[np.datetime64], unit: str = "hour") -> Self:
         """Steps in UTC from each of the sorted edges to the next."""
         hours = np.array(list(edges), dtype="datetime64[h]")
@@ -80,17 +86,17 @@ def hours_ahead(lon: Floats) -> Floats:
 
 def make_timeline(
     step: str,
-    year: int,
+    years: Sequence[int],
     start: DateLike | None,
     end: DateLike | None,
     diurnal: Floats,
-    seasons: Iterable[str],
+    seasons: Collection[str],
     offsets: tuple[float, float] = (-12, 12),
 ) -> Timeline:
-    """The steps of a year, cut to the dates from `start` to `end` inclusive. `seasons` are the
+    """The steps of some years, cut to the dates from `start` to `end` inclusive. `seasons` are the
     steps of that name."""
     step = choose("--step", step, STEPS)
-    dates = dates_of(year)
+    year, dates = years[0], np.concatenate([dates_of(each) for each in years])
     first = dates[0] if start is None else parse_date(start, "--start", year)
     last = dates[-1] if end is None else parse_date(end, "--end", year)
     _check_dates(first, last, dates, may_cross_new_year=step == "hour")
@@ -101,11 +107,13 @@ def make_timeline(
 
     if step == "season":
         # A step is a run of days, so New Year, or the start of another season, ends one.
-        member = np.array([season_days(season, year) for season in seasons])
+        member = np.array(
+            [np.isin(month_numbers(dates), months_of(s)) for s in seasons or [WHOLE_YEAR]]
+        )
         run = np.cumsum(np.append(True, (member[:, 1:] != member[:, :-1]).any(axis=0)))
         groups = [run == number for number in np.unique(run[member.any(axis=0)])]
     else:
-        label = {"year": period, "month": month_numbers(dates), "day": dates}[step]
+        label = {"year": period, "month": dates.astype("datetime64[M]"), "day": dates}[step]
         groups = [label == value for value in np.unique(label[period])]
     chosen = [days & period for days in groups if (days & period).any()]
     if not chosen:
@@ -134,8 +142,7 @@ def _check_dates(
     for flag, day in (("--start", first), ("--end", last)):
         if not dates[0] - margin <= day <= dates[-1] + margin:
             raise InputError(
-                f"{flag} {day} is not in the inventory's year, {year}. Change it, or set --year. "
-                "Only --step hour can cross New Year."
+                f"{flag} {day} is not in the inventory's year, {year}. Change it, or set --year."
             )
     if last < first:
         raise InputError(f"--end {last} is before --start {first}. Swap them.")

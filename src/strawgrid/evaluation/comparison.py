@@ -12,7 +12,11 @@ from scipy import stats
 
 from strawgrid.common.species import select_species
 from strawgrid.emissions.steps import DAY
-from strawgrid.evaluation.other_inventory import read_other
+from strawgrid.errors import InputError, warn
+from strawgrid.evaluation.inventories.layer import Choice
+from strawgrid.evaluation.inventories.read import read_other
+from strawgrid.export.reopened import saved_in
+from strawgrid.figures.scene import Scene
 from strawgrid.figures.scene_file import read_scene
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.footprint import footprint, narrowest_bounds
@@ -20,6 +24,8 @@ from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Lattice
 from strawgrid.geometry.sphere import Floats
 from strawgrid.geometry.surface import OUTSIDE, build_surface
+from strawgrid.readers.files.memory import as_path
+from strawgrid.storage.folder import folder_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +35,7 @@ class Comparison:
     Attributes
     ----------
     totals
-        Each region's kg in both, on the run's grid and in its period, and their ratio.
+        Each region's kg in both, on the ground and the dates that both cover, and their ratio.
     pearson, spearman
         The correlation of intensity, over the regions' cells in which either has any.
     ours, theirs
@@ -51,26 +57,61 @@ def compare_inventories(
     species: str | None = None,
     variable: str | None = None,
     unit: str | None = None,
+    sector: str | int | None = None,
+    step: str | None = None,
+    factor: float | None = None,
 ) -> Comparison:
-    """Set a finished run beside a NetCDF or GeoTIFF inventory, regridded with its mass kept.
+    """Set a finished run beside another inventory, on the ground and the dates that both cover.
 
     Parameters
     ----------
-    variable, unit
-        The other file's, where its names and attributes do not tell.
-    """
-    scene = read_scene(Path(folder))
-    name = select_species([species or scene.main_species], scene.species, "the run")[0]
-    period = np.array([scene.dates[0], scene.dates[1] + DAY], dtype="datetime64[s]")
-    its_grid, per_m2 = read_other(Path(other), name, variable, unit, period)
-    grid, area, ours = scene.grid, scene.grid.cell_area(), scene.field(name, None)
-    if its_grid.shape == grid.shape and np.allclose(
-        its_grid.cell_lonlat(), grid.cell_lonlat(), rtol=0, atol=1e-5
-    ):
-        theirs = per_m2 * area
-    else:
-        theirs = _regridded(its_grid, per_m2, grid)
+    folder
+        A run, or its folder.
+    other
+        A file of GFED, GFAS, FINN, QFED, EDGAR, CEDS or MEIC; any CF file or raster; or an xarray
+        or rasterio object. It is regridded with its mass kept.
+    variable, unit, step
+        The other file's, where it does not tell. A step is `hour`, `day`, `month` or `year`.
+    sector
+        A number or a name, or `all`. By default the one of crop burning.
+    factor
+        Grams of the species per kg, for a file of dry matter.
 
+    Examples
+    --------
+    >>> found = sg.compare_inventories(example, example.out / "emissions.nc", species="CO")
+    >>> found.totals["ratio"].round(3).tolist()
+    [1.0, 1.0]
+    """
+    scene, path = read_scene(folder_of(folder)), Path(as_path(other, "The other inventory"))
+    names = select_species([species or scene.main_species], scene.species, "the run")
+    names += [] if species else scene.species
+    choice = Choice(
+        list(dict.fromkeys(names)),
+        species is not None,
+        variable,
+        unit,
+        None if sector is None else str(sector),
+        step,
+        factor,
+    )
+    saved = saved_in(folder)
+    steps = [np.arange(a, max(b, a + DAY)) for a, b in saved.time_bounds.astype("datetime64[D]")]
+    days = np.unique(np.concatenate(steps))
+    found = read_other(path, choice, days)
+    name, grid, area = found.species, scene.grid, scene.grid.cell_area()
+    ours = saved.weighted(
+        name, _step_weights(scene, name, steps, pd.Series(found.days, days), path)
+    )
+    theirs, reached, known = (
+        _on_grid(found.grid, values, grid)
+        for values in (
+            np.nan_to_num(found.per_m2),
+            np.ones(found.grid.shape),
+            np.isfinite(found.per_m2) * 1.0,
+        )
+    )
+    ours = _where_covered(ours, reached / area, known / area, path)
     # Both are shared among the regions alike: by each one's part of the regions' land in a cell.
     land = [_by_cell(shape, grid, None) for shape in scene.regions.geometry]
     everyones = np.zeros(grid.size)
@@ -118,3 +159,47 @@ def _by_cell(
     surface = build_surface(shape, Lattice.around(shape), grid, density)
     inside = surface.cells != OUTSIDE
     return surface.cells[inside], surface.areas.sum(axis=1)[inside]
+
+
+def _step_weights(
+    scene: Scene, species: str, steps: list[np.ndarray], covered: pd.Series, path: Path
+) -> Floats:
+    """The share of each of the run's steps that lies in the other's dates."""
+    if covered.min() > 0.999:
+        return np.ones(len(steps))
+    daily = scene.daily(species).sum(axis=1).reindex(covered.index, fill_value=0) + 1e-30
+    weights = np.array([np.average(covered[days], weights=daily[days]) for days in steps])
+    first, last = covered.index[covered > 0][[0, -1]]
+    is_cut = any(np.ptp(covered[days].to_numpy()) > 0 for days in steps)
+    warn(
+        f"{path} covers only a part of the run's period, so only its {covered.sum():.4g} days from "
+        f"{first:%Y-%m-%d} to {last:%Y-%m-%d} are compared."
+        + " The run's longer steps are cut by its daily totals."
+        * is_cut
+    )
+    return weights
+
+
+def _where_covered(ours: Floats, reached: Floats, known: Floats, path: Path) -> Floats:
+    reached = np.where(reached > 0.999, 1, reached)
+    kept, whole = ours * reached, max(ours.sum(), 1e-300)
+    if not reached.any():
+        raise InputError(f"{path} does not reach the run's grid. Give a file of its area.")
+    if (lost := 1 - kept.sum() / whole) > 1e-3 and ours.any():
+        warn(
+            f"{path} does not reach {lost:.1%} of the run's mass, so only the ground that both "
+            f"cover is compared."
+        )
+    if (blank := (ours * (reached - known).clip(0)).sum() / whole) > 0.01:
+        warn(
+            f"{blank:.0%} of the run's mass lies where {path} has no-data, which counts as zero "
+            f"there."
+        )
+    return kept
+
+
+def _on_grid(source: Grid, per_m2: Floats, target: Grid) -> Floats:
+    is_same = source.shape == target.shape and np.allclose(
+        source.cell_lonlat(), target.cell_lonlat(), rtol=0, atol=1e-5
+    )
+    return per_m2 * target.cell_area() if is_same else _regridded(source, per_m2, target)

@@ -15,7 +15,7 @@ from strawgrid.inventory.factors.similarity import diagnostic_ratios, similariti
 from strawgrid.inventory.factors.table import G_PER_KG, OTHER
 from strawgrid.readers.tables.delimited import TableSource
 from strawgrid.study.config import load_settings
-from strawgrid.study.totals import study_of
+from strawgrid.study.inventory.totals import study_of
 
 
 @dataclass(frozen=True, eq=False)

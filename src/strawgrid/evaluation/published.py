@@ -15,8 +15,8 @@ from strawgrid.inventory.factors.similarity import similarities
 from strawgrid.inventory.sector import sector_inventory
 from strawgrid.study.config import load_settings
 from strawgrid.study.estimates import estimate_impacts, estimate_uncertainty
+from strawgrid.study.inventory.totals import build_inventory, study_of
 from strawgrid.study.study import Study
-from strawgrid.study.totals import build_inventory, study_of
 
 Values = Iterator[tuple[str, str, float]]
 

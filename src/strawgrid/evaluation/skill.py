@@ -124,7 +124,9 @@ def skill_of(settings: Settings, every_year: bool) -> pd.DataFrame:
 
 def _seasons(settings: Settings, country: Country) -> list[str]:
     timing = choose("--timing", settings.timing or "harvest", TIMINGS)
-    harvests = list(season_windows(own_seasons(settings.seasons).values(), country.harvests))
+    harvests = list(season_windows(own_seasons(settings.seasons).values(), country.harvests)) or [
+        WHOLE_YEAR
+    ]
     after = list(after_harvest(harvests).values())
     return {"harvest": harvests, "after-harvest": after, "year": [WHOLE_YEAR]}[timing]
 
@@ -136,7 +138,7 @@ def _marked(evidence: Evidence, detections: pd.DataFrame, country: Country) -> p
     lon, lat, scored = fires["lon"].to_numpy(), fires["lat"].to_numpy(), np.ones(len(fires), bool)
     if cropland is not None and cropland.surely_farmed is not None:
         # The weights must not choose their own test, so the plain mask does, where it reaches.
-        on_mask = built_in_mask(country).share_at(lon, lat)
+        on_mask = built_in_mask(country).share_at(lon, lat) if country.mask else lon * np.nan
         scored = np.where(np.isnan(on_mask), fires["count"] == 1, on_mask > 0)
     hour = (fires["utc"] - fires["utc"].dt.normalize()) / pd.Timedelta(hours=1) + lon / 15
     return fires.assign(

@@ -14,16 +14,13 @@ from strawgrid.export.model_folder import MANIFEST
 from strawgrid.export.protocol import Check
 from strawgrid.export.reading import Reading, require
 from strawgrid.geometry.sphere import mean_position
+from strawgrid.storage.tables import read_result_table
 
 _TOLERANCE, _MOST_METRES = 1e-5, 100
 
 
-def read_rows(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, keep_default_na=False, dtype={"region": str, "species": str})
-
-
 def read_ledger(folder: Path) -> pd.DataFrame:
-    ledger = read_rows(folder / "mass_balance.csv")
+    ledger = read_result_table(folder / "mass_balance.csv")
     parts = ledger.filter(like="_kg").drop(columns="input_kg").sum(axis=1)
     require(
         np.allclose(parts, ledger["input_kg"], rtol=1e-9, atol=0),

@@ -90,6 +90,7 @@ def write_manifest(
         "weights": {name: mechanism.counted_in(name) for name in totals},
         "keeps_pm25": REST in mechanism.factors.index,
         "files": [*files_in(folder), MANIFEST],
+        "caveat": emissions.attributes.get("caveat"),
     }
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
 

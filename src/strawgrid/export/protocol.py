@@ -22,7 +22,7 @@ from strawgrid.geometry.grid import Grid
 from strawgrid.readers.tables.delimited import TableSource
 
 if TYPE_CHECKING:
-    from strawgrid.figures.frame import Frame
+    from strawgrid.figures.mapping.frame import Frame
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 # A subject, and a test that returns its finding or raises `Mismatch`.

@@ -1,5 +1,7 @@
 """The charts."""
 
+from collections.abc import Sequence
+
 import matplotlib.dates as mdates
 import numpy as np
 import pandas as pd
@@ -8,26 +10,32 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from strawgrid.common.seasons import MONTH_NAMES
+from strawgrid.common.units import kilograms_per
+from strawgrid.errors import listing
 from strawgrid.figures import words
-from strawgrid.figures.colours import CATEGORIES
-from strawgrid.figures.scene import COMPONENTS, Scene
-from strawgrid.figures.style import DPI, Style
+from strawgrid.figures.colours import CATEGORIES, series_colours
+from strawgrid.figures.scene import COMPONENTS, MOST_SERIES, Scene
+from strawgrid.figures.style import Style
 
 # They tell the parts of a bar apart in greyscale too.
 _HATCHES = ("", "", "////", "", "\\\\\\\\", "....", "", "")
-_MOST_SERIES = 6
 
 
 def new_chart(style: Style, inches: float) -> Axes:
-    return Figure(figsize=(style.inches, inches), dpi=DPI, layout="constrained").add_subplot()
+    return Figure(
+        figsize=(style.inches, inches * style.text_scale**0.5), dpi=style.dpi, layout="constrained"
+    ).add_subplot()
 
 
 def straw_chart(scene: Scene, style: Style, ax: Axes | None) -> Axes:
     table = scene.straw.pivot_table("straw_kg", "crop", "season", "sum", 0.0, sort=False)
-    size, unit = words.mass_unit(table.sum(axis=1).max())
+    size, unit = _mass_unit(table.sum(axis=1).max(), style)
     with style.applied():
         ax = _stacked_bars(table.rename(columns=style.label) / size, style, ax)
         ax.set_xlabel(f"{style.say('Straw, dry')} ({unit})")
+        _set_title(
+            ax, style, "" if scene.is_whole else style.say("Whole regions, all of {}", scene.year)
+        )
         if scene.estimated:
             ax.set_xlabel(f"{ax.get_xlabel()}\n{style.say('From estimated production')}")
     return ax
@@ -45,31 +53,39 @@ def composition_chart(scene: Scene, style: Style, ax: Axes | None) -> Axes:
             xlim=(0, max(100, percent.sum(axis=1).max())),
             xlabel=f"{style.say('Share of {}', words.formula('PM25'))} (%)",
         )
+        _set_title(ax, style, "")
     return ax
 
 
 def daily_chart(scene: Scene, style: Style, species: str, ax: Axes | None) -> Axes:
-    series = scene.daily(species)
+    names = (
+        [name.strip() for name in style.zoom.split(",")]
+        if isinstance(style.zoom, str)
+        else style.zoom
+    )
+    chosen = scene.country.gazetteer.find(map(str, names or ()), scene.regions["region"])
+    is_cut = bool(chosen) and scene.gridded_days is not None
+    series = (scene.of_regions(list(chosen.values())) if is_cut else scene).daily(species)
+    series = series.loc[:, series.any() | (not series.any(axis=None))]
     series = series[series.sum().sort_values(ascending=False).index]
-    if series.shape[1] > _MOST_SERIES:
-        others = series.iloc[:, _MOST_SERIES - 1 :].sum(axis=1)
-        series = series.iloc[:, : _MOST_SERIES - 1].assign(Other=others)
-    size, unit = words.mass_unit(series.sum(axis=1).max())
+    if series.shape[1] > MOST_SERIES:
+        others = series.iloc[:, MOST_SERIES - 1 :].sum(axis=1)
+        series = series.iloc[:, : MOST_SERIES - 1].assign(Other=others)
+    size, unit = _mass_unit(series.sum(axis=1).max(), style)
     edges = np.append(series.index.to_numpy(), series.index.to_numpy()[-1] + np.timedelta64(1, "D"))
     with style.applied():
         ax = ax or new_chart(style, 2.5)
         below = np.zeros(len(series))
-        for colour, hatch, (name, values) in zip(
-            CATEGORIES, _HATCHES, series.items(), strict=False
-        ):
+        looks = series_colours(list(series), list(dict.fromkeys(scene.country.zones.values())))
+        for look, (name, values) in zip(looks, series.items(), strict=True):
             above = below + values.to_numpy() / size
             ax.stairs(
                 above,
                 mdates.date2num(edges),
                 baseline=below,
                 fill=True,
-                facecolor=colour,
-                hatch=hatch,
+                facecolor=CATEGORIES[look],
+                hatch=_HATCHES[look],
                 edgecolor="white",
                 linewidth=0,
                 label=style.label(str(name)),
@@ -78,7 +94,77 @@ def daily_chart(scene: Scene, style: Style, species: str, ax: Axes | None) -> Ax
         _date_axis(ax, edges, style)
         ax.set(ylim=(0, None), ylabel=f"{style.say('{} a day', words.formula(species))} ({unit})")
         finish_chart(ax, 6 if style.width == "double" else 2)
+        subject = listing(
+            [*(chosen.values() if is_cut else ()), words.period(style.language, *scene.dates)]
+        )
+        title = style.say("{}: {} on the grid", subject, words.mass(series.sum(axis=None)))
+        _set_title(ax, style, ". ".join(filter(None, [title, style.say(scene.caveat)])))
     return ax
+
+
+def trend_chart(
+    scenes: Sequence[Scene], ways: pd.DataFrame | None, style: Style, species: str
+) -> Axes:
+    """`ways` is the kg of each `year`, `rate_trend` and `species`, where there are two."""
+    years = range(scenes[0].year, scenes[-1].year + 1)
+    lines = {"": pd.Series({scene.year: scene.gridded[species].sum() for scene in scenes})}
+    if ways is not None:
+        by_way = ways[ways["species"] == species].pivot(
+            index="year", columns="rate_trend", values="mass_kg"
+        )
+        labels = {
+            "keep": style.say(
+                "Burning rates of {} kept: no ban has any effect", scenes[0].country.year
+            ),
+            "fires": style.say("Rates follow the MODIS fires, which miss small and evening ones"),
+        }
+        lines = {label: by_way[way] for way, label in labels.items() if way in by_way}
+    size, unit = _mass_unit(max(line.max() for line in lines.values()), style)
+    with style.applied():
+        ax = new_chart(style, 2.8)
+        for (label, line), colour, look in zip(
+            lines.items(), CATEGORIES, ("o-", "s--"), strict=False
+        ):
+            # A year with no value breaks the line.
+            ax.plot(
+                years,
+                line.reindex(years) / size,
+                look,
+                color=colour,
+                ms=3.5,
+                linewidth=1,
+                label=label,
+            )
+        ax.set(
+            ylim=(0, 1.08 * ax.get_ylim()[1]),
+            ylabel=f"{style.say('{} emission', words.formula(species))} ({unit})",
+        )
+        ax.xaxis.set_major_locator(MaxNLocator(12 if style.width == "double" else 5, integer=True))
+        finish_chart(ax, int(ways is not None))
+        first, last = (str(date)[5:] for date in scenes[0].dates)
+        title = (
+            ""
+            if scenes[0].is_whole
+            else style.say("On the grid, {}", style.say("{} to {}", first, last))
+        )
+        _set_title(ax, style, ". ".join(filter(None, [title, style.say(scenes[0].caveat)])))
+    return ax
+
+
+def _set_title(ax: Axes, style: Style, usual: str) -> None:
+    """Above the legend."""
+    legend = ax.get_legend()
+    rows = -(-len(legend.get_texts()) // getattr(legend, "_ncols", 1)) if legend else 0
+    title = usual if style.title is None else style.title
+    ax.set_title(
+        title if style.width == "double" else title.replace(". ", "\n"),
+        pad=5 + 11 * rows * style.text_scale,
+    )
+
+
+def _mass_unit(kg: float, style: Style) -> tuple[float, str]:
+    size = kilograms_per(style.units or "")
+    return (size, style.units or "") if size else words.mass_unit(kg)
 
 
 def finish_chart(ax: Axes, legend_columns: int = 0) -> None:
@@ -115,7 +201,9 @@ def _stacked_bars(table: pd.DataFrame, style: Style, ax: Axes | None) -> Axes:
 def _date_axis(ax: Axes, edges: np.ndarray, style: Style) -> None:
     days, most = len(edges) - 1, 12 if style.width == "double" else 6
     if days > 100:
-        starts = edges[edges == edges.astype("datetime64[M]")][:12]
+        starts = edges[edges == edges.astype("datetime64[M]")][
+            : -1 if edges[-1] == edges[-1].astype("datetime64[M]") else None
+        ]
         ticks = starts[:: -(-len(starts) // most)]
     else:
         ticks = edges[: -1 : -(-days // (most - 1))]
@@ -130,4 +218,7 @@ def _date_axis(ax: Axes, edges: np.ndarray, style: Style) -> None:
     ax.set_xticks(mdates.date2num(ticks))
     ax.tick_params(axis="x", pad=3.5)
     ax.xaxis.set_major_formatter(FuncFormatter(text))
-    ax.set(xlim=mdates.date2num(edges[[0, -1]]), xlabel=str(edges[0])[:4])
+    ax.set(
+        xlim=mdates.date2num(edges[[0, -1]]),
+        xlabel="–".join(dict.fromkeys(str(edge)[:4] for edge in edges[[0, -2]])),
+    )

@@ -1,32 +1,27 @@
 """Every figure of a run, by name."""
 
-import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.text import Text
-from PIL import Image
 
 from strawgrid.common.choices import FIGURES
 from strawgrid.common.jobs import mapped
 from strawgrid.common.seasons import MONTH_NAMES
 from strawgrid.common.species import select_species
-from strawgrid.errors import InputError, choose
-from strawgrid.figures import charts, maps
-from strawgrid.figures.basemap import Basemap
+from strawgrid.errors import InputError, choose, warn
+from strawgrid.figures import charts, words
+from strawgrid.figures.mapping import maps
+from strawgrid.figures.mapping.basemap import Basemap
+from strawgrid.figures.mapping.fire_map import fire_map
+from strawgrid.figures.mapping.sheet import draw_maps
+from strawgrid.figures.saving import figure_of, save_figure, thumbnail
 from strawgrid.figures.scene import Scene, Unavailable
-from strawgrid.figures.sheet import draw_maps
-from strawgrid.figures.style import DPI, Style
+from strawgrid.figures.style import Style
 
-FORMATS = ("png", "pdf", "svg")
-_SMALL_WIDTH = 1_240
 _OF_NO_SPECIES = ("fires", "straw", "composition")
 
 
@@ -38,7 +33,8 @@ class Gallery:
 
     @classmethod
     def of(cls, scene: Scene, style: Style) -> Self:
-        return cls(scene, style, Basemap(scene.regions, scene.grid, style, scene.country))
+        basemap = Basemap(scene.regions, scene.grid, style, scene.country, scene.neighbours)
+        return cls(scene.during(style.start, style.end), style, basemap)
 
     def species(self, name: str | None) -> str:
         if name is None:
@@ -57,21 +53,21 @@ class Gallery:
             return charts.daily_chart(scene, style, species, ax)
         if name == "fires":
             scene.require(name)
-            drawn = maps.fire_map(scene, self.basemap, style)
+            drawn = fire_map(scene, self.basemap, style)
         elif name == "range":
             drawn = maps.range_maps(scene, self.basemap, style, species)
         elif name == "concentration":
             drawn = maps.concentration_map(scene, self.basemap, style, species)
         elif name in ("emissions", "seasons", "months"):
-            drawn = maps.emission_maps(
-                scene, self.basemap, style, species, self._periods(name, species)
-            )
+            drawn = maps.emission_maps(self._periods(name, species), self.basemap, style)
         else:
             quantity = "concentration" if name.startswith("concentration") else "emission"
             values = self._by_region(
                 species, quantity, "scenario" if "scenarios" in name else "season"
             )
-            drawn = maps.region_maps(self.basemap, style, species, values, quantity)
+            drawn = maps.region_maps(
+                scene, self.basemap, style, species, values, quantity, name != "regions"
+            )
         return draw_maps(drawn, style, ax)
 
     def save(
@@ -97,29 +93,31 @@ class Gallery:
                 if wants_all:
                     return b""
                 raise InputError(f"The figure {stems[stem][0]} cannot be drawn. {lack}") from None
-            return _small(save_figure(figure, self.style, folder / stem, formats))
+            return thumbnail(save_figure(figure, self.style, folder / stem, formats))
 
         order = sorted(stems, key=lambda stem: stems[stem][0] != "months")  # the slowest first
         drawn = mapped(save_one, order, "Drawing", "figure", on="processes")
         pictures = dict(zip(order, drawn, strict=True))
         return {name: pictures[stem] for stem, (name, _) in stems.items() if pictures[stem]}
 
-    def _periods(self, name: str, species: str) -> dict[str, Sequence[int] | None]:
+    def _periods(self, name: str, species: str) -> list[maps.Shown]:
+        scene, style = self.scene, self.style
         if name == "emissions":
-            return {name: None}
-        daily = self.scene.daily(species).sum(axis=1)
-        months = sorted(set(daily.index.month[daily > 0]))
+            return [maps.Shown(words.period(style.language, *scene.dates), scene, species)]
+        daily = scene.daily(species).sum(axis=1)
+        months = list(dict.fromkeys(daily.index.month[daily > 0]))
         groups: dict[str, Sequence[int]] = {MONTH_NAMES[month - 1]: [month] for month in months}
         if name == "seasons":
-            windows = self.scene.seasons
-            rest = set(range(1, 13)).difference(*windows.values())
-            groups = {**windows, "Other months": sorted(rest)}
-        periods: dict[str, Sequence[int] | None] = {
-            key: group for key, group in groups.items() if set(group) & set(months)
-        }
-        if len(periods) < 2:
+            rest = set(range(1, 13)).difference(*scene.seasons.values())
+            groups = {**scene.seasons, "Other months": sorted(rest)}
+        shown = [
+            maps.Shown(style.label(key), scene, species, scene.days_in(group))
+            for key, group in groups.items()
+            if set(group) & set(months)
+        ]
+        if len(shown) < 2:
             raise Unavailable(f"The run has emissions in fewer than two {name}.")
-        return periods
+        return shown
 
     def _by_region(self, species: str, quantity: str, panels: str) -> pd.DataFrame:
         values = self.scene.by_region(species, quantity, panels)
@@ -128,36 +126,49 @@ class Gallery:
         return values
 
 
-def figure_of(axes: Axes) -> Figure:
-    assert isinstance(axes.figure, Figure)
-    return axes.figure
+def side_by_side(
+    scenes: Sequence[Scene],
+    species: Sequence[str],
+    style: Style,
+    names: Sequence[str] | None = None,
+) -> maps.Maps:
+    """Runs and species, on the first run's map and on one scale."""
+    gallery, scenes = (
+        Gallery.of(scenes[0], style),
+        [scene.during(style.start, style.end) for scene in scenes],
+    )
+    shown = [
+        maps.Shown(
+            ", ".join([name] + [words.formula(one)] * (len(species) > 1)),
+            scene,
+            select_species([one], scene.species, "the run")[0],
+        )
+        for name, scene in zip(names or maps.run_names(scenes, style), scenes, strict=True)
+        for one in species
+    ]
+    return maps.emission_maps(shown, gallery.basemap, style)
 
 
-def rendered(figure: Figure, style: Style) -> Image.Image:
-    canvas = FigureCanvasAgg(figure)
-    with style.applied():
-        canvas.draw()
-    return Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB")  # type: ignore[arg-type]
-
-
-def save_figure(figure: Figure, style: Style, stem: Path, formats: Iterable[str]) -> Image.Image:
-    """Save it in each format, and return its picture."""
-    picture = rendered(figure, style)
-    # matplotlib would embed the Chinese OpenType font as TrueType, which some readers refuse.
-    has_chinese = any(max(text.get_text(), default="") > "\u2e80" for text in figure.findobj(Text))
-    for suffix in formats:
-        stem.parent.mkdir(parents=True, exist_ok=True)
-        path = stem.with_name(f"{stem.name}.{suffix}")
-        if suffix == "png":
-            picture.save(path, dpi=(DPI, DPI), compress_level=1)
-        else:
-            with style.applied(), mpl.rc_context({"pdf.fonttype": 3 if has_chinese else 42}):
-                figure.savefig(path, dpi=DPI)
-    return picture
-
-
-def _small(picture: Image.Image) -> bytes:
-    picture.thumbnail((_SMALL_WIDTH, picture.height), Image.Resampling.BOX)
-    data = io.BytesIO()
-    picture.save(data, "JPEG", quality=88, subsampling=0)
-    return data.getvalue()
+def save_years(
+    scenes: Sequence[Scene],
+    ways: pd.DataFrame | None,
+    species: Sequence[str],
+    style: Style,
+    folder: Path,
+    formats: Sequence[str],
+) -> dict[str, bytes]:
+    """The trend, and the maps of all years. Returns a small JPEG of each."""
+    pictures = {}
+    for one in species:
+        drawn = {"trend": charts.trend_chart(scenes, ways, style, one)}
+        try:
+            drawn["years"] = draw_maps(
+                side_by_side(scenes, [one], style, [str(scene.year) for scene in scenes]), style
+            )
+        except Unavailable as lack:
+            warn(f"The maps of the years are left out. {lack}")
+        for name, axes in drawn.items():
+            pictures[name] = thumbnail(
+                save_figure(figure_of(axes), style, folder / f"{one}_{name}", formats)
+            )
+    return pictures

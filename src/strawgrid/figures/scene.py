@@ -1,7 +1,8 @@
 """All that a run's figures, layers and report show, whether from memory or from its folder."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import geopandas as gpd
@@ -9,18 +10,25 @@ import numpy as np
 import pandas as pd
 
 from strawgrid.analysis.box_model import Box, concentration, region_areas
-from strawgrid.common.seasons import dates_of, month_numbers, season_windows
+from strawgrid.common.seasons import month_numbers, season_windows, year_numbers
 from strawgrid.countries.country import Country
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.ledger import PARTS
-from strawgrid.emissions.steps import DAY, Step
-from strawgrid.errors import InputError
+from strawgrid.emissions.series import step_shares
+from strawgrid.emissions.steps import DAY, DateLike, Step, parse_date
+from strawgrid.errors import InputError, listing
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
-from strawgrid.weights.region_weights import RegionWeights
+from strawgrid.readers.tables.workbook import cell_text
 
 COMPONENTS = ("OC", "EC", "Cl", "K_ion", "NH4", "SO4")
+
+
+Field = Callable[[str, np.ndarray | None], Floats]
+
+
+MOST_SERIES = 6
 
 
 class Unavailable(InputError):
@@ -35,8 +43,8 @@ class Scene:
     dates
         The first and the last.
     totals
-        Whole regions and seasons: `scenario`, `region`, `season`, `species`, `mass_kg`, and the
-        columns of `box_concentration`.
+        Whole regions and seasons of `year`: `scenario`, `region`, `season`, `species`, `mass_kg`,
+        and the columns of `box_concentration`.
     by_day
         `date`, `zone` and a column of kg for each species.
     fires
@@ -46,7 +54,12 @@ class Scene:
     bounds
         Fields beside the species, such as `PM25_lower`.
     field
-        A species' kg per cell in some months, or with None in the whole period.
+        A species' kg per cell on some dates, or with None in the whole period.
+    gridded, gridded_days
+        `region`, `season`, `zone` and a column of kg for each species, on the grid and in the
+        period; and each row's share on each of the `dates`, which a folder of 0.1.0 lacks.
+    neighbours
+        The regions that a study area leaves out.
     """
 
     country: Country
@@ -66,7 +79,12 @@ class Scene:
     straw: pd.DataFrame
     estimated: bool
     bounds: list[str]
-    field: Callable[[str, Sequence[int] | None], Floats]
+    field: Field
+    gridded: pd.DataFrame
+    gridded_days: np.ndarray | None
+    neighbours: gpd.GeoDataFrame | None = None
+    caveat: str = ""
+    name: str = ""
 
     @classmethod
     def of(cls, emissions: Emissions, box: Box | None = None) -> Self:
@@ -76,18 +94,19 @@ class Scene:
         rows = ledger.assign(
             mass_kg=ledger[PARTS].sum(axis=1), scenario=scenario, year=timeline.year
         )
-        dates = dates_of(timeline.year)
+        dates = timeline.dates
         first, end = emissions.time_bounds[[0, -1], [0, 1]].astype("datetime64[D]")
         in_period = (dates >= first) & (dates < end) if timeline.in_utc else timeline.period.days
         box = box or Box(region_areas(regions), timeline.year, emissions.weights.country.fire_days)
         windows: dict[str, np.ndarray] = {}
         for group in emissions.sources.groups:
             windows[group.season] = windows.get(group.season, False) | group.pool.window
+        gridded, by_day = _gridded(emissions)
         by_crop = emissions.sources.masses.groupby("crop", sort=False).sum()
         return cls(
             emissions.weights.country,
             emissions.grid,
-            regions,
+            with_local_names(regions),
             emissions.species,
             timeline.year,
             scenario,
@@ -95,14 +114,17 @@ class Scene:
             box.days_in(rows[rows["species"] == emissions.species[0]], in_period, windows),
             box.mixing_height,
             box.concentrations(rows),
-            _by_day(emissions, in_period),
-            _fires_used(emissions),
+            _by_zone(gridded, by_day, first),
+            _fires_used(emissions, in_period),
             emissions.weights.cropland,
             by_crop.rename_axis(columns="species").stack().rename("mass_kg").reset_index(),
             straw=pd.DataFrame(),
             estimated=False,
             bounds=[],
-            field=fields_of(emissions),
+            field=partial(field_of, emissions),
+            gridded=gridded,
+            gridded_days=by_day.astype(np.float32),
+            caveat=str(emissions.attributes.get("caveat", "")),
         )
 
     @property
@@ -117,6 +139,73 @@ class Scene:
     def own_totals(self) -> pd.DataFrame:
         return self.totals[self.totals["scenario"] == self.scenario]
 
+    @property
+    def days(self) -> np.ndarray:
+        return np.arange(self.dates[0], self.dates[1] + DAY)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the grid and the period hold all of the regions' year."""
+        main, totals = self.main_species, self.own_totals
+        whole = totals["mass_kg"][totals["species"] == main].sum()
+        return len(self.days) <= 368 and abs(self.gridded[main].sum() - whole) <= 1e-3 * whole
+
+    def days_in(self, months: Sequence[int]) -> np.ndarray:
+        """With the local days on either side, of which a period in UTC holds a part."""
+        days = np.arange(self.dates[0] - DAY, self.dates[1] + 2 * DAY)
+        return days[np.isin(month_numbers(days), months)]
+
+    def during(self, start: DateLike | None, end: DateLike | None) -> Self:
+        if start is None and end is None:
+            return self
+        first = (
+            self.dates[0]
+            if start is None
+            else max(parse_date(start, "start", self.year), self.dates[0])
+        )
+        last = (
+            self.dates[1] if end is None else min(parse_date(end, "end", self.year), self.dates[1])
+        )
+        if last < first:
+            raise InputError(
+                f"The run is from {self.dates[0]} to {self.dates[1]}. Give a start and an end "
+                f"in that, in order."
+            )
+        kept, fires = (self.days >= first) & (self.days <= last), self.fires
+        by_day = self.by_day[self.by_day["date"].between(first, last)]
+        gridded, shares = self.gridded[:0], None
+        if self.gridded_days is not None:
+            part = self.gridded_days[:, kept].sum(axis=1, dtype=float)
+            gridded = self.gridded.assign(
+                **{name: self.gridded[name] * part for name in self.species}
+            )
+            shares = self.gridded_days[:, kept] / np.maximum(part, 1e-300)[:, None]
+        inside = (fires["end"].clip(upper=last + DAY) - fires["start"].clip(lower=first)) / (
+            fires["end"] - fires["start"]
+        )
+        return replace(
+            self,
+            dates=(first, last),
+            fire_days=min(self.fire_days, int(kept.sum())),
+            by_day=by_day,
+            fires=fires.assign(count=fires["count"] * inside)[inside > 0],
+            field=partial(_within, self.field, self.days[kept]),
+            gridded=gridded,
+            gridded_days=shares,
+        )
+
+    def of_regions(self, names: Collection[str]) -> Self:
+        """For the daily chart alone."""
+        if self.gridded_days is None:
+            return self
+        kept = self.gridded["region"].isin(list(names)).to_numpy()
+        rows = self.gridded[kept].assign(zone=self.gridded["region"][kept])
+        return replace(
+            self,
+            by_day=_by_zone(rows, self.gridded_days[kept], self.dates[0]),
+            name=listing(names, 3),
+        )
+
     def concentration(self, species: str) -> Floats:
         """The box model over each cell."""
         return concentration(
@@ -128,7 +217,16 @@ class Scene:
         return self.by_day.pivot(index="date", columns="zone", values=species)
 
     def by_region(self, species: str, quantity: str, panels: str) -> pd.DataFrame:
-        """Regions by seasons or by scenarios: the `emission` in kg, or the `concentration`."""
+        """Regions by seasons or by scenarios: the `emission` in kg, or the `concentration`.
+
+        Emissions by season are those on the grid and in the period; all else is of the whole year.
+        """
+        if (quantity, panels) == ("emission", "season"):
+            if self.gridded.empty:
+                raise Unavailable(
+                    "This folder has each region's mass for its whole period only. Run again."
+                )
+            return self.gridded.pivot_table(species, "region", panels, "sum", 0.0, sort=False)
         rows = self.totals[self.totals["species"] == species]
         if panels == "season":
             rows = rows[rows["scenario"] == self.scenario]
@@ -150,65 +248,82 @@ class Scene:
                 raise Unavailable("It needs PM2.5 and some of its parts, such as OC.")
 
 
-def fields_of(emissions: Emissions) -> Callable[[str, Sequence[int] | None], Floats]:
-    return lambda species, months: _in_months(emissions, months).total(species)
-
-
-def _in_months(emissions: Emissions, months: Sequence[int] | None) -> Emissions:
-    if months is None:
-        return emissions
+def field_of(emissions: Emissions, species: str, days: np.ndarray | None) -> Floats:
+    if days is None:
+        return emissions.total(species)
     timeline = emissions.timeline
-    period, chosen = timeline.period, np.isin(month_numbers(dates_of(timeline.year)), months)
+    period, chosen = timeline.period, np.isin(timeline.dates, days)
     shared = tuple(day for day in period.shared_days if chosen[day])
     step = Step(period.start, period.end, period.days & chosen, shared)
-    return replace(emissions, timeline=replace(timeline, period=step))
+    return replace(emissions, timeline=replace(timeline, period=step)).total(species)
 
 
-def _by_day(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
-    """By zone; by region where there are no zones, or only one."""
-    zones = emissions.weights.country.zones_of(emissions.regions)
-    if zones.isna().any() or zones.nunique() < 2:
-        zones = zones.index.to_series()
-    sums: dict[str, Floats] = {}
-    for group in emissions.sources.groups:
-        masses = np.outer(group.pool.by_day() * group.scale * in_period, group.masses)
-        sums[zones[group.region]] = sums.get(zones[group.region], 0) + masses
+def with_local_names(regions: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """`region`, `local_name` and `code`, which are blank where unknown, and `geometry`."""
+    others = {"name_zh": "local_name", "adcode": "code"}
+    named = regions.rename(columns={old: new for old, new in others.items() if new not in regions})
+    columns = {
+        name: named[name].map(cell_text) if name in named else "" for name in ("local_name", "code")
+    }
+    return regions[["region", "geometry"]].assign(**columns)
+
+
+def _within(field: Field, period: np.ndarray, species: str, days: np.ndarray | None) -> Floats:
+    return field(species, period if days is None else np.intersect1d(days, period))
+
+
+def _gridded(emissions: Emissions) -> tuple[pd.DataFrame, Floats]:
+    """Zones stand for the regions only where those are many."""
+    groups, by_day = emissions.sources.groups, step_shares(emissions.in_days())
+    rows = pd.DataFrame(
+        [(group.region, group.season) for group in groups], columns=["region", "season"]
+    )
+    zones = rows["region"].map(emissions.weights.country.zones_of(emissions.regions))
+    by_zone = zones.notna().all() and zones.nunique() > 1 and rows["region"].nunique() > MOST_SERIES
+    part = by_day.sum(axis=1, keepdims=True)
+    masses = pd.DataFrame(emissions.group_masses.T * part, columns=emissions.species)
+    return rows.assign(zone=zones if by_zone else rows["region"]).join(masses), by_day / np.maximum(
+        part, 1e-300
+    )
+
+
+def _by_zone(gridded: pd.DataFrame, by_day: np.ndarray, first: np.datetime64) -> pd.DataFrame:
+    masses = gridded.drop(columns=["region", "season", "zone"])
+    sums = {
+        zone: by_day[rows].T @ masses.to_numpy()[rows]
+        for zone, rows in gridded.groupby("zone", sort=False).indices.items()
+    }
     if len(sums) > 12:
         ranked = sorted(sums, key=lambda zone: -sums[zone][:, 0].sum())
         sums["Other"] = np.sum([sums.pop(zone) for zone in ranked[11:]], axis=0)
-    days = np.flatnonzero(in_period) if in_period.any() else [0]
-    span = slice(days[0], days[-1] + 1)
-    dates = dates_of(emissions.timeline.year)[span].astype("datetime64[s]")
+    dates = (first + np.arange(by_day.shape[1])).astype("datetime64[s]")
     return pd.concat(
-        pd.DataFrame(masses[span], columns=emissions.species).assign(date=dates, zone=zone)
-        for zone, masses in sums.items()
+        pd.DataFrame(kg, columns=masses.columns).assign(date=dates, zone=zone)
+        for zone, kg in sums.items()
     )
 
 
-def _fires_used(emissions: Emissions) -> pd.DataFrame:
-    """Detections at their points; the counts of a table at the centres of its cells."""
-    year = emissions.timeline.year
-    used: dict[str, tuple[RegionWeights, np.ndarray]] = {}
+def _fires_used(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
+    """On the grid and in the period. Counts lie at the centres of their table's cells."""
+    windows: dict[str, np.ndarray] = {}
     for group in emissions.sources.groups:
-        days = used[group.region][1] if group.region in used else False
-        used[group.region] = (
-            emissions.weights.by_region[group.region],
-            days | group.pool.window,
-        )
-    parts = []
-    for region, days in used.values():
-        fires = region.fires
-        values = {
-            "lon": fires.lon,
-            "lat": fires.lat,
-            "start": fires.first_day,
-            "end": fires.end_day,
-        }
-        parts.append(pd.DataFrame(values | {"count": fires.count})[fires.share_in(days) > 0])
+        windows[group.region] = windows.get(group.region, False) | group.pool.window
+    parts, years = [], year_numbers(emissions.timeline.dates)
+    for weights in (emissions.weights, *emissions.later_weights):
+        new_year = np.datetime64(f"{weights.year}-01-01T00:00:00")
+        for name in filter(weights.by_region.__contains__, windows):
+            fires = weights.by_region[name].fires
+            count = fires.count * fires.share_in((windows[name] & in_period)[years == weights.year])
+            columns = {
+                "lon": fires.lon,
+                "lat": fires.lat,
+                "start": new_year + fires.first_day * DAY,
+                "end": new_year + fires.end_day * DAY,
+            }
+            parts.append(pd.DataFrame(columns | {"count": count})[count > 0])
     rows = pd.concat(parts, ignore_index=True)
     if emissions.weights.from_counts:
-        rows = rows.groupby(["lon", "lat", "start", "end"], as_index=False).sum().round(6)
-    new_year = np.datetime64(f"{year}-01-01T00:00:00")
-    return rows.assign(
-        **{name: new_year + rows[name].to_numpy() * DAY for name in ("start", "end")}
-    )
+        rows = (
+            rows.groupby(["lon", "lat", "start", "end"], as_index=False).sum().round({"count": 6})
+        )
+    return rows[emissions.grid.cell_at(rows["lon"].to_numpy(), rows["lat"].to_numpy()) >= 0]

@@ -2,7 +2,6 @@
 
 import json
 import zipfile
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,21 +13,22 @@ import shapely
 from affine import Affine
 from pyproj import CRS
 
-from strawgrid.common.seasons import month_numbers
 from strawgrid.countries.catalogue import country_named
+from strawgrid.emissions.saved import SavedEmissions
+from strawgrid.emissions.steps import DAY
 from strawgrid.errors import InputError
-from strawgrid.figures.scene import Scene, Unavailable
+from strawgrid.figures.scene import Scene, Unavailable, with_local_names
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import LONLAT, Grid
 from strawgrid.geometry.sphere import Floats
-from strawgrid.readers.files.netcdf import open_netcdf
 from strawgrid.storage.folder import read_record
+from strawgrid.storage.tables import read_result_table
 
 SCENE_FILE = "figure_data.npz"
 SCENE_FORMAT = 1
 
 _PLAIN = ("species", "year", "scenario", "fire_days", "mixing_height", "estimated", "bounds")
-_TABLES = ("totals", "by_day", "fires", "composition", "straw")
+_TABLES = ("totals", "by_day", "fires", "composition", "straw", "gridded")
 _MOST_CROPLAND_CELLS = 2_000
 
 
@@ -40,15 +40,19 @@ def write_scene(scene: Scene, folder: Path) -> None:
         "dates": [str(date) for date in scene.dates],
         "grid": [scene.grid.shape, scene.grid.transform[:6], scene.grid.crs.to_wkt()],
         "regions": list(scene.regions["region"]),
+        "caveat": scene.caveat,
+        "labels": {name: list(scene.regions[name]) for name in ("local_name", "code")},
+        "neighbours": [] if scene.neighbours is None else list(scene.neighbours["region"]),
         "columns": {name: list(getattr(scene, name)) for name in _TABLES},
     }
-    arrays: dict[str, Any] = {}
+    arrays: dict[str, Any] = {"gridded_days": scene.gridded_days}
     for name in _TABLES:
         for number, (_, column) in enumerate(getattr(scene, name).items()):
             values = column.to_numpy()
             arrays[f"{name}_{number}"] = values.astype(str) if values.dtype == object else values
-    if not scene.country.are_built_in(scene.regions):
-        shapes = shapely.to_wkb(scene.regions.geometry.to_numpy())
+    drawn = pd.concat([scene.regions, scene.neighbours])
+    if not scene.country.are_built_in(drawn):
+        shapes = shapely.to_wkb(drawn.geometry.to_numpy())
         header["shape_bytes"] = [len(shape) for shape in shapes]
         arrays["shapes"] = np.frombuffer(b"".join(shapes), dtype=np.uint8)
     if scene.cropland is not None:
@@ -57,7 +61,8 @@ def write_scene(scene: Scene, folder: Path) -> None:
 
 
 def read_scene(folder: Path) -> Scene:
-    read_record(folder)
+    if years := read_record(folder).get("years"):
+        raise InputError(f"{folder} holds several years. Give one, as {folder / str(years[0])}.")
     try:
         with np.load(folder / SCENE_FILE, allow_pickle=False) as file:
             arrays = dict(file)
@@ -75,24 +80,37 @@ def read_scene(folder: Path) -> Scene:
         for name, columns in header["columns"].items()
     }
     country = country_named(header.get("country"))
+    count, names = len(header["regions"]), header["regions"] + header.get("neighbours", [])
     if "shapes" in arrays:
         pieces = np.split(arrays["shapes"], np.cumsum(header["shape_bytes"])[:-1])
         shapes = shapely.from_wkb([piece.tobytes() for piece in pieces])
     else:
-        shapes = country.divisions().set_index("region").geometry[header["regions"]].to_numpy()
+        shapes = country.divisions().set_index("region").geometry[names].to_numpy()
     cropland = None
     if "cropland" in arrays:
         share = arrays["cropland"] / np.float32(100)
         cropland = Cropland(Grid(share.shape, Affine(*header["cropland"])), share, "cropland")
     shape, transform, wkt = header["grid"]
     first, last = (np.datetime64(date) for date in header["dates"])
+    drawn = gpd.GeoDataFrame({"region": names}, geometry=shapes, crs=LONLAT)
+    if "gridded" not in tables:
+        ledger = read_result_table(folder / "mass_balance.csv")
+        rows = ledger.pivot_table("gridded_kg", ["region", "season"], "species", "sum", sort=False)
+        tables["gridded"] = rows.reset_index().assign(zone=lambda table: table["region"])
+    grid = Grid(tuple(shape), Affine(*transform), CRS(wkt))
     return Scene(
         country=country.for_shapes(shapes),
-        grid=Grid(tuple(shape), Affine(*transform), CRS(wkt)),
-        regions=gpd.GeoDataFrame({"region": header["regions"]}, geometry=shapes, crs=LONLAT),
+        grid=grid,
+        regions=with_local_names(drawn[:count].assign(**header.get("labels", {}))),
+        neighbours=drawn[count:] if len(drawn) > count else None,
+        gridded_days=arrays.get("gridded_days"),
+        caveat=header.get("caveat", ""),
+        name=folder.resolve().name,
         dates=(first, last),
         cropland=cropland,
-        field=partial(_field, folder / "emissions.nc"),
+        field=partial(
+            _field, SavedEmissions(folder.resolve() / "emissions.nc", grid, header["species"])
+        ),
         **{name: header[name] for name in _PLAIN},
         **tables,
     )
@@ -116,24 +134,22 @@ def _coarsened(cropland: Cropland) -> tuple[np.ndarray, tuple[float, ...]]:
     )
 
 
-def _field(path: Path, species: str, months: Sequence[int] | None) -> Floats:
-    if not path.exists():
-        raise Unavailable(f"It needs {path}. Run again with cf in --write.")
-    with open_netcdf(path) as file:
-        file.set_auto_mask(False)
-        hours = file["time_bnds"][:]
-        origin = np.datetime64(file["time"].units.partition(" since ")[2])
-        ends = origin + (hours * 3_600 - [0, 1]).astype("timedelta64[s]")
-        steps = np.arange(len(hours))
-        if months is not None:
-            spans = [
-                month_numbers(np.arange(first, last + 1))
-                for first, last in ends.astype("datetime64[M]")
-            ]
-            if any(np.isin(span, months).any() != np.isin(span, months).all() for span in spans):
-                raise Unavailable("The run's steps are too long. Run again with --step month.")
-            steps = steps[[span[0] in months for span in spans]]
-        mass = np.zeros(file["cell_area"].shape)
-        for step in steps:
-            mass += file[species][step] * ((hours[step, 1] - hours[step, 0]) * 3_600)
-        return mass * file["cell_area"][:]
+def _field(saved: SavedEmissions, species: str, days: np.ndarray | None) -> Floats:
+    if not saved.path.exists():
+        raise Unavailable(f"It needs {saved.path}. Run again with cf in --write.")
+    if days is None:
+        return saved.weighted(species, np.ones(len(saved.time_bounds)))
+    spans = (np.arange(a, max(b, a + DAY)) for a, b in saved.time_bounds.astype("datetime64[D]"))
+    shares = np.array([np.isin(span, days).mean() for span in spans])
+    if (shares % 1).any():
+        raise Unavailable(
+            "The run's steps are too long. Run again with --step month, or day for dates that "
+            "cut one."
+        )
+    return saved.weighted(species, shares)
+
+
+def read_scenes(folder: Path) -> list[Scene]:
+    """A run's one, or that of each of its years."""
+    years = read_record(folder).get("years")
+    return [read_scene(folder / str(year)) for year in years] if years else [read_scene(folder)]

@@ -25,6 +25,13 @@ _CHINESE = {
     "Fires": "火点", "{} cropland fires": "{}个耕地火点", "Fires per cell": "每格火点数",
     "Straw, dry": "秸秆干重", "From estimated production": "产量为估算值",
     "Share of {}": "占{}比例", "{} a day": "{}日排放量",
+    "Whole regions, all of {}": "{}年全年，完整区域", "On the grid, {}": "网格范围内，{}",
+    "Run {}": "方案{}", "{}: {} on the grid": "{}：网格内{}", "{} a year": "{}年排放量",
+    "A first estimate, uncertain by a factor of two or more": "初步估算，不确定性可达两倍或以上",
+    "Burning rates of {} kept: no ban has any effect": "沿用{}年焚烧比例：假定禁烧无效",
+    "Rates follow the MODIS fires, which miss small and evening ones":
+        "焚烧比例随MODIS火点变化（漏检小火与傍晚火点）",
+    "Barley": "大麦", "Sorghum": "高粱", "Sugarcane": "甘蔗", "Rapeseed": "油菜",
     "Other": "其他", "Other months": "其他月份",
     "Without the uncertainty of placement": "不含空间分配的不确定性",
     "2.5th percentile": "2.5%分位数", "97.5th percentile": "97.5%分位数",
@@ -42,15 +49,16 @@ _CHINESE = {
 
 def say(language: str, text: str, *values: object) -> str:
     """Translate a phrase of ours, and fill in its values."""
-    return (_CHINESE.get(text, text) if language == "zh" else text).format(*values)
+    text = _CHINESE.get(text, text) if language == "zh" else text
+    return text.format(*values) if values else text
 
 
-def label(language: str, name: str) -> str:
+def label(language: str, name: str, most: int = 18) -> str:
     """A season, crop, zone or scenario, or a user's own name, which stays as it is."""
     text = _ZONES.get(name) or (name.replace("_", " ").capitalize() if name.islower() else name)
     text = _CHINESE.get(text, text) if language == "zh" else text
     # A pair of dollar signs would be read as mathematics.
-    return (text if len(text) <= 18 else text[:17] + "…").replace("$", r"\$")
+    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
 
 
 def formula(species: str) -> str:
@@ -63,13 +71,23 @@ def formula(species: str) -> str:
     return _IONS.get(species, lowered)
 
 
+def unit(text: str) -> str:
+    """
+    >>> unit("kg m-2 s-1"), unit("t/km2")
+    ('kg m⁻² s⁻¹', 't/km²')
+    """
+    return re.sub(
+        r"(?<=[a-z])\^?(-?\d)\b", lambda power: power[1].translate(_SUPERSCRIPTS), text
+    ).replace("ug", "µg")
+
+
 def number(value: float) -> str:
     """
     >>> [number(value) for value in (0.005, -20, 5000, 2e-6)]
     ['0.005', '−20', '5000', '2×10⁻⁶']
     """
     if value and not 1e-4 <= abs(value) < 1e5:
-        digit, power = f"{value:.0e}".split("e")
+        digit, power = f"{value:.1e}".replace(".0e", "e").split("e")
         return f"{digit}×10{str(int(power)).translate(_SUPERSCRIPTS)}".replace("-", "−")
     return f"{value:g}".replace("-", "−")
 

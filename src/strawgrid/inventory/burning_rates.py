@@ -84,7 +84,7 @@ def read_burning_rates(
     account_for(
         table, (*TIMES, *KINDS), f"rates from {rates.min(axis=None):g} to {rates.max(axis=None):g}"
     )
-    return _with_mean(rates, scenario, table.source)
+    return with_mean(rates, scenario, table.source)
 
 
 def _in_detail(table: Table, keys: pd.DataFrame, scenario: str) -> Rates:
@@ -153,7 +153,7 @@ def _scenario_columns(table: Table, scenario: str) -> dict[str, str]:
     return columns
 
 
-def _with_mean(rates: pd.DataFrame, scenario: str, source: str) -> Rates:
+def with_mean(rates: pd.DataFrame, scenario: str, source: str | None) -> Rates:
     names = {fold(name): name for name in rates}
     members = [name for name in rates if fold(name) != MEAN]
     if len(names) == 1 and fold(scenario) == MEAN:
@@ -162,7 +162,7 @@ def _with_mean(rates: pd.DataFrame, scenario: str, source: str) -> Rates:
         members = []
     else:
         rates, names[MEAN] = rates.assign(**{MEAN: rates.mean(axis=1)}), MEAN
-        if fold(scenario) == MEAN and set(members) != set(SCENARIOS):
+        if source and fold(scenario) == MEAN and set(members) != set(SCENARIOS):
             warn(f"{source}: the scenario mean is the mean of {listing(members)}.")
     return Rates(
         rates,

@@ -45,6 +45,7 @@ def carry_rates(
         A row for each region and a column for each scenario, as `burning_rates=` takes it.
     """
     country, gazetteer = DEFAULT_COUNTRY, DEFAULT_COUNTRY.gazetteer
+    assert country.income_shares is not None
     source = country.burning_rates if burning_rates is None else burning_rates
     table = read_region_table(
         country.income_shares if income_shares is None else income_shares,

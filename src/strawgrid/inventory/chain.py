@@ -18,6 +18,7 @@ from strawgrid.inventory.factors.library import (
     offered_species,
 )
 from strawgrid.inventory.production import read_production
+from strawgrid.readers.regions.gazetteer import Gazetteer
 from strawgrid.readers.tables.delimited import TableSource, source_label
 
 # Their product is the dry straw.
@@ -101,10 +102,6 @@ def read_chain(
         country.crop_parameters if crop_parameters is None else crop_parameters
     )
     rows = read_production(production, year, parameters.index, own_seasons(seasons), country)
-    rows = rows[rows.groupby("crop")["production_kg"].transform("sum") > 0].reset_index(drop=True)
-    if rows.empty:
-        raise InputError(f"{source_label(production, 'production')} holds only zeros. Fill it in.")
-
     rates = read_burning_rates(
         country.burning_rates if burning_rates is None else burning_rates,
         scenario,
@@ -112,7 +109,27 @@ def read_chain(
         country.gazetteer,
         seasons,
     )
-    spelling = country.gazetteer.match(
+    given = production, burning_rates, crop_parameters
+    return joined_chain(year, rows, rates, parameters, factors, country.gazetteer, *given)
+
+
+def joined_chain(
+    year: int,
+    rows: pd.DataFrame,
+    rates: Rates,
+    parameters: pd.DataFrame,
+    factors: FactorSource,
+    gazetteer: Gazetteer,
+    production: TableSource | None,
+    burning_rates: TableSource | None,
+    crop_parameters: TableSource | None,
+) -> Chain:
+    """The last three are the tables' sources, for messages."""
+    rows = rows[rows.groupby("crop")["production_kg"].transform("sum") > 0].reset_index(drop=True)
+    if rows.empty:
+        raise InputError(f"{source_label(production, 'production')} holds only zeros. Fill it in.")
+
+    spelling = gazetteer.match(
         rows["region"],
         rates.table.index,
         source=source_label(production, "production"),

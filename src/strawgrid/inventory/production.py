@@ -148,7 +148,7 @@ def _split_by_season(wide: pd.DataFrame, year: int, source: str, country: Countr
     given = [part for part in parts.values() if part in wide and wide[part].notna().any()]
     crops = wide.drop(columns=list(parts.values()), errors="ignore").fillna(0.0)
     at_home = provinces.notna().all()
-    if not at_home and not given:
+    if not country.harvests or not (at_home or given):
         warn(
             f"{source} does not say when its crops are harvested, so each total is for the whole "
             "year. Add a column 'season' or 'month' to narrow that."

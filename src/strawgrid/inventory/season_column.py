@@ -5,7 +5,13 @@ from collections.abc import Mapping
 import pandas as pd
 
 from strawgrid.common.names import fold
-from strawgrid.common.seasons import MONTH_NAMES, MONTH_NUMBERS, WHOLE_YEAR, months_of
+from strawgrid.common.seasons import (
+    MONTH_NAMES,
+    MONTH_NUMBERS,
+    WHOLE_YEAR,
+    after_harvest,
+    months_of,
+)
 from strawgrid.readers.regions.region_table import place_columns
 from strawgrid.readers.tables.table import Table
 
@@ -74,3 +80,14 @@ def refuse_overlaps(table: Table, keys: pd.DataFrame, seasons: pd.Series, column
     for whole in months:
         parts = [season for season in months if season != whole and months[season] <= months[whole]]
         table.refuse((seasons == whole) & groups.isin(groups[seasons.isin(parts)]), column, rule)
+
+
+def burning_windows(rows: pd.DataFrame, timing: str) -> dict[tuple[str, str], str]:
+    """The months in which each region's mass of each season burns."""
+    masses = rows.groupby(["region", "season"], sort=False)["mass_kg"].sum()
+    windows = {key: key[1] for key in masses.index}
+    if timing == "after-harvest":
+        harvests = masses[masses > 0].index.to_frame(index=False).groupby("region")["season"]
+        for region, seasons in harvests:
+            windows |= {(region, s): months for s, months in after_harvest(list(seasons)).items()}
+    return windows

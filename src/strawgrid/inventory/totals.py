@@ -44,11 +44,14 @@ class Totals:
 
     def inventory(self, species: Iterable[str] | None) -> pd.DataFrame:
         rows = self.read(species)
-        return (
-            rows if self.spelling is None else rows.assign(region=rows["region"].map(self.spelling))
-        )
+        if self.spelling is None:
+            return rows
+        return rows.assign(region=rows["region"].map(self.spelling)).dropna(subset="region")
 
     def renamed(self, spelling: dict[str, str]) -> Self:
+        """Only these regions, under their new names."""
+        if self.spelling is not None:
+            spelling = {old: spelling[new] for old, new in self.spelling.items() if new in spelling}
         return replace(self, spelling=spelling)
 
 
@@ -176,3 +179,13 @@ def _warn_of_gaps(rows: pd.DataFrame, species: list[str], source: str) -> None:
     gaps = [f"{s} in {region}" for region in regions for s in species if (region, s) not in present]
     if gaps:
         warn(f"{source} has no row for {listing(gaps)}. These are taken as zero.")
+
+
+def as_inventory(source: TableSource, year: int) -> pd.DataFrame:
+    """An inventory as it is, and any other table as `read_emissions` reads it."""
+    if isinstance(source, pd.DataFrame) and (
+        "mass_kg" in source
+        or not any(split_header(str(name))[1] or name == "unit" for name in source)
+    ):
+        return source
+    return read_emissions(source, year=year)

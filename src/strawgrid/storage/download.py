@@ -9,6 +9,7 @@ from pathlib import Path
 
 import platformdirs
 
+from strawgrid.common.names import fold
 from strawgrid.common.progress import progress
 from strawgrid.errors import InputError, choose
 from strawgrid.storage.atomic import whole_file
@@ -16,7 +17,18 @@ from strawgrid.storage.atomic import whole_file
 FIRMS_URL = "https://firms.modaps.eosdis.nasa.gov/data/country"
 ATTEMPTS, FIRST_PAUSE_S = 4, 1.0
 
-_FOLDERS = {"modis": ("modis", 2000), "viirs": ("viirs-snpp", 2012)}
+_FOLDERS = {
+    "modis": ("modis", 2000),
+    "viirs": ("viirs-snpp", 2012),
+    "noaa20": ("viirs-jpss1", 2018),
+}
+_OTHER_NAMES = {
+    "viirssnpp": "viirs",
+    "snpp": "viirs",
+    "viirsnoaa20": "noaa20",
+    "viirsjpss1": "noaa20",
+    "jpss1": "noaa20",
+}
 _HEADER = b"latitude,longitude,"
 _BLOCK, _MOST_BYTES = 100_000, 5 * 10**9
 
@@ -34,6 +46,7 @@ def firms_name(country: str, year: int, sensor: str) -> str:
     >>> firms_name("South Africa", 2019, "viirs")
     'viirs-snpp/2019/viirs-snpp_2019_South_Africa.csv'
     """
+    sensor = _OTHER_NAMES.get(fold(sensor), fold(sensor))
     product, first = _FOLDERS[choose("--sensor", sensor, list(_FOLDERS))]
     if year < first:
         raise InputError(f"FIRMS has {sensor} from {first} on, not {year}. Change --year.")

@@ -11,11 +11,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from strawgrid.errors import InputError, listing
+from strawgrid.errors import InputError, expected, listing
 from strawgrid.storage.atomic import whole_file
 from strawgrid.storage.lock import locked
 
-RECORD = "run.json"
+RECORD, TREND, WAYS = "run.json", "trend.csv", "rate_trends.csv"
 RECORD_FORMAT = 1
 MAX_BYTES = 5 * 10**12
 
@@ -173,3 +173,12 @@ def _refuse_file(out: Path) -> None:
     for folder in (out, *out.parents):
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file, so it cannot hold the results. Change --out.")
+
+
+def folder_of(run: Any) -> Path:
+    """Of a path, or of what `run` or `open_run` returns."""
+    return Path(
+        expected(
+            "The run", getattr(run, "out", run), str, os.PathLike, wanted="a run or its folder"
+        )
+    )

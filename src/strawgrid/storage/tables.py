@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from strawgrid.errors import InputError
 from strawgrid.readers.fires.count_table import COUNT_FORMAT, COUNT_STAMP
 from strawgrid.storage.atomic import whole_file
 
@@ -35,3 +36,14 @@ def write_count_table(table: pd.DataFrame, path: Path) -> None:
         _FIRMS_CREDIT,
     ]
     write_table(table, path, comments)
+
+
+def read_result_table(path: Path, year: int | None = None) -> pd.DataFrame:
+    """A table that `write_table` wrote. `year` fills a column that it lacks."""
+    if not path.is_file():
+        raise InputError(f"{path.parent} has no {path.name}. Run strawgrid again to get one.")
+    texts = dict.fromkeys(["scenario", "region", "season", "crop", "species"], str)
+    rows = pd.read_csv(path, keep_default_na=False, dtype=texts)
+    for name in rows.columns.intersection(list(texts)):
+        rows[name] = rows[name].str.replace(r"^'(?=[-=+@])", "", regex=True)
+    return rows if year is None or "year" in rows else rows.assign(year=year)

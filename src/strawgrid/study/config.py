@@ -6,14 +6,19 @@ import os
 import re
 import textwrap
 import tomllib
-from collections.abc import Mapping
+from calendar import isleap
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from strawgrid.errors import InputError, suggestion
+from strawgrid.geometry.grid import Grid
+from strawgrid.readers.files.memory import as_path, is_gridded_object
 from strawgrid.readers.files.text import read_text
 from strawgrid.study.options import Option
 from strawgrid.study.settings import GROUPS, OPTIONS, Settings
@@ -23,7 +28,9 @@ _STAMP = "strawgrid_format"
 _EXPECTED = {
     "text": "text",
     "integer": "a whole number",
+    "years": "a year, or several as 2016-2023 or 2018,2020",
     "number": "a number",
+    "numbers": "numbers with commas between them",
     "path": "a path",
     "paths": "a path or a list of paths; none and built-in stand alone",
     "list": "a list of names",
@@ -36,14 +43,79 @@ _EXPECTED = {
 
 def load_settings(config: str | os.PathLike[str] | None, given: Mapping[str, object]) -> Settings:
     """Options that are None in `given` keep the file's value or the default."""
+    first, *others = settings_by_year(config, given)
+    if others:
+        raise InputError("--year can be several only in strawgrid run. Give one.")
+    return first
+
+
+def settings_by_year(
+    config: str | os.PathLike[str] | None, given: Mapping[str, object]
+) -> list[Settings]:
+    """Those of each year's run. A period that crosses New Year is one run."""
     values: dict[str, Any] = {}
     if config is not None:
         path = Path(config)
         values["out"] = str(path.parent / Settings.out)
         values |= _checked(_read_toml(path), f"{path}: ", path.parent)
-    return Settings(
-        **values | _checked({k: v for k, v in given.items() if v is not None}, "", None)
-    )
+    values |= _checked({k: v for k, v in given.items() if v is not None}, "", None)
+    if "regions" not in values and hasattr(
+        values.get("emissions"), "crs"
+    ):  # totals with their shapes
+        values["regions"] = values["emissions"]
+    years = values.pop("year", ())
+    settings, dated = Settings(**values), years_of_dates(values.get("start"), values.get("end"))
+    if not years or (len(dated) > 1 and tuple(dated) == years):
+        years = (Settings.year if Settings.year in dated or not dated else dated[0],)
+    if len(years) == 1:
+        return [replace(settings, year=years[0])]
+    if len(dated) > 1:
+        raise InputError(
+            "With several years, --start and --end pick the same dates in each, and must lie in "
+            "one. Leave out --year for a period that crosses New Year."
+        )
+
+    def moved(day: str | None, year: int) -> str | None:
+        return day and f"{year}{day[4:]}".replace("-02-29", "-02-29" if isleap(year) else "-02-28")
+
+    return [
+        replace(
+            settings, year=year, start=moved(settings.start, year), end=moved(settings.end, year)
+        )
+        for year in years
+    ]
+
+
+def years_of_dates(*days: str | None) -> range:
+    years = [int(day[:4]) for day in days if day and re.match(r"\d{4}-?\d\d-?\d\d", day)]
+    return range(min(years), max(years) + 1) if years else range(0)
+
+
+def with_absolute_paths(settings: Settings) -> Settings:
+    """For a process that works in another folder."""
+    kinds = ("path", "paths", "named paths", "grid")
+    paths = {k: v for k, v in vars(settings).items() if v is not None and OPTIONS[k].kind in kinds}
+    return replace(settings, **_checked(paths, "", Path.cwd()))
+
+
+def _years(value: Any) -> tuple[int, ...]:
+    """
+    >>> _years("2016-2018, 2012"), _years(range(2019, 2021))
+    ((2012, 2016, 2017, 2018), (2019, 2020))
+    """
+    years: set[int] = set()
+    for item in (
+        str(value).split(",")
+        if isinstance(value, str) or not isinstance(value, Iterable)
+        else value
+    ):
+        first, *last = (int(part) for part in re.split(r"(?<=\d)\s*[-–:]", str(item), maxsplit=1))
+        if last and not first <= last[0] <= first + 300:
+            raise ValueError
+        years |= {first, *range(first, max([first, *last]) + 1)}
+    if not years:
+        raise ValueError
+    return tuple(sorted(years))
 
 
 def config_template() -> str:
@@ -98,9 +170,12 @@ def _checked(values: Mapping[str, object], where: str, folder: Path | None) -> d
         option = OPTIONS[name]
         try:
             settings[name] = _converted(option, value, folder)
+        except InputError:
+            raise
         except (TypeError, ValueError):
+            shown = repr(value) if len(repr(value)) < 80 else f"a {type(value).__name__}"
             raise InputError(
-                f"{where}{key if where else option.flag} cannot be {value!r}. "
+                f"{where}{key if where else option.flag} cannot be {shown}. "
                 f"Give {_EXPECTED[option.kind]}."
             ) from None
     return settings
@@ -108,6 +183,10 @@ def _checked(values: Mapping[str, object], where: str, folder: Path | None) -> d
 
 def _converted(option: Option, value: Any, folder: Path | None) -> object:
     """Raises TypeError or ValueError for a value of the wrong kind."""
+    if option.kind in ("list", "text", "bounds") and isinstance(
+        value, np.ndarray | pd.Index | pd.Series | set
+    ):
+        value = list(value)
     is_blank = isinstance(value, str) and not value.strip()
     if isinstance(value, bool) != (option.kind == "switch") or is_blank:
         raise TypeError
@@ -115,11 +194,17 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
     match option.kind:
         case "switch":
             return value
+        case "grid" if isinstance(value, Grid):
+            return value
+        case "grid" if is_sequence:
+            return "x".join(str(float(size)) for size in value)
         case "grid":
             is_size = re.fullmatch(r"[-+\d.,eExX× ]+|geos-chem.*", str(value), flags=re.I)
             return str(value).strip() if is_size else _path(option, value, folder)
         case "integer":
             return int(str(value))
+        case "years":
+            return _years(value)
         case "number":
             return float(value)
         case "path":
@@ -149,6 +234,11 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
         case "list":
             text = ",".join(value) if is_sequence else value
             return tuple(item.strip() for item in str.split(text, ",") if item.strip())
+        case "numbers":
+            return tuple(
+                float(item)
+                for item in (str(value).split(",") if isinstance(value, str | int) else value)
+            )
         case "bounds":
             west, south, east, north = value.split(",") if isinstance(value, str) else value
             return tuple(float(edge) for edge in (west, south, east, north))
@@ -168,8 +258,12 @@ def _comma_separated(item: object, folder: Path | None) -> list:
 
 
 def _path(option: Option, value: Any, folder: Path | None) -> str | pd.DataFrame:
-    if isinstance(value, pd.DataFrame) and "frame" in option.also_takes:
+    if isinstance(value, pd.DataFrame | pd.Series) and "frame" in option.also_takes:
         return value
+    if option.name == "diurnal" and isinstance(value, list | tuple | np.ndarray | pd.Series):
+        return pd.DataFrame({"hour": range(len(value)), "fraction": list(value)})
+    if is_gridded_object(value):
+        return str(as_path(value, option.flag))
     if option.is_word(value):
         return value.casefold()
     path = Path(value).expanduser()

@@ -13,6 +13,7 @@ from strawgrid.analysis.exposure import exposure
 from strawgrid.analysis.health import health_table, read_population
 from strawgrid.analysis.uncertainty import Sampler, Uncertainty, most_draws, summarise
 from strawgrid.common.seasons import dates_of
+from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.emissions.allocate import allocate
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.grid import Grid
@@ -20,10 +21,10 @@ from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.chain import Chain
 from strawgrid.study.config import load_settings
+from strawgrid.study.inventory.totals import study_of
 from strawgrid.study.preparation import grid_of, weights_of
 from strawgrid.study.settings import Settings, changed_flags
 from strawgrid.study.study import Study
-from strawgrid.study.totals import study_of
 
 SCREENING = (
     "These are screening figures, from a box model with no transport, chemistry or removal. "
@@ -72,6 +73,11 @@ def estimate_impacts(config: str | os.PathLike[str] | None = None, **options: An
 def uncertainty_of(study: Study, species: list[str] | None = None) -> Uncertainty:
     if species is None:
         study.note_unused_scale()
+    if study.is_first_estimate:
+        warn(
+            "The provinces' errors are drawn apart, so the ranges understate that of one "
+            "national share. Try --correlation 1."
+        )
     return summarise(
         sampler_of(study, study.require_chain("Uncertainty")), species or study.species
     )
@@ -183,6 +189,9 @@ def impacts_of(study: Study) -> Impacts:
 
 def _people(study: Study, names: list[str]) -> pd.DataFrame:
     source = study.settings.population
+    table = study.country.population if source is None else source
+    if table is None:
+        raise InputError(f"No population of {study.country.name} is built in. Give --population.")
     if source is None and study.settings.year != study.country.year:
         warn(
             f"Population and GDP are those of {study.country.year}. "
@@ -190,12 +199,12 @@ def _people(study: Study, names: list[str]) -> pd.DataFrame:
         )
     if source is not None and study.settings.coefficients is None:
         warn(
-            f"Baseline rates and costs are {study.country.name}'s of {study.country.year}. "
+            f"Baseline rates and costs are {DEFAULT_COUNTRY.name}'s of {DEFAULT_COUNTRY.year}. "
             "Set --coefficients for elsewhere."
         )
     try:
         return read_population(
-            study.country.population if source is None else source,
+            table,
             names,
             study.settings.year,
             study.terms,

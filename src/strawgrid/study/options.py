@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, Union, get_args, get_ori
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from strawgrid.geometry.grid import Grid
+
 File = Annotated[str, "path"]
 Files = Annotated[tuple[str, ...], "paths"]
 # Several may also be given as one text with commas.
@@ -23,7 +25,9 @@ NamedFiles = Annotated[tuple[str, ...], "named paths", "mapping"]
 Joined = Annotated[str, "text", "commas"]
 Classes = Annotated[Joined, "mapping"]
 Edges = Annotated[tuple[float, float, float, float], "bounds"]
-GridSpec = Annotated[str, "grid"]
+Numbers = Annotated[tuple[float, ...], "numbers"]
+Years = Annotated[int, "years"]
+GridSpec = Annotated[Union[str, "Grid"], "grid"]
 
 _PLAIN = {str: "text", int: "integer", float: "number", bool: "switch"}
 

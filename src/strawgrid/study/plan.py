@@ -50,11 +50,12 @@ class Plan:
     size: int
 
 
-def plan_of(study: Study) -> Plan:
+def plan_of(study: Study, years: list[int]) -> Plan:
+    """`years` are all that the period reaches."""
     settings, out = study.settings, Path(study.settings.out)
     products = {choose("--write", name, _PRODUCTS) for name in settings.write}
     split = settings.split and choose("--split", settings.split, SPLITS)
-    timeline = _timeline(study)
+    timeline = _timeline(study, years)
     grid = grid_of(settings, study.country, study.regions)
     request, presentation = Request(grid, study.species), None
     _note_idle_options(settings, products, timeline)
@@ -70,24 +71,27 @@ def plan_of(study: Study) -> Plan:
 
     inputs = input_files(settings, study.country, gridded=True)
     files = {"cf": "emissions.nc", "report": "report.html"}
-    names = [*TABLES, "mass_balance.csv", *(files[name] for name in products & set(files))]
+    names = [
+        *TABLES,
+        "mass_balance.csv",
+        "series.csv",
+        *(files[name] for name in products & set(files)),
+    ]
     check_folder(out, names, [file.path for file in inputs])
     size = sum(exporter.size(timeline) for exporter in exporters)
     require_space(out, size)
     return Plan(out, grid, split, exporters, presentation, inputs, size)
 
 
-def _timeline(study: Study) -> Timeline:
+def _timeline(study: Study, years: list[int]) -> Timeline:
     settings, rows = study.settings, study.inventory
     chosen_timing(settings.timing, settings.step, False)
     seasons = season_windows(rows["season"].unique(), study.country.harvests)
     diurnal = read_diurnal(diurnal_of(settings))
-    timeline = make_timeline(
-        settings.step, settings.year, settings.start, settings.end, diurnal, seasons
-    )
+    timeline = make_timeline(settings.step, years, settings.start, settings.end, diurnal, seasons)
     if settings.scale is not None:
         keys = rows[["region", "crop"]].drop_duplicates().assign(season="year")
-        day_factors(settings.scale, keys, study.regions, settings.year, study.country)
+        day_factors(settings.scale, keys, study.regions, timeline.dates, study.country)
     study.box.fire_days(rows.drop_duplicates("season"))
     return timeline
 

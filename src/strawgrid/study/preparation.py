@@ -1,17 +1,19 @@
 """From a run's settings to its regions, grid and weights."""
 
 import re
+from collections.abc import Sequence
 
 import geopandas as gpd
+import pandas as pd
 
-from strawgrid.countries.catalogue import DEFAULT_COUNTRY
+from strawgrid.countries.catalogue import country_named
 from strawgrid.countries.country import Country
 from strawgrid.countries.regions import boundaries_in
 from strawgrid.errors import InputError, warn
 from strawgrid.geometry.footprint import footprint, narrowest_bounds
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.domains.read import read_grid
-from strawgrid.readers.regions.boundaries import Boundaries, named_regions
+from strawgrid.readers.regions.boundaries import Boundaries, named_regions, region_codes
 from strawgrid.study.settings import Settings
 from strawgrid.weights.screening.filters import FireFilter
 from strawgrid.weights.weighting import make_weights
@@ -28,22 +30,44 @@ def boundaries_of(settings: Settings, country: Country) -> Boundaries | None:
 
 def regions_of(settings: Settings) -> tuple[Country, gpd.GeoDataFrame]:
     """For work that has no inventory."""
-    country = DEFAULT_COUNTRY
+    country = country_named(settings.country)
     if (boundaries := boundaries_of(settings, country)) is None:
-        return country, country.provinces()
-    country = country.for_shapes(boundaries.shapes)
-    return country, named_regions(boundaries, settings.region_field, (), country.gazetteer)
+        regions = country.provinces()
+    else:
+        country = country.for_shapes(boundaries.shapes)
+        regions = named_regions(boundaries, settings.region_field, (), country.gazetteer)
+    return country, regions if settings.only is None else regions[
+        chosen_regions(regions, settings.only, country)
+    ]
+
+
+def chosen_regions(regions: gpd.GeoDataFrame, only: Sequence[str], country: Country) -> pd.Series:
+    found = country.gazetteer.match(
+        only,
+        regions["region"],
+        source="--only",
+        target="the run",
+        cure="Correct the names.",
+        codes=region_codes(regions),
+    )
+    if not found:
+        raise InputError("--only is empty. Name some regions, as Henan,Anhui.")
+    return regions["region"].isin(list(found.values()))
 
 
 def grid_of(settings: Settings, country: Country, regions: gpd.GeoDataFrame) -> Grid:
     spec, bounds = settings.grid, settings.bounds
-    if not (is_size := re.fullmatch(r"[-+\d.,eExX× ]+", spec)):
+    if not (is_size := isinstance(spec, str) and re.fullmatch(r"[-+\d.,eExX× ]+", spec)):
         grid = read_grid(spec, domain=settings.domain, bounds=bounds)
     elif bounds is not None:
-        grid = Grid.from_bounds(bounds, cell_size(spec))
+        grid = Grid.from_bounds(bounds, cell_size(str(spec)))
     else:
         bounds = country.bounds if settings.regions is None else narrowest_bounds(regions)
-        grid = Grid.from_bounds(bounds, cell_size(spec), snap=True)
+        if settings.only is not None and settings.regions is None:
+            # Far islands that the country's own grid leaves out stay out.
+            west, south, east, north = narrowest_bounds(regions)
+            bounds = west, max(south, bounds[1]), east, north
+        grid = Grid.from_bounds(bounds, cell_size(str(spec)), snap=True)
     if settings.domain is not None and is_size:
         warn("--domain has no effect with a cell size. Give --grid a domain file.")
     covered = footprint(grid)

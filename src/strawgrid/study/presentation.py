@@ -4,20 +4,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
+
 from strawgrid.common.account import Account
 from strawgrid.common.choices import FIGURES
 from strawgrid.countries.country import Country
 from strawgrid.countries.shares import SHARES, SHARES_CITATION
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import choose
-from strawgrid.figures.basemap import Basemap
-from strawgrid.figures.gallery import FORMATS, Gallery
-from strawgrid.figures.report import write_report
+from strawgrid.figures import words
+from strawgrid.figures.gallery import Gallery, save_years
+from strawgrid.figures.mapping.basemap import Basemap
+from strawgrid.figures.report.page import Page, write_report, write_years_report
+from strawgrid.figures.saving import formats_of
 from strawgrid.figures.scene import Scene
+from strawgrid.figures.scene_file import read_scene
 from strawgrid.figures.style import Style
 from strawgrid.geometry.grid import Grid
 from strawgrid.inventory.factors.library import CITATIONS
-from strawgrid.study.record import InputFile, as_used
+from strawgrid.storage.folder import WAYS, read_record
+from strawgrid.storage.tables import read_result_table
+from strawgrid.study.record import InputFile, as_used, input_files
 from strawgrid.study.settings import Settings
 from strawgrid.study.study import Study
 
@@ -47,26 +54,47 @@ class Presentation:
         gallery = Gallery(scene, self.style, self.basemap)
         pictures = gallery.save(self.figures, [scene.main_species], folder / "maps", self.formats)
         if self.has_report:
-            listed, sources = vars(as_used(study)), _sources(inputs, study.country)
-            write_report(
-                folder / "report.html",
-                scene,
-                emissions,
-                pictures,
-                listed,
-                sources,
-                messages,
-                account,
+            language, sources = self.style.language, _sources(inputs, study.country)
+            period, listed = words.period(language, *scene.dates), vars(as_used(study))
+            page = Page(
+                scene, language, period, pictures, listed, emissions.mass_balance, sources, messages
             )
+            write_report(folder / "report.html", page, emissions, account)
 
 
 def presentation_of(study: Study, products: set[str], grid: Grid) -> Presentation:
     settings, style = study.settings, style_of(study.settings)
     for name in settings.figures:
         choose("--figures", name, ["all", *FIGURES])
-    formats = [choose("--format", name, FORMATS) for name in settings.format] * ("maps" in products)
-    basemap = Basemap(study.regions, grid, style, study.country)
+    formats = formats_of(settings.format) * ("maps" in products)
+    basemap = Basemap.of(study.regions, grid, style, study.country, study.neighbours)
     return Presentation(settings.figures, formats, "report" in products, style, basemap)
+
+
+def present_years(
+    settings: Settings, runs: list[Path], folder: Path, products: set[str], messages: list[str]
+) -> None:
+    scenes, style = [read_scene(run) for run in runs], style_of(settings)
+    formats = formats_of(settings.format) * ("maps" in products)
+    pictures = save_years(
+        scenes, rate_trends(folder), [scenes[0].main_species], style, folder / "maps", formats
+    )
+    if "report" not in products:
+        return
+    country = scenes[0].country
+    sources = _sources(input_files(settings, country, gridded=True), country)
+    ledger = pd.concat(read_result_table(run / "mass_balance.csv") for run in runs)
+    listed = read_record(runs[0])["settings"] | {
+        "year": [scene.year for scene in scenes],
+        "out": settings.out,
+    }
+    period = style.say("{} to {}", scenes[0].year, scenes[-1].year)
+    page = Page(scenes[0], style.language, period, pictures, listed, ledger, sources, messages)
+    write_years_report(folder / "report.html", page, scenes)
+
+
+def rate_trends(folder: Path) -> pd.DataFrame | None:
+    return read_result_table(folder / WAYS) if (folder / WAYS).exists() else None
 
 
 def style_of(settings: Settings) -> Style:
@@ -76,6 +104,17 @@ def style_of(settings: Settings) -> Style:
         colour_scale=settings.colour_scale,
         zoom=settings.zoom,
         overlay=settings.overlay,
+        points=settings.points,
+        labels=settings.labels or None,
+        title=settings.title and settings.title.replace("$", r"\$"),
+        units=settings.units,
+        cmap=settings.cmap,
+        vmin=settings.vmin,
+        vmax=settings.vmax,
+        levels=settings.levels,
+        norm=settings.norm,
+        colorbar=settings.colorbar,
+        dpi=settings.dpi,
     )
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from strawgrid.emissions.emissions import Emissions
+from strawgrid.emissions.series import series_table
 from strawgrid.export.model_folder import centre_of_mass
 from strawgrid.export.protocol import Shipment
 from strawgrid.figures.scene import Scene
@@ -30,6 +31,7 @@ def write_files(
     for place, emissions in zip([Path(), *names], [everything, *parts.values()], strict=True):
         shown, its_scene = emissions.only(species), scene if emissions is everything else None
         write_table(shown.mass_balance, folder / place / "mass_balance.csv")
+        write_table(series_table(shown), folder / place / "series.csv")
         for exporter in plan.exporters:
             exporter.write(
                 Shipment(emissions, shown, its_scene, folder / place, plan.out.resolve() / place)

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from strawgrid.common.account import in_memory
 from strawgrid.common.packaged import BUILT_IN
 from strawgrid.countries.country import Country
 from strawgrid.countries.land import built_in_file
@@ -56,9 +57,12 @@ def input_files(settings: Settings, country: Country, gridded: bool) -> list[Inp
     if gridded and settings.proxy is None:
         cover = built_in_file(country, settings.land_cover, settings.crop_classes)
         built_in |= {"land_cover": cover} if cover else {}
-        built_in |= {"fires": country.fires.cells} if is_word(settings.fires, BUILT_IN) else {}
+        if country.fires and is_word(settings.fires, BUILT_IN):
+            built_in["fires"] = country.fires.cells
     factors = factor_files(settings.factors) if settings.emissions is None else []
     files = [InputFile("factors", path, path in CITATIONS) for path in factors]
+    if "production" in built_in and country.national and country.national.states:
+        files.append(InputFile("production", country.national.states, True))
     for name, given in vars(settings).items():
         option = OPTIONS[name]
         if option.kind in ("path", "paths", "named paths", "grid") and name not in (
@@ -98,7 +102,7 @@ def write_record(
         "strawgrid_format": RECORD_FORMAT,
         "version": __version__,
         "created": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
-        "settings": json.loads(json.dumps(vars(settings), default=lambda _: "a table in memory")),
+        "settings": json.loads(json.dumps(vars(settings), default=in_memory)),
         "inputs": [_described(*file) for file in inputs],
     }
     if emissions is not None:

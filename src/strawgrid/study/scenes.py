@@ -2,12 +2,13 @@
 
 import warnings
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import InputError, StrawgridWarning
-from strawgrid.figures.scene import COMPONENTS, Scene, fields_of
+from strawgrid.figures.scene import COMPONENTS, Scene, field_of
 from strawgrid.study.study import Study
 
 
@@ -23,8 +24,12 @@ def scene_of(study: Study, emissions: Emissions, with_bounds: Emissions) -> Scen
         Scene.of(emissions, study.box),
         composition=parts.groupby(["crop", "species"], sort=False)["mass_kg"].sum().reset_index(),
         bounds=[name for name in with_bounds.species if name not in emissions.species],
-        field=fields_of(with_bounds),
+        field=partial(field_of, with_bounds),
+        neighbours=study.neighbours,
+        year=study.settings.year,
     )
+    if emissions.later_weights:
+        scene = replace(scene, totals=study.box.concentrations(study.inventory))
     chain, settings = study.chain, study.settings
     if chain is None:
         return scene
@@ -37,5 +42,9 @@ def scene_of(study: Study, emissions: Emissions, with_bounds: Emissions) -> Scen
         ]
         scene = replace(scene, totals=pd.concat(each))
     straw = chain.straw_kg.groupby([chain.rows["crop"], chain.rows["season"]], sort=False).sum()
-    is_estimate = settings.production is None and scene.year == study.country.year
+    is_estimate = (
+        settings.production is None
+        and scene.year == study.country.year
+        and not study.country.national
+    )
     return replace(scene, straw=straw.rename("straw_kg").reset_index(), estimated=is_estimate)

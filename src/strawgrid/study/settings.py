@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 
 from strawgrid.common.choices import DIURNAL_PROFILES, FACTOR_SETS, FIGURES
 from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
-from strawgrid.countries import DEFAULT_LEVELS, DEFAULT_YEAR
+from strawgrid.countries import DEFAULT_LEVELS, DEFAULT_YEAR, PROVINCE_LEVEL
 from strawgrid.export.catalogue import MECHANISMS
 from strawgrid.study.options import (
     Classes,
@@ -19,11 +19,13 @@ from strawgrid.study.options import (
     Joined,
     NamedFiles,
     Names,
+    Numbers,
     Option,
     Pairs,
     TableFile,
     TableFiles,
     TableSets,
+    Years,
     option,
 )
 
@@ -48,10 +50,14 @@ _MECHANISM_NAMES = [name for names in MECHANISMS.values() for name in names]
 # fmt: off
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    year: int = option(DEFAULT_YEAR, INVENTORY, "YEAR",
-        "The inventory's year. Production is built in for 2012 and 2016 to 2024.")
+    year: Years = option(DEFAULT_YEAR, INVENTORY, "YEAR",
+        "The inventory's year; for a run also several, as 2016-2023 or 2018,2020. China's "
+        "production is built in for 2012 and 2016 to 2024, and other countries' for 2000 to 2023.")
+    country: str | None = option(None, INVENTORY, "NAME",
+        "A country's usual name or ISO code. By default China.", '"India"')
     scenario: str | None = option(None, INVENTORY, "NAME",
-        "Burning rates: BAU-I, BAU-II, EM-I, EM-II, NDRC, their mean (the default), or CRC.",
+        "Burning rates: in China BAU-I, BAU-II, EM-I, EM-II or NDRC; elsewhere FAO, Smerald or, in "
+        "India, Jain; their mean (the default); or CRC.",
         '"mean"')
     species: Names | None = option(None, INVENTORY, "LIST",
         "Species, or all. By default PM25, PM1, OC, EC, CO, CO2, NOx, SO2, NH3 and NMOC, or all "
@@ -79,10 +85,14 @@ class Settings:
         "Your own seasons, by first and last month.", '["rabi=4-5", "dry=11-2"]')
 
     regions: TableFile | None = option(None, REGIONS, "FILE",
-        "Polygons, in any format that GDAL reads. By default China's provinces; "
-        "or its prefectures or counties.", '"boundaries/states.gpkg"', words=DEFAULT_LEVELS)
+        "Polygons, in any format that GDAL reads. By default the country's provinces; "
+        "or China's prefectures or counties.", '"boundaries/states.gpkg"', words=DEFAULT_LEVELS)
     region_field: str | None = option(None, REGIONS, "NAME",
         "The field of the regions file that holds the names.", '"NAME_1"')
+
+    only: Names | None = option(None, REGIONS, "LIST",
+        "A study area: these regions alone, each with the mass that it has in the whole run.",
+        '["Henan", "Anhui"]')
 
     fires: TableFiles = option(("built-in",), FIRES, "PATH",
         "FIRMS detections or count tables: files, folders or globs; none; or the built-in "
@@ -126,8 +136,10 @@ class Settings:
         "[110, 30, 122, 38]")
     step: str = option("month", GRID, "STEP", "Time step: year, season, month, day or hour.")
     start: str | None = option(None, GRID, "DATE", "The first date to write.", "2012-06-01")
-    end: str | None = option(None, GRID, "DATE", "The last date to write.", "2012-06-30")
-    diurnal: File | None = option(None, GRID, "PROFILE",
+    end: str | None = option(None, GRID, "DATE",
+        "The last date to write. It may lie in the next year.",
+        "2012-06-30")
+    diurnal: TableFile | None = option(None, GRID, "PROFILE",
         f"The day's shape in local solar time: a file, or {', '.join(DIURNAL_PROFILES)}. By "
         "default the first for fields, and flat for other sectors.", f'"{DIURNAL_PROFILES[0]}"',
         words=DIURNAL_PROFILES)
@@ -184,7 +196,7 @@ class Settings:
         "Name WRF's files with underscores for colons, as is always done on Windows.")
 
     figures: Names = option(("all",), DRAWING, "LIST", f"Any of {', '.join(FIGURES)}.")
-    format: Names = option(("png", "pdf"), DRAWING, "LIST", "Any of png, pdf and svg.")
+    format: Names = option(("png", "pdf"), DRAWING, "LIST", "Any of png, pdf, svg, tiff and eps.")
     width: str = option("double", DRAWING, "WIDTH", "double (175 mm) or single (85 mm).")
     language: str = option("en", DRAWING, "CODE", "en, or zh for Chinese labels.")
     colour_scale: str = option("classed", DRAWING, "KIND", "classed, or log for a smooth one.")
@@ -193,6 +205,21 @@ class Settings:
     overlay: File | None = option(None, DRAWING, "FILE",
         "Your own lines or polygons, to draw on the maps.", '"boundaries/line.shp"')
 
+    points: TableFile | None = option(None, DRAWING, "FILE",
+        "Cities or monitors to mark on the maps: name, lon and lat.", '"sites.csv"')
+    labels: bool = option(False, DRAWING, "", "Name the regions on the maps.")
+    title: str | None = option(None, DRAWING, "TEXT", "In place of each figure's own.", '"June"')
+    units: str | None = option(None, DRAWING, "UNIT",
+        "Of the emission maps, as kg/ha, t or kg m-2 s-1; or of the concentration maps.", '"g/m2"')
+    cmap: str | None = option(None, DRAWING, "NAME", "A matplotlib colour map.", '"viridis"')
+    vmin: float | None = option(None, DRAWING, "N", "The low end of the colour scale.", "0.01")
+    vmax: float | None = option(None, DRAWING, "N", "The high end of the colour scale.", "5")
+    levels: Numbers | None = option(None, DRAWING, "LIST",
+        "The limits of the classes, or their number.", "[0.1, 0.5, 1, 5]")
+    norm: str | None = option(None, DRAWING, "NAME", "A smooth scale: linear or log.", '"log"')
+    colorbar: bool = option(True, DRAWING, "", "Draw the colour bar; or --no-colorbar.")
+    dpi: int = option(300, DRAWING, "N", "Dots an inch.")
+
     out: File = option("outputs", RESULTS, "DIR", "The folder for the results.")
     write: Names = option(("cf", "gis", "maps", "report"), RESULTS, "LIST",
         "Beside the tables: any of cf, gis, maps, report, hemco, wrfchem, cmaq; or none.")
@@ -200,11 +227,12 @@ class Settings:
         "A folder in which to save weights, and to find them again for the same inputs.",
         '"weights"')
     scheduler: str | None = option(None, RESULTS, "ADDRESS",
-        "A Dask scheduler, for raster tiles and days of model files. By default local cores.",
+        "A Dask scheduler, for years, raster tiles and days of model files. By default local "
+        "cores.",
         '"tcp://10.0.0.5:8786"')
     aggregate: File | None = option(None, RESULTS, "FILE",
-        "Also sum the grid over these polygons, or China's prefectures or counties.", '"counties"',
-        words=DEFAULT_LEVELS)
+        "Also sum the grid over these polygons, or the provinces, or China's prefectures or "
+        "counties.", '"counties"', words=(PROVINCE_LEVEL, *DEFAULT_LEVELS))
     aggregate_field: str | None = option(None, RESULTS, "NAME",
         "The field of that file that holds the names.", '"NAME_2"')
 # fmt: on
@@ -218,10 +246,11 @@ def changed_flags(settings: Settings) -> list[str]:
     return [
         OPTIONS[name].flag
         for name, value in vars(settings).items()
-        if hasattr(value, "columns") or repr(value) != repr(OPTIONS[name].default)
+        if hasattr(value, "iloc") or repr(value) != repr(OPTIONS[name].default)
     ]
 
 
-def diurnal_of(settings: Settings) -> str:
+def diurnal_of(settings: Settings) -> TableFile:
     """The hours of field fires are not those of stoves or furnaces."""
-    return settings.diurnal or (DIURNAL_PROFILES[0] if settings.sector == "field" else "flat")
+    usual = DIURNAL_PROFILES[0] if settings.sector == "field" else "flat"
+    return usual if settings.diurnal is None else settings.diurnal

@@ -25,13 +25,15 @@ from strawgrid.weights.counting import fire_days_by_season
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`located` is None where the regions need no boundaries."""
+    """`located` is None where the regions need no boundaries. `neighbours` are those that
+    `only` leaves out."""
 
     settings: Settings
     country: Country
     source: Chain | Totals
     located: gpd.GeoDataFrame | None = None
     rates_note: str = ""
+    neighbours: gpd.GeoDataFrame | None = None
 
     @cached_property
     def inventory(self) -> pd.DataFrame:
@@ -98,6 +100,10 @@ class Study:
             summed = box.yearly_days(pools)
             return replace(box, counted={(name, WHOLE_YEAR): n for name, n in summed.items()})
         return box
+
+    @property
+    def is_first_estimate(self) -> bool:
+        return bool(self.country.national and self.chain and self.settings.burning_rates is None)
 
     @property
     def is_at_home(self) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from strawgrid.common.seasons import same_day_in
+from strawgrid.common.sharing import shared
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import PATCHES, Lattice
@@ -55,7 +56,20 @@ class Builder:
         patches = whole.cut_by([PATCHES] * blends + ([] if counts is None else [counts.grid]))
         surface = None
         if self.method != "area" or counts is not None:
-            surface = build_surface(geometry, patches, self.grid, cropland)
+            surface = (
+                shared(
+                    lambda: (
+                        hash(geometry),
+                        patches.shape,
+                        self.grid,
+                        id(cropland),
+                        cropland and cropland.label,
+                    ),
+                    lambda: build_surface(geometry, patches, self.grid, cropland),
+                )
+                if crop_map is None
+                else build_surface(geometry, patches, self.grid, cropland)
+            )
 
         fires, history = (
             self._seen(detections(number), patches, crop_map)

@@ -39,7 +39,9 @@ def content_key(
         (_METHOD_VERSION, settings, grid.shape, grid.transform[:6], grid.crs.to_wkt()),
         list(regions["region"]),
         *shapely.to_wkb(regions.geometry.to_numpy()),
-        *_contents([SHARES, country.mask, *country.fires.files]),
+        *_contents(
+            [SHARES, *filter(None, [country.mask]), *(country.fires.files if country.fires else [])]
+        ),
         *_of_fires(fires),
         *(part for raster in rasters for part in _of_raster(raster)),
     ]

@@ -10,8 +10,9 @@ import shapely
 from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
 from strawgrid.common.seasons import dates_of, season_days, years_in
 from strawgrid.countries.country import Country
-from strawgrid.errors import InputError, StrawgridWarning, listing, warn
+from strawgrid.errors import InputError, NoFigures, StrawgridWarning, listing, warn
 from strawgrid.geometry.grid import Grid
+from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.readers.fires.detections import SENSORS
 from strawgrid.readers.fires.read import FireSource, read_fires
 from strawgrid.readers.rasters.crop_classes import CropClasses
@@ -89,6 +90,7 @@ def fires_by_region(
     """Each province's field fires in a year and in the country's base year, counted alike."""
 
     def built_in(of: int) -> pd.Series:
+        assert country.fires is not None
         provinces = regions["region"].map(country.gazetteer.standard)
         return (
             country.fires.by_region(of)
@@ -96,7 +98,11 @@ def fires_by_region(
             .set_axis(regions["region"])
         )
 
-    if is_word(fires, BUILT_IN) and year in country.fires.years:
+    if is_word(fires, BUILT_IN):
+        if year not in country.fire_years:
+            raise NoFigures(
+                f"--rate-trend fires needs detections. Give --fires a FIRMS file of {year}."
+            )
         return built_in(year), built_in(country.year)
     detections = detections_of(fires, year, "--rate-trend fires")
     is_other = detections["sensor"] > SENSORS.index("MODIS")
@@ -105,7 +111,7 @@ def fires_by_region(
             f"--rate-trend fires compares with MODIS in {country.year}. "
             f"Give --fires the MODIS file of {year}."
         )
-    if gap := _gap_in(detections, regions, year, fire_cover):
+    if gap := gap_in(detections, regions, year, fire_cover):
         raise InputError(
             f"--rate-trend fires compares with all of {country.year}, and the fires {gap}. Give "
             "the whole year of every region, or --fire-cover all if that is what they are."
@@ -133,14 +139,15 @@ def fire_days_by_season(
 ) -> dict[tuple[str, str], float]:
     """The local dates with a fire, for each row of `pools`: a region and a season."""
     detections = detections_of(fires, year, "--fire-days fires")
-    if gap := _gap_in(detections, regions, year, fire_cover):
+    if gap := gap_in(detections, regions, year, fire_cover):
         warn(f"--fire-days fires counts only the days in the files, and the fires {gap}.")
     # Under the shares, any forest fire would make a fire day.
-    cover = BUILT_IN_MASK if land_cover == BUILT_IN else land_cover
+    cover = BUILT_IN_MASK if land_cover == BUILT_IN and country.mask else land_cover
     kept = gather_evidence(
         country, regions, detections, cover, crop_classes, year, fire_filter
     ).fires
     assert isinstance(kept, pd.DataFrame)
+    kept = kept[kept["count"] >= 0.5] if cover == BUILT_IN else kept
     burns = np.zeros((len(regions), len(dates_of(year))), dtype=bool)
     burns[kept["region"], kept["date"].dt.day_of_year - 1] = True
     by_name = dict(zip(regions["region"], burns, strict=True))
@@ -161,8 +168,8 @@ def detections_of(fires: FireSource, year: int, needed_by: str) -> pd.DataFrame:
     return read
 
 
-def _gap_in(
-    fires: pd.DataFrame, regions: gpd.GeoDataFrame, year: int, statement: str | None
+def gap_in(
+    fires: pd.DataFrame | CountTable, regions: gpd.GeoDataFrame, year: int, statement: str | None
 ) -> str:
     """What they leave out of the year or the regions, if anything."""
     refuse_foreign(fires, regions)

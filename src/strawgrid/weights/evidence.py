@@ -12,9 +12,10 @@ import shapely
 
 from strawgrid.common.packaged import BUILT_IN
 from strawgrid.common.seasons import years_in
+from strawgrid.common.sharing import shared
 from strawgrid.countries.country import Country
 from strawgrid.countries.land import cropland_in
-from strawgrid.errors import listing, warn
+from strawgrid.errors import Note, listing, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Bounds
 from strawgrid.readers.fires.count_table import CountTable
@@ -32,8 +33,6 @@ from strawgrid.weights.screening.reach import reached_shares, served_regions, sh
 
 LandCoverSource = str | os.PathLike[str]
 Fires: TypeAlias = pd.DataFrame | CountTable | None
-
-_GET_DETECTIONS = "give --fires the file that `strawgrid fires download --year {year}` gets."
 
 
 @dataclass(frozen=True)
@@ -56,22 +55,38 @@ def load_fires(source: FireSource | None, year: int, country: Country, bounds: B
     if source is None or is_word(source, "none"):
         return None
     if not is_word(source, BUILT_IN):
-        return read_fires(source, year)
-    known = country.fires.years
-    if year not in known:
+        items = source if isinstance(source, list | tuple) else [source]
+        names = tuple(id(item) if isinstance(item, pd.DataFrame) else str(item) for item in items)
+        fires = shared(lambda: ("fires", names), lambda: read_fires(source, year))
+        # A count table with no year column is of whichever year is asked for.
+        return fires if isinstance(fires, pd.DataFrame) else read_fires(source, year)
+    name = f'"{country.name}"' if " " in country.name else country.name
+    command = f"strawgrid fires download --country {name} --year {year}"
+    cure = f"give --fires the file that `{command}` gets."
+    if country.fires is None:
         warn(
-            f"There are no built-in fires of {year}, so the mean pattern of {listing(known)} "
-            f"stands in. For that year's own, {_GET_DETECTIONS.format(year=year)}"
+            f"There are no built-in fires of {country.name}, so the mass follows the cropland, "
+            f"evenly "
+            f"through the year. For its true places and seasons, {cure}"
         )
-    return country.fires.counts([year] if year in known else known, year, bounds)
+        return None
+    known = country.fires.years
+    if year in country.fire_years:
+        return country.fires.counts([year], year, bounds)
+    text = (
+        f"There are no built-in fires of {year}, so the mean pattern of {listing(known)} "
+        f"stands in. For that year's own, {cure}"
+    )
+    warn(Note(text) if country.fires.is_mean else text)
+    return country.fires.counts(known, year, bounds)
 
 
 def years_held(table: Fires, year: int, country: Country) -> list[int]:
     """The run's own, and those that its fires already stand for."""
     if isinstance(table, pd.DataFrame):
         return [year, *years_in(table["utc"].to_numpy()).tolist()]
-    if table is None or (table.built_in and year not in country.fires.years):
-        return list(country.fires.years)
+    if table is None or (table.built_in and year not in country.fire_years):
+        return list(country.fires.years if country.fires else [])
     return [year, *table.rows["year"].unique()]
 
 
@@ -79,11 +94,14 @@ def with_history(
     evidence: Evidence, held: Collection[int], country: Country, bounds: Bounds
 ) -> Evidence:
     """With the built-in fires of all but the years `held`."""
-    years = [each for each in country.fires.years if each not in held]
+    fires = country.fires
+    years = [each for each in fires.years if each not in held] if fires else []
     is_near = shapely.box(*bounds).intersects(shapely.box(*country.reach))
-    if not (years and is_near and evidence.cropland):
+    if not (fires and years and is_near and evidence.cropland):
         return evidence
-    mean = country.fires.counts(years, years[0], bounds)
+    if fires.is_mean and len(years) < len(fires.years):  # no year can be taken out of a mean
+        return evidence
+    mean = fires.counts(years, years[0], bounds)
     rows = mean.rows.assign(count=mean.rows["count"] * len(years))
     return replace(evidence, history=replace(mean, rows=rows, calendars=None))
 
@@ -105,7 +123,8 @@ def gather_evidence(
         # A count cell's cropland is needed whole, even where it passes the regions' bounds.
         margin = table.grid.transform.a if isinstance(table, CountTable) else 0.0
         bounds = regions.total_bounds + margin * np.array([-1, -1, 1, 1])
-        cropland = cropland_in(country, land_cover, tuple(bounds), crop_classes, guess)
+        asked = country, land_cover, tuple(bounds), crop_classes, guess
+        cropland = shared(lambda: repr(asked), lambda: cropland_in(*asked))
         is_global = cropland.surely_farmed is not None
         reached = np.ones(len(names)) if is_global else reached_shares(regions, cropland)
         instead = (

@@ -1,6 +1,7 @@
 """Sharing out one region's mass of one season, in space and time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -115,6 +116,13 @@ class Pool:
 
     def by_day(self, within: np.ndarray | None = None) -> Floats:
         """Each day's share that lies on the grid."""
+        return self._all_by_day if within is None else self._by_day(within)
+
+    @cached_property
+    def _all_by_day(self) -> Floats:
+        return self._by_day(None)
+
+    def _by_day(self, within: np.ndarray | None) -> Floats:
         surface, fires, blend = self.region.surface, self._fires, self._blend
         area = (surface.cells != OUTSIDE) @ surface.areas
         area = area if within is None else area * within

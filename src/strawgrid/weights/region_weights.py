@@ -26,3 +26,10 @@ class RegionWeights:
     covered_days: np.ndarray | None = None
     covered_patches: np.ndarray | None = None
     stand_in: RegionFires = field(default_factory=RegionFires.none)
+
+    @property
+    def cells(self) -> np.ndarray:
+        """All that can burn. They may repeat, or be `OUTSIDE`."""
+        return np.append(
+            self.surface.cells, [] if self.fires.cell is None else self.fires.cell
+        ).astype(int)

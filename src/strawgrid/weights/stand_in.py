@@ -33,7 +33,7 @@ def with_cover(
     if not partly:
         return sets
     year, served, counts = builder.year, set(), None
-    if builder.method == "blend":
+    if builder.method == "blend" and country.fires:
         asked = regions[regions["region"].isin(list(partly))]
         served = set(asked["region"][shares_in_country(asked, country) >= 0.5])
     if served:

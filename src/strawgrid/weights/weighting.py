@@ -15,10 +15,11 @@ from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.catalogue import country_named
 from strawgrid.countries.country import Country
 from strawgrid.countries.regions import regions_in
-from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.errors import InputError, choose, expected, listing, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
 from strawgrid.inventory.crops import crop_name
+from strawgrid.readers.files.memory import as_path
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.readers.fires.read import FireSource
 from strawgrid.readers.rasters.crop_classes import (
@@ -76,7 +77,8 @@ def make_weights(
         FIRMS detections or a count table: a file, folder, glob or DataFrame, a list of those,
         or None. By default, the built-in summary of that year.
     land_cover
-        A raster of classes or of cropland fractions, or None. By default, the built-in shares;
+        A raster of classes or of cropland fractions, as a path or an xarray or rasterio object; or
+        None. By default, the built-in shares;
         `built-in-mask` has only the pixels whose main class is cropland.
     crop_classes
         Classes and their weights, as `"12,14:0.5"` or a dict; or a legend's name, such as
@@ -101,7 +103,18 @@ def make_weights(
     method = choose("--weights", method, METHODS)
     check_year(year)
     home, regions = regions_in(country_named(country), regions)
-    limits, maps = fire_filter or FireFilter(), dict(crop_maps or {})
+    expected("grid", grid, Grid, wanted="a Grid, from Grid.from_bounds or read_grid")
+    limits = expected("fire_filter", fire_filter or FireFilter(), FireFilter)
+    maps = {
+        crop: as_path(each, f"The map of {crop}")
+        for crop, each in expected(
+            "crop_maps", {} if crop_maps is None else crop_maps, Mapping
+        ).items()
+    }
+    land_cover, proxy = (
+        None if v is None else as_path(v, k)
+        for k, v in (("land_cover", land_cover), ("proxy", proxy))
+    )
     make = partial(
         _made,
         home,

@@ -10,12 +10,8 @@ from strawgrid.countries.country import Country, NationalMap
 from strawgrid.countries.fire_summaries import FireSummaries
 
 _DATA = Path(__file__).with_name("data")
-_FIRES = FireSummaries(
-    (2012, 2016, 2018, 2019, 2020, 2021, 2022, 2023),
-    *(
-        top_level("firecounts/china") / name
-        for name in ("cells.csv.gz", "days.csv.gz", "recurrence.tif")
-    ),
+_FIRES = FireSummaries.in_folder(
+    top_level("firecounts/china"), (2012, 2016, 2018, 2019, 2020, 2021, 2022, 2023)
 )
 
 
@@ -29,6 +25,7 @@ CHINA = Country(
     gazetteer=provinces.gazetteer(),
     zones=provinces.NAMES.set_index("region")["zone"].dropna().to_dict(),
     divisions=provinces.china_divisions,
+    neighbours=provinces.neighbours,
     levels={level: partial(provinces.china_units, level) for level in LEVELS},
     bounds=(73.0, 18.0, 136.0, 54.0),
     reach=(73, 3, 136, 54),

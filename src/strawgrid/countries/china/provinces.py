@@ -2,6 +2,7 @@
 
 import frykit.shp
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -39,6 +40,11 @@ def china_units(level: str) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(columns, geometry=shapes.geometry, crs=shapes.crs).reset_index(
         drop=True
     )
+
+
+def neighbours(_: object) -> np.ndarray:
+    """From the same source as the provinces, so that their borders agree."""
+    return np.array(frykit.shp.get_countries(), dtype=object)
 
 
 def dash_line() -> shapely.Geometry:

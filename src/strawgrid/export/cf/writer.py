@@ -1,6 +1,7 @@
 """CF NetCDF."""
 
 import os
+import shutil
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.steps import Timeline
 from strawgrid.errors import InputError
 from strawgrid.export.protocol import Exporter, Request, Shipment
+from strawgrid.export.reopened import emissions_in, saved_in
 from strawgrid.geometry.grid import DECIMALS, Grid
 from strawgrid.geometry.sphere import Floats
 from strawgrid.storage.atomic import whole_file
@@ -63,6 +65,11 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
 
     Flux × `cell_area` × the length of the step in `time_bnds` is the mass in kg.
     """
+    if not isinstance(getattr(emissions, "emissions", emissions), Emissions):
+        with whole_file(Path(path)) as scratch:
+            shutil.copyfile(saved_in(emissions).path, scratch)
+        return Path(path)
+    emissions = emissions_in(emissions)
     for name in emissions.species:
         if name in _OWN_NAMES:
             raise InputError(f"A species cannot be called {name!r} in NetCDF. Rename it.")

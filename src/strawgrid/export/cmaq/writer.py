@@ -26,6 +26,7 @@ from strawgrid.export.model_folder import (
     write_manifest,
 )
 from strawgrid.export.protocol import Request
+from strawgrid.export.reopened import emissions_in
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.projection import Projection
 from strawgrid.readers.domains.cmaq import GDTYP, GRID_KEYS, PROJECTION_KEYS
@@ -62,6 +63,7 @@ def write_cmaq(
     layers
         `surface`, or fractions from the lowest layer up.
     """
+    emissions = emissions_in(emissions)
     return write_alone(
         Writer(Request(emissions.grid, mechanism=mechanism, layers=layers)), emissions, folder
     )

@@ -62,18 +62,19 @@ def _database(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def region_features(scene: Scene) -> gpd.GeoDataFrame:
-    """Each species' tonnes, tonnes per km² and µg/m³, over whole regions and seasons."""
+    """Tonnes and tonnes per km² on the grid and in the period; and µg/m³ over whole seasons."""
     area = scene.totals.groupby("region")["area_km2"].first()
     columns = {"area_km2": area}
     for name in scene.species:
-        tonnes = scene.by_region(name, "emission", "scenario")[scene.scenario] / 1e3
+        tonnes = scene.by_region(name, "emission", "season").sum(axis=1) / 1e3
         columns |= {f"{name}_t": tonnes, f"{name}_t_km2": tonnes / area}
         columns[f"{name}_ug_m3"] = scene.by_region(name, "concentration", "scenario")[
             scene.scenario
         ]
     for season, values in scene.by_region(scene.main_species, "concentration", "season").items():
         columns[f"{scene.main_species}_ug_m3_{season}"] = values
-    return scene.regions[["region", "geometry"]].join(pd.DataFrame(columns), on="region")
+    features = scene.regions[["region", "geometry"]].join(pd.DataFrame(columns), on="region")
+    return features.join(scene.regions[["local_name", "code"]])
 
 
 def cell_features(

@@ -9,15 +9,19 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 from pyproj import CRS
 
+from strawgrid.export.gis.print_layout import print_layout
 from strawgrid.export.gis.styles import QGIS_VERSION, document
-from strawgrid.figures.frame import Frame
+from strawgrid.export.gis.view import known_view
+from strawgrid.figures.mapping.frame import Frame
+from strawgrid.geometry.grid import LONLAT
 
 _TIME_UNITS = {"day": "d", "hour": "d", "month": "mon", "season": "mon", "year": "y"}
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """`table` and `geometry` are a GeoPackage layer's; a raster has neither."""
+    """`table` and `geometry` are a GeoPackage layer's; a raster has neither. The legend of one
+    that is `explained` is open."""
 
     name: str
     file: str
@@ -26,6 +30,7 @@ class Layer:
     shown: bool = False
     table: str | None = None
     geometry: str | None = None
+    explained: bool = True
 
 
 def write_project(
@@ -34,16 +39,18 @@ def write_project(
     frame: Frame,
     period: np.ndarray,
     step: str,
+    title: str,
 ) -> None:
     """`groups` run from the top of the map down; each says whether it is shown."""
-    root = Element("qgis", version=QGIS_VERSION, projectname="Crop-residue burning")
-    SubElement(root, "title").text = "Crop-residue burning"
-    crs = CRS(frame.projection)
+    root = Element("qgis", version=QGIS_VERSION, projectname=title)
+    SubElement(root, "title").text = title
+    code, view = known_view(frame)
+    crs = CRS(code)
     SubElement(root, "projectCrs").append(_crs(crs))
     tree, layers = SubElement(root, "layer-tree-group"), SubElement(root, "projectlayers")
-    for title, (shown, members) in groups.items():
+    for heading, (shown, members) in groups.items():
         if members:
-            group = SubElement(tree, "layer-tree-group", _state(shown), name=title)
+            group = SubElement(tree, "layer-tree-group", _state(shown, shown), name=heading)
         for layer in members:
             entry = _map_layer(layer, f"strawgrid_layer_{len(layers):04}")
             layers.append(entry)
@@ -56,10 +63,13 @@ def write_project(
                 )
             }
             SubElement(
-                group, "layer-tree-layer", fields | _state(layer.shown, shown), name=layer.name
+                group,
+                "layer-tree-layer",
+                fields | _state(layer.shown, layer.shown and layer.explained),
+                name=layer.name,
             )
 
-    corners = dict(zip(("xmin", "ymin", "xmax", "ymax"), map(str, frame.extent), strict=True))
+    corners = dict(zip(("xmin", "ymin", "xmax", "ymax"), map(str, view), strict=True))
     canvas = SubElement(root, "mapcanvas", name="theMapCanvas", annotationsVisible="1")
     SubElement(canvas, "units").text = "meters"
     extent = SubElement(canvas, "extent")
@@ -72,6 +82,7 @@ def write_project(
 
     properties = SubElement(root, "properties")
     SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
+    SubElement(SubElement(properties, "Measure"), "Ellipsoid", type="QString").text = "EPSG:7030"
     SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
     clock = SubElement(
         root, "ProjectTimeSettings", timeStep="1", timeStepUnit=_TIME_UNITS[step], frameRate="1"
@@ -79,14 +90,17 @@ def write_project(
     span = SubElement(clock, "TemporalRange")
     for name, moment in zip(("start", "end"), period, strict=True):
         SubElement(span, name).text = f"{moment}Z"
+    totals = tree.find("*[@name='Totals']/*[@checked='Qt::Checked']")
+    assert totals is not None
+    SubElement(root, "Layouts").append(print_layout(title, view, totals))
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(f"{path.stem}.qgs", document(root))
 
 
-def _state(shown: bool, group_shown: bool = True) -> dict[str, str]:
+def _state(shown: bool, is_open: bool) -> dict[str, str]:
     return {
         "checked": "Qt::Checked" if shown else "Qt::Unchecked",
-        "expanded": str(int(shown and group_shown)),
+        "expanded": str(int(is_open)),
     }
 
 
@@ -94,6 +108,7 @@ def _map_layer(layer: Layer, key: str) -> Element:
     entry = Element("maplayer", type="raster" if layer.table is None else "vector")
     if layer.geometry is not None:
         entry.set("geometry", layer.geometry)
+    entry.set("labelsEnabled", str(int(any(part.tag == "labeling" for part in layer.style))))
     source = f"./{layer.file}" + ("" if layer.table is None else f"|layername={layer.table}")
     provider = "gdal" if layer.table is None else "ogr"
     for tag, text in (
@@ -111,6 +126,8 @@ def _map_layer(layer: Layer, key: str) -> Element:
 def _crs(crs: CRS) -> Element:
     element = Element("spatialrefsys")
     SubElement(element, "wkt").text = crs.to_wkt()
-    if crs.srs.upper().startswith("EPSG:"):
+    if crs.srs.upper().startswith(("EPSG:", "ESRI:")):
         SubElement(element, "authid").text = crs.srs.upper()
+    elif crs == LONLAT:
+        SubElement(element, "authid").text = "EPSG:4326"
     return element

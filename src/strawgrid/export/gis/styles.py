@@ -92,15 +92,41 @@ def border_style() -> list[Element]:
     return plain_style("fill", style="no", **_BORDER)
 
 
+def labels_of(expression: str) -> Element:
+    labeling = Element("labeling", type="simple")
+    settings = SubElement(labeling, "settings")
+    font = {
+        "fontSize": "7",
+        "fontSizeUnit": "Point",
+        "textColor": "40,40,40,255",
+        "textOpacity": "1",
+        "multilineHeight": "1",
+    }
+    text = SubElement(settings, "text-style", font, fieldName=expression, isExpression="1")
+    SubElement(
+        text,
+        "text-buffer",
+        bufferDraw="1",
+        bufferSize="0.6",
+        bufferSizeUnits="MM",
+        bufferColor="255,255,255,255",
+        bufferOpacity="0.8",
+    )
+    SubElement(settings, "text-format", multilineAlign="1")
+    SubElement(settings, "placement", placement="4", centroidInside="1")
+    SubElement(settings, "rendering", drawLabels="1", obstacle="0")
+    return labeling
+
+
 def between_fields(start: str, end: str) -> Element:
     return Element("temporal", enabled="1", mode="2", startField=start, endField=end)
 
 
 def between_moments(start: np.datetime64, end: np.datetime64) -> Element:
-    """QGIS holds a raster's end to be part of its time, so the end is set a second early."""
+    """QGIS counts a range that only touches a frame as in it, so both ends are a second inside."""
     temporal = Element("temporal", enabled="1", mode="0", fetchMode="0")
     span = SubElement(temporal, "fixedRange")
-    SubElement(span, "start").text = f"{start.astype('datetime64[s]')}Z"
+    SubElement(span, "start").text = f"{start.astype('datetime64[s]') + 1}Z"
     SubElement(span, "end").text = f"{end.astype('datetime64[s]') - 1}Z"
     return temporal
 

@@ -1,11 +1,13 @@
 """The gis folder: rasters, a GeoPackage, and the project that shows them."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 
+from strawgrid.common.choices import SECTORS
 from strawgrid.common.progress import progress
 from strawgrid.emissions.aggregate import aggregate
 from strawgrid.emissions.emissions import Emissions
@@ -15,11 +17,11 @@ from strawgrid.export.gis import package, styles
 from strawgrid.export.gis.package import PACKAGE
 from strawgrid.export.gis.project import Layer, write_project
 from strawgrid.export.gis.rasters import new_raster
+from strawgrid.export.gis.reference import reference_layers
 from strawgrid.export.protocol import Exporter, Request, Shipment
 from strawgrid.figures.colours import CONCENTRATION, EMISSION
-from strawgrid.figures.frame import Frame
+from strawgrid.figures.mapping.frame import Frame
 from strawgrid.figures.scene import Scene
-from strawgrid.geometry.grid import LONLAT
 from strawgrid.geometry.sphere import Floats, polygon_area
 from strawgrid.storage.tables import write_table
 
@@ -66,8 +68,10 @@ def _write(
 
     regions = package.region_features(scene)
     tables = [
-        _graduated("regions", regions, f"{main}_{key}", f"{main} by region")
-        for key in ("t_km2", "ug_m3")
+        _graduated(
+            "regions", regions, f"{main}_{key}", f"{main} by region{whose * (not scene.is_whole)}"
+        )
+        for key, whose in (("t_km2", f", on the grid, {when}"), ("ug_m3", f", all of {scene.year}"))
     ]
     package.add_table(folder / PACKAGE, "regions", regions)
     if units is not None:
@@ -78,21 +82,27 @@ def _write(
         tables.append(_graduated("cells", cells, f"{main}_t_km2", "Burning cells"))
     else:
         warn(f"{len(burning):,} cells burn, too many for the GeoPackage. The GeoTIFFs have them.")
-    over, under = _reference(scene, folder)
+    over, under = reference_layers(scene, folder)
     package.add_styles(folder / PACKAGE, [*tables, *over, *under])
 
+    # The totals hide the steps, until the time slider takes them off the map.
+    aside = [
+        styles.between_moments(*np.array(["1800-01-01", "1800-01-02"], "datetime64[D]"))
+    ] * bool(steps)
     groups = {
         "Borders and fires": (True, over),
-        f"{main} by time step": (False, steps),
-        "Totals": (True, totals),
+        "Totals": (True, [replace(each, style=[*each.style, *aside]) for each in totals]),
+        f"{main} by time step": (True, steps),
         "Concentration": (True, [concentration]),
         "Tables": (True, tables),
         "Background": (True, under),
     }
     period = emissions.time_bounds[[0, -1], [0, 1]]
+    subject = str(emissions.attributes.get("sector", SECTORS["field"])).capitalize()
+    heading = ". ".join(filter(None, [f"{subject}: {main}, {when}", scene.caveat]))
     if frame.inset is not None:  # a project has no inset, so its view reaches that far
         frame = Frame(frame.projection, (frame.extent[0], frame.inset[1], *frame.extent[2:]))
-    write_project(folder / "strawgrid.qgz", groups, frame, period, emissions.timeline.unit)
+    write_project(folder / "strawgrid.qgz", groups, frame, period, emissions.timeline.unit, heading)
 
 
 def _raster(
@@ -147,7 +157,7 @@ def _steps(emissions: Emissions, scene: Scene, folder: Path) -> list[Layer]:
     classes = {}
     for name, by_step in samples.items():
         classes[name] = styles.classes(
-            np.concatenate([[0], *by_step.values()]), EMISSION, _INTENSITY
+            np.concatenate([[0], *by_step.values()]), EMISSION, f"{_INTENSITY} in the step"
         )
         style = styles.raster_style(classes[name], min(by_step, default=0) + 1)
         (folder / f"steps/{name}.qml").write_text(styles.qml(style), encoding="utf-8")
@@ -159,6 +169,7 @@ def _steps(emissions: Emissions, scene: Scene, folder: Path) -> list[Layer]:
             scene.grid.crs,
             [*styles.raster_style(classes[main], step + 1), styles.between_moments(*bounds[step])],
             shown=True,
+            explained=step == min(samples[main]),
         )
         for step in samples[main]
     ]
@@ -186,44 +197,3 @@ def _units(emissions: Emissions, units: gpd.GeoDataFrame, main: str, folder: Pat
     features[f"{main}_t_km2"] = features[f"{main}_t"] / features["area_km2"]
     package.add_table(folder / PACKAGE, "totals", features)
     return _graduated("totals", features, f"{main}_t_km2", f"{main} by polygon")
-
-
-def _reference(scene: Scene, folder: Path) -> tuple[list[Layer], list[Layer]]:
-    """The layers over the data, and those under it."""
-
-    def layer(name: str, table: str, geometry: str, style: list, shown: bool = True) -> Layer:
-        return Layer(name, PACKAGE, LONLAT, style, shown, table, geometry)
-
-    over, under = [layer("Borders", "regions", "Polygon", styles.border_style())], []
-    if len(scene.fires):
-        package.add_table(folder / PACKAGE, "fires", package.fire_features(scene))
-        dot = styles.plain_style(
-            "marker", name="circle", color="#222222", size="0.8", outline_style="no"
-        )
-        over.insert(
-            0,
-            layer(
-                "Fires used",
-                "fires",
-                "Point",
-                [*dot, styles.between_fields("date", "until")],
-                False,
-            ),
-        )
-    country, regions = scene.country, scene.regions
-    if country.holds(regions.geometry.to_numpy()):
-        stroke = styles.plain_style("line", line_color="#404040", line_width="0.4")
-        for name, line in country.national_map.lines.items():
-            table = name.lower().replace(" ", "_")
-            package.add_table(
-                folder / PACKAGE, table, gpd.GeoDataFrame(geometry=[line()], crs=LONLAT)
-            )
-            over.append(layer(name, table, "Line", stroke))
-        absent = country.divisions_without(regions)
-        if len(absent) and regions["region"].map(country.gazetteer.standard).notna().all():
-            package.add_table(folder / PACKAGE, "no_data", absent[["region", "geometry"]])
-            grey = styles.plain_style(
-                "fill", color="#d4d4d4", outline_color="#404040", outline_width="0.15"
-            )
-            under.append(layer("No data", "no_data", "Polygon", grey))
-    return over, under

@@ -11,7 +11,6 @@ import numpy as np
 from rasterio.features import rasterize
 
 from strawgrid.common.progress import progress
-from strawgrid.common.seasons import dates_of
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.steps import HOUR, Timeline
 from strawgrid.errors import InputError
@@ -26,6 +25,7 @@ from strawgrid.export.model_folder import (
     write_manifest,
 )
 from strawgrid.export.protocol import Request
+from strawgrid.export.reopened import emissions_in
 from strawgrid.geometry.grid import DECIMALS, Grid, centres
 from strawgrid.geometry.sphere import Floats, box_areas
 from strawgrid.readers.tables.delimited import TableSource
@@ -55,6 +55,7 @@ def write_hemco(
     layers
         `surface`, `pbl`, or fractions from the lowest layer up.
     """
+    emissions = emissions_in(emissions)
     return write_alone(
         Writer(Request(emissions.grid, mechanism=mechanism, layers=layers)), emissions, folder
     )
@@ -93,6 +94,7 @@ class Writer(ModelWriter):
 
         with new_netcdf(folder / DATA, "NETCDF4_CLASSIC") as file:
             _lay_out(file, stamps, centres(y), centres(x), counted.species)
+            file.setncatts({k: v for k, v in emissions.attributes.items() if k == "caveat"})
         # Unwritten slices would read as fill values, which HEMCO leaves out of its averages.
         idle = (*range(-first, 0), *range(len(seconds), len(stamps) - first))
         fields = chain(
@@ -111,7 +113,7 @@ def _slices(timeline: Timeline) -> tuple[str, np.ndarray, np.ndarray]:
     ends = np.array([timeline.period.start, timeline.period.end], dtype="datetime64[h]")
     months = ends.astype("datetime64[M]")
     if timeline.unit not in ("hour", "day") and (months == ends).all():
-        stamps = np.unique(dates_of(timeline.year).astype("datetime64[M]"))
+        stamps = np.unique(timeline.dates.astype("datetime64[M]"))
         return "month", np.arange(months[0], months[1] + 1), stamps
     unit = "hour" if timeline.unit == "hour" else "day"
     edges = np.arange(ends[0], ends[1] + HOUR, HOUR * (1 if unit == "hour" else 24))
@@ -134,7 +136,8 @@ def _padded(grid: Grid) -> tuple[Floats, Floats, tuple[slice, slice]]:
 def _write_mask(emissions: Emissions, path: Path) -> int:
     """1 in the regions, on GFED's grid. Returns a number that differs with the regions."""
     world = Grid.from_bounds((-180, -90, 180, 90), 0.25)
-    regions = emissions.regions[emissions.regions["region"].isin(emissions.mass_balance["region"])]
+    has_mass = emissions.regions["region"].isin(emissions.mass_balance["region"])
+    regions = emissions.regions[has_mass] if has_mass.any() else emissions.regions
     inside = rasterize(regions.geometry, world.shape, transform=world.transform).astype(np.float32)
     row, column = np.nonzero(inside)
     inside[row, column] = emissions.grid.cell_at(world.x[column], world.y[row]) >= 0

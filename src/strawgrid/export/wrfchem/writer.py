@@ -16,6 +16,7 @@ from strawgrid.errors import InputError, warn
 from strawgrid.export.layers import LayerSource, read_layers
 from strawgrid.export.model_folder import ModelWriter, as_variables, write_alone, write_manifest
 from strawgrid.export.protocol import Paths, Request
+from strawgrid.export.reopened import emissions_in
 from strawgrid.export.wrfchem.copies import add_into_copy, covered_period, read_originals
 from strawgrid.export.wrfchem.layout import (
     FIRE_SIZE_M2,
@@ -70,6 +71,7 @@ def write_wrfchem(
     no_colons
         Name the files with underscores for colons, as is always done on Windows.
     """
+    emissions = emissions_in(emissions)
     writer = Writer(
         Request(
             emissions.grid, (), mechanism, layers, wrfchemi, wrf_land_use, no_colons, wrffirechemi

@@ -1,6 +1,5 @@
 """The built-in sets of emission factors, and layering sets."""
 
-import os
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
@@ -22,12 +21,12 @@ from strawgrid.inventory.factors.table import (
     parse_factors,
 )
 from strawgrid.inventory.species_column import SPECIES, species_column
-from strawgrid.readers.tables.delimited import TableSource, read_table, source_label
+from strawgrid.readers.tables.delimited import TableSource, as_table, read_table, source_label
 
 FactorSource: TypeAlias = TableSource | Sequence[TableSource]
 
 _DATA = Path(__file__).with_name("data")
-DEFAULT_SET = "default"
+DEFAULT_SET, WORLD_SET = "default", "world"
 _NITROGEN = {"NOx", "NOx_as_NO", "NOx_as_NO2", "NO", "NO2"}
 STOVE_SETS = ("cao2008", "cui2015")
 
@@ -93,7 +92,7 @@ def read_factors(source: FactorSource = DEFAULT_SET) -> pd.DataFrame:
 
 def layers_of(source: FactorSource) -> list[TableSource]:
     layers: list[TableSource] = (
-        [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else list(source)
+        list(source) if isinstance(source, list | tuple) else [as_table(source, "factors")]
     )
     if isinstance(source, str) and not Path(source).exists():
         layers = [name.strip() for name in source.split(",")]
@@ -123,7 +122,11 @@ def factor_files(source: FactorSource) -> list[Path]:
     files: list[Path] = []
     for layer in layers_of(source):
         if is_set(layer):
-            names = ["li2017", *_PARTS_OF_DEFAULT] if layer == DEFAULT_SET else [str(layer)]
+            names = (
+                ["li2017", *_PARTS_OF_DEFAULT]
+                if layer in (DEFAULT_SET, WORLD_SET)
+                else [str(layer)]
+            )
             files += map(_file_of, names)
         elif not isinstance(layer, pd.DataFrame):
             files.append(Path(layer))
@@ -221,6 +224,8 @@ def _file_of(name: str) -> Path:
 def _built_in(name: str) -> pd.DataFrame:
     if name == DEFAULT_SET:
         return _default_set()
+    if name == WORLD_SET:
+        return _world_set()
     table = read_table(_file_of(name), SPECIES, "factors")
     species = species_column(table)
     if name == "li2017":
@@ -252,6 +257,18 @@ def _default_set() -> pd.DataFrame:
         for name, species in _PARTS_OF_DEFAULT.items()
     ]
     return pd.concat([li, coarse, *others])
+
+
+def _world_set() -> pd.DataFrame:
+    """What FINN lacks keeps the mean ratio to PM2.5 that it has in the measured crops."""
+    default, finn = _built_in(DEFAULT_SET), _built_in("finn25")
+    lacking = default[~default["species"].isin(default["species"][default["crop"] == OTHER])]
+    fine = default[default["species"] == "PM25"].set_index("crop")["factor"]
+    scale = finn.set_index("species")["factor"]["PM25"] / lacking["crop"].map(fine)
+    rest = lacking.assign(factor=lacking["factor"] * scale, sd=lacking["sd"] * scale)
+    rest = _mean_of_crops(rest[~rest["species"].isin(finn["species"])])
+    rest["source"] += ", as a share of the PM2.5 of FINN v2.5"
+    return pd.concat([default, finn[finn["species"].isin(lacking["species"])], rest])
 
 
 def _aged_aerosol(fang: pd.DataFrame) -> list[pd.DataFrame]:

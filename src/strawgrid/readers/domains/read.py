@@ -4,14 +4,16 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from affine import Affine
 from pyproj import CRS
 
-from strawgrid.errors import InputError
+from strawgrid.errors import InputError, warn
 from strawgrid.geometry.grid import Grid, check_cell_count
 from strawgrid.readers.domains import cmaq, geos_chem, wrf
 from strawgrid.readers.files.archives import starts_with
+from strawgrid.readers.files.memory import as_path
 from strawgrid.readers.files.netcdf import is_netcdf, open_netcdf
 from strawgrid.readers.files.text import read_text
 from strawgrid.readers.rasters import cf_axes
@@ -19,7 +21,7 @@ from strawgrid.readers.rasters.pixels import TIFF_MARKS, opened_raster
 
 
 def read_grid(
-    source: str | os.PathLike[str],
+    source: str | os.PathLike[str] | Grid | Any,
     *,
     domain: str | int | None = None,
     bounds: Sequence[float] | None = None,
@@ -30,7 +32,8 @@ def read_grid(
     ----------
     source
         A `namelist.wps`, `geo_em`, `wrfinput`, `GRIDDESC`, `GRIDCRO2D`, GeoTIFF or CF file, told
-        apart by content; or `geos-chem:` and `4x5`, `2x2.5`, `0.5x0.625` or `0.25x0.3125`.
+        apart by content; or `geos-chem:` and `4x5`, `2x2.5`, `0.5x0.625` or `0.25x0.3125`; or an
+        xarray or rasterio object.
     domain
         The number of a WRF nest, the name of a grid in GRIDDESC, or `asia` for GEOS-Chem's nest.
     bounds
@@ -41,6 +44,9 @@ def read_grid(
     >>> read_grid("geos-chem:0.5x0.625", domain="asia").shape
     (133, 145)
     """
+    if isinstance(source, Grid):
+        return source
+    source = as_path(source, "The grid")
     name = None if domain is None else str(domain).strip()
     prefix, _, resolution = str(source).partition(":")
     if prefix.lower() == geos_chem.PREFIX:
@@ -52,7 +58,7 @@ def read_grid(
             "as 0.25 or 0.5x0.625; or geos-chem:0.5x0.625; or a model's domain file."
         )
     if bounds is not None:
-        raise InputError(f"{path} fixes the whole grid, so --bounds has no effect. Leave it out.")
+        warn(f"{path} fixes the whole grid, so --bounds has no effect.")
     if is_netcdf(path):
         with open_netcdf(path) as file:
             if "MAP_PROJ" in file.ncattrs():
@@ -65,7 +71,7 @@ def read_grid(
     else:
         return cmaq.from_griddesc(text, path, name)
     if name is not None:
-        raise InputError(f"{path} holds one grid, so --domain has no effect. Leave it out.")
+        warn(f"{path} holds one grid, so --domain has no effect.")
     return grid
 
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
@@ -14,7 +14,7 @@ from shapely.errors import ShapelyError
 
 from strawgrid.common.account import understood
 from strawgrid.common.progress import progress
-from strawgrid.errors import InputError, listing, warn
+from strawgrid.errors import InputError, expected, listing, warn
 from strawgrid.readers.files.archives import is_archive, starts_with, unpacked
 from strawgrid.readers.files.paths import files_at
 from strawgrid.readers.files.text import read_text
@@ -56,7 +56,12 @@ def fire_files(path: str | os.PathLike[str]) -> list[Path]:
 def read_fires(source: FireSource, year: int) -> pd.DataFrame | CountTable:
     """Read detections, or count tables, from one source or many."""
     items: list[pd.DataFrame | Path] = []
-    for item in [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else source:
+    for item in (
+        source
+        if isinstance(source, Iterable) and not isinstance(source, str | pd.DataFrame)
+        else [source]
+    ):
+        expected("The fires", item, str, os.PathLike, pd.DataFrame, wanted="paths or DataFrames")
         items += [item] if isinstance(item, pd.DataFrame) else fire_files(item)
     if not items:
         raise InputError("--fires is an empty list. Name a file, or none.")

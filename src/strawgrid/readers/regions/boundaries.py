@@ -14,7 +14,7 @@ from shapely.affinity import translate
 
 from strawgrid.common.account import understood
 from strawgrid.common.names import fold
-from strawgrid.errors import InputError, listing, warn
+from strawgrid.errors import InputError, expected, listing, warn
 from strawgrid.geometry.grid import LONLAT
 from strawgrid.readers.files.vectors import in_lonlat, read_vector
 from strawgrid.readers.regions.gazetteer import PARENT, Gazetteer
@@ -37,7 +37,14 @@ class Boundaries:
 def read_boundaries(
     source: RegionSource, label: str = "the regions table", field: str | None = None
 ) -> Boundaries:
-    if not isinstance(source, gpd.GeoDataFrame):
+    if isinstance(source, gpd.GeoSeries):
+        source = source.rename_axis("region").to_frame("geometry")
+    if isinstance(source, gpd.GeoDataFrame):
+        source = (
+            source.reset_index() if source.index.name not in (None, *source.columns) else source
+        )
+    else:
+        expected("The regions", source, str, os.PathLike, wanted="a path or a GeoDataFrame")
         label, source = str(source), read_vector(Path(source), "boundaries", field)
     if source.empty:
         raise InputError(f"{label} holds no polygons. Give a file of boundaries.")

@@ -12,7 +12,7 @@ from strawgrid.errors import InputError, listing, warn
 from strawgrid.readers.files.paths import files_at
 from strawgrid.readers.regions.bureau import INDICATOR, is_export, joined_exports
 from strawgrid.readers.regions.gazetteer import PARENT, Gazetteer
-from strawgrid.readers.tables.delimited import TableSource, read_table
+from strawgrid.readers.tables.delimited import TableSource, as_table, read_table
 from strawgrid.readers.tables.headers import header_key
 from strawgrid.readers.tables.table import REMARKS, YEAR, Table
 
@@ -105,7 +105,7 @@ def _sums_of_provinces(table: Table, names: pd.Series, gazetteer: Gazetteer) -> 
 
 def _from_statistics(source: TableSource, what: str, gazetteer: Gazetteer) -> Table:
     """One table, from a DataFrame, a file, or the files of a folder."""
-    if isinstance(source, pd.DataFrame):
+    if isinstance(source := as_table(source, what), pd.DataFrame):
         return read_table(source, REGION, what)
     tables = [read_table(path, [*REGION, INDICATOR], what) for path in table_files(source)]
     if all(is_export(table) for table in tables):

@@ -13,7 +13,7 @@ import pandas as pd
 
 from strawgrid.common.account import understood
 from strawgrid.common.names import fold
-from strawgrid.errors import InputError, listing, warn
+from strawgrid.errors import InputError, expected, listing, warn
 from strawgrid.readers.files.archives import is_archive, starts_with, unpacked
 from strawgrid.readers.files.text import read_text
 from strawgrid.readers.tables.headers import header_key
@@ -45,7 +45,7 @@ def read_table(
     what
         What kind of table a DataFrame is, for messages; or its whole name, if `named`.
     """
-    if isinstance(source, pd.DataFrame):
+    if isinstance(source := as_table(source, what), pd.DataFrame):
         return _from_frame(source, what if named else source_label(source, what))
     path = Path(source)
     if is_archive(path):
@@ -58,6 +58,22 @@ def read_table(
     if is_workbook(path):
         return _from_workbook(path, key_column)
     return _from_text(path, key_column)
+
+
+def as_table(source: object, what: str) -> TableSource:
+    """A Series is a table of one column, by its index. Shapes are no part of a table."""
+    if isinstance(source, pd.Series):
+        names = [name or "region" for name in source.index.names]
+        usual = {"burning rates": "burning_rate", "scale": "factor"}.get(what, "value")
+        return source.rename_axis(names).to_frame(
+            usual if source.name in (None, 0) else source.name
+        )
+    if isinstance(source, pd.DataFrame):
+        shapes = [name for name, kind in source.dtypes.items() if str(kind) == "geometry"]
+        return pd.DataFrame(source.drop(columns=shapes)) if shapes else source
+    return expected(
+        f"The {what} table", source, str, os.PathLike, wanted="a path, a DataFrame or a Series"
+    )
 
 
 def _from_text(path: Path, key_column: Sequence[str]) -> Table:
@@ -171,4 +187,4 @@ def source_label(source: object, what: str) -> str:
     """What to call an input in a message. None stands for the built-in one."""
     if source is None:
         return f"the built-in {what} table"
-    return f"the {what} table" if isinstance(source, pd.DataFrame) else str(source)
+    return f"the {what} table" if isinstance(source, pd.DataFrame | pd.Series) else str(source)

@@ -32,6 +32,7 @@ def read_diurnal(source: DiurnalSource) -> Floats:
             f"--diurnal cannot be {source!r}{suggestion(Path(source).name, DIURNAL_PROFILES)}. "
             f"Give a file, or one of {', '.join(DIURNAL_PROFILES)}."
         )
+    source = source.sort_index().tolist() if isinstance(source, pd.Series) else source
     if isinstance(source, Sequence | np.ndarray) and not isinstance(source, str):
         source = pd.DataFrame({"hour": range(len(source)), "fraction": source})
     table = read_table(source, _HOUR, "diurnal profile")

@@ -18,7 +18,7 @@ from strawgrid.common.units import (
     kilograms_per,
     share_per,
 )
-from strawgrid.errors import InputError, listing, warn
+from strawgrid.errors import InputError, NoFigures, listing, warn
 from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.tables.headers import (
     header_key,
@@ -270,7 +270,7 @@ class Table:
         )
         years = self.with_column(column, firsts).numbers(column, whole=True).astype(int)
         if year not in years:
-            raise InputError(
+            raise NoFigures(
                 f"{self.source} has no rows for {year}, only for {listing(np.unique(years))}. "
                 "Set --year to one of those, or give a table for that year."
             )

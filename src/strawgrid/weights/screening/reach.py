@@ -45,4 +45,9 @@ def shares_in_country(regions: gpd.GeoDataFrame, country: Country) -> np.ndarray
     """The share of each region that the country's own data reach, as its mask shows."""
     if country.are_built_in(regions):
         return np.ones(len(regions))
-    return reached_shares(regions, built_in_mask(country))
+    if country.mask is not None:
+        return reached_shares(regions, built_in_mask(country))
+    # The built-in borders are coarse.
+    land = shapely.union_all(country.divisions().geometry.to_numpy()).buffer(0.1, quad_segs=2)
+    shapes = regions.geometry.to_numpy()
+    return shapely.area(shapely.intersection(shapes, land)) / shapely.area(shapes)

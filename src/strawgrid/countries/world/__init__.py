@@ -1,0 +1,5 @@
+"""Every other country, from figures that cover the world."""
+
+from pathlib import Path
+
+DATA = Path(__file__).with_name("data")

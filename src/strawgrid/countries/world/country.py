@@ -1,0 +1,100 @@
+"""A country as a value, from its row in the table of countries."""
+
+import unicodedata
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from strawgrid.common.names import fold
+from strawgrid.common.packaged import top_level
+from strawgrid.countries import DEFAULT_YEAR
+from strawgrid.countries.country import Country, NationalFigures
+from strawgrid.countries.fire_summaries import FireSummaries
+from strawgrid.countries.world import DATA
+from strawgrid.countries.world.provinces import (
+    PROVINCES,
+    countries_near,
+    gazetteer_of,
+    provinces_of,
+)
+from strawgrid.errors import InputError
+from strawgrid.geometry.footprint import narrowest_bounds
+
+_PRODUCTION, _PARAMETERS, _TABLE = (
+    DATA / name for name in ("production.csv.gz", "crop_parameters.csv", "countries.csv")
+)
+_FAO_SHARE = 0.1
+_OTHER_SHARES = {"IND": {"Jain": 0.159}}  # Jain, Bhatia and Pathak 2014
+_STATES = {"IND": DATA / "india_states.csv.gz"}
+_SEASONS = {"IND": {"rabi": "rabi (Mar-Jun)", "kharif": "kharif (Sep-Dec)"}}
+_CITATIONS = {
+    _PRODUCTION: "Production: FAOSTAT, domain QCL. Rice is paddy, and cotton is seed cotton.",
+    _PARAMETERS: "Residues: IPCC 2019 Refinement, vol. 4, tables 11.1a and 2.6, and for "
+    "sugarcane the 2006 Guidelines, table 2.4; read at second hand.",
+    _TABLE: "Burnt shares: FAOSTAT's 10 %, which is no observation; Smerald, Rahimi and Scheer "
+    "2023, doi:10.35097/989, a model's result; and for India, Jain, Bhatia and Pathak 2014, "
+    "doi:10.4209/aaqr.2013.01.0031.",
+    _STATES["IND"]: "States' shares of the crops: Directorate of Economics and Statistics, India.",
+    PROVINCES: "Boundaries: Natural Earth, which shows de facto borders.",
+}
+
+
+@cache
+def listed_countries() -> dict[str, Any]:
+    """Each one's row, by every name and code that it has."""
+    rows = list(pd.read_csv(_TABLE, comment="#", dtype=str, keep_default_na=False).itertuples())
+    names = ((row, [row.name, row.iso3, row.iso2, *row.other_names.split("|")]) for row in rows)
+    return {country_key(name): row for row, own in names for name in own if name}
+
+
+def country_key(name: str) -> str:
+    return "".join(filter(str.isalnum, fold(unicodedata.normalize("NFKD", name)))).removeprefix(
+        "the"
+    )
+
+
+def mean_fires(iso3: str, years: tuple[int, ...]) -> FireSummaries:
+    return FireSummaries.in_folder(top_level("firecounts/world") / iso3, years, is_mean=True)
+
+
+@cache
+def world_country(name: str) -> Country:
+    row = listed_countries()[country_key(name)]
+    if row.followed_by:
+        raise InputError(
+            f"{row.name} no longer exists, and has no provinces. Use {row.followed_by}."
+        )
+    divisions = provinces_of(row.iso3).drop(columns="other_names").assign(zone=row.name)
+    years = pd.read_csv(top_level("firecounts/world") / "years.csv", index_col="iso3")["years"].get(
+        row.iso3
+    )
+    fires = None if years is None else mean_fires(row.iso3, tuple(map(int, years.split())))
+    shares = {"FAO": _FAO_SHARE} | (
+        {"Smerald": float(row.smerald_share)} if row.smerald_share else {}
+    )
+    return Country(
+        name=row.name,
+        year=DEFAULT_YEAR,
+        gazetteer=gazetteer_of(row.iso3),
+        zones=dict.fromkeys(divisions["region"], row.name),
+        divisions=divisions.copy,
+        neighbours=countries_near,
+        bounds=narrowest_bounds(divisions),
+        reach=tuple(divisions.total_bounds + [-3, -3, 3, 3]),  # noqa: RUF005
+        names_file=PROVINCES,
+        production=_PRODUCTION,
+        burning_rates=_TABLE,
+        crop_parameters=_PARAMETERS,
+        fires=fires,
+        citations=_CITATIONS
+        | ({fires.cells: "Fires: MODIS detections from NASA FIRMS."} if fires else {}),
+        national=NationalFigures(
+            row.m49,
+            frozenset(key for key, other in listed_countries().items() if other.name == row.name),
+            shares | _OTHER_SHARES.get(row.iso3, {}),
+            float(row.sugarcane_t_ha) if row.sugarcane_t_ha else None,
+            _STATES.get(row.iso3),
+            _SEASONS.get(row.iso3, {}),
+        ),
+    )

@@ -1,0 +1,1 @@
+"""Other gridded inventories, as they come."""

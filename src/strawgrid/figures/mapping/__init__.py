@@ -1,0 +1,1 @@
+"""Maps: their frames, what lies under them, their keys and their layout."""

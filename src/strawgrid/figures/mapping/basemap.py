@@ -1,0 +1,266 @@
+"""What lies under and over a map's data. It is prepared once and drawn in many panels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path as FilePath
+from typing import Any, Self
+
+import frykit.shp
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.path import Path
+
+from strawgrid.common.sharing import shared
+from strawgrid.countries.country import Country
+from strawgrid.errors import InputError
+from strawgrid.figures.mapping.frame import Frame, as_path
+from strawgrid.figures.mapping.marks import draw_names, draw_points, read_points
+from strawgrid.figures.scene import with_local_names
+from strawgrid.figures.style import Style
+from strawgrid.geometry.footprint import footprint, narrowest_bounds
+from strawgrid.geometry.grid import Bounds, Grid
+from strawgrid.readers.regions.boundaries import read_shapes
+from strawgrid.readers.regions.gazetteer import Gazetteer
+
+NO_DATA: dict[str, Any] = {"facecolor": "#d4d4d4", "edgecolor": "#7a7a7a", "hatch": "//////"}
+
+_SEA, _NEIGHBOUR, _BORDER = "#eaf2f8", "#e3e3e3", "#262626"
+_MUTED, _INSET_WIDTH = "#efefef", 0.15
+
+
+@dataclass(frozen=True)
+class Layers:
+    """Paths in one frame. `regions` has one for each region, and `ground` is them all."""
+
+    frame: Frame
+    land: list[Path]
+    absent: list[Path]
+    muted: list[Path]
+    regions: list[Path]
+    ground: list[Path]
+    beyond_grid: list[Path]
+    lines: list[Path]
+
+
+# Adds the data to a map or its inset, whose width in inches it is told.
+Paint = Callable[[Axes, Layers, float], None]
+
+
+class Basemap:
+    def __init__(
+        self,
+        regions: gpd.GeoDataFrame,
+        grid: Grid,
+        style: Style,
+        country: Country,
+        neighbours: gpd.GeoDataFrame | None = None,
+    ) -> None:
+        """`neighbours` are the regions that a study area leaves out."""
+        self.style, self.neighbours = style, regions[:0] if neighbours is None else neighbours
+        self.points = None if style.points is None else read_points(style.points)
+        self.regions, self.grid, self.country = regions, grid, country
+        self.at_home = country.holds(regions.geometry.to_numpy())
+        self.absent = country.divisions_without(pd.concat([regions, self.neighbours]))[
+            : None if self.at_home else 0
+        ]
+        self.covered = footprint(grid)
+        self.overlay = [] if style.overlay is None else list(read_shapes(FilePath(style.overlay)))
+        shapes = regions.geometry.to_numpy()
+        shapely.prepare(self.covered)
+        cut = shapes[~shapely.covers(self.covered, shapely.envelope(shapes))]
+        beyond = shapely.difference(cut, self.covered)
+        self.beyond_grid = beyond[shapely.area(beyond) > 1e-6]
+        main = regions if neighbours is None and country.national_map else _main_parts(regions)
+        zoom = None if style.zoom is None else _zoom_bounds(style.zoom, regions, country.gazetteer)
+        self.region_frame = self._frame(zoom or narrowest_bounds(main), zoom is not None)
+        self.grid_frame = self.region_frame
+        if zoom is None and not grid.is_lonlat:
+            self.grid_frame = Frame.of_grid(grid)
+        elif zoom is None:
+            boxes = shapely.intersection(
+                shapely.envelope(shapely.get_parts(main.geometry.to_numpy())), self.covered
+            )
+            if (shapely.area(boxes) > 0).any():
+                inside = gpd.GeoDataFrame(geometry=boxes[shapely.area(boxes) > 0])
+                self.grid_frame = self._frame(narrowest_bounds(inside), False)
+        self.layers = cache(self._layers)
+
+    @classmethod
+    def of(
+        cls,
+        regions: gpd.GeoDataFrame,
+        grid: Grid,
+        style: Style,
+        country: Country,
+        neighbours: gpd.GeoDataFrame | None,
+    ) -> Self:
+        """The years of one job have the same, unless their regions differ."""
+        return shared(
+            lambda: ("basemap", grid, tuple(regions["region"])),
+            lambda: cls(regions, grid, style, country, neighbours),
+        )
+
+    def draw_on_projection(self, axes: Axes, frame: Frame, inches: float, paint: Paint) -> None:
+        """On the user's own map, which has its own land, sea and ticks."""
+        layers = self.layers(frame, frame.width / inches / self.style.dpi)
+        paint(axes, layers, inches)
+        add_paths(
+            axes,
+            layers.ground + layers.lines,
+            5,
+            facecolor="none",
+            edgecolor=_BORDER,
+            linewidth=0.4,
+        )
+        self._mark(axes, frame, inches)
+        axes.set(xlim=frame.extent[::2], ylim=frame.extent[1::2])
+
+    def _mark(self, axes: Axes, frame: Frame, inches: float) -> None:
+        if self.points is not None:
+            draw_points(axes, frame, self.points)
+        if self.style.labels or (self.style.labels is None and len(self.neighbours)):
+            rows = with_local_names(pd.concat([self.regions, self.neighbours]))
+            local = rows["region"].map(
+                with_local_names(self.country.divisions()).set_index("region")["local_name"]
+            )
+            is_local = self.style.language == "zh" and self.at_home
+            names = local.where(is_local & (local.fillna("") >= "\u4e00"), rows["region"])
+            draw_names(
+                axes, frame, inches, list(names), rows.geometry.to_numpy(), len(self.regions)
+            )
+
+    def draw(self, axes: Axes, frame: Frame, inches: float, paint: Paint, *, gridded: bool) -> None:
+        panels = [(axes, frame, inches)]
+        if frame.inset is not None:
+            inset = Frame(frame.projection, frame.inset)
+            box = (
+                1 - _INSET_WIDTH,
+                0,
+                _INSET_WIDTH,
+                _INSET_WIDTH * inset.aspect / frame.aspect,
+            )
+            panels.append((axes.inset_axes(box, zorder=8), inset, inches * _INSET_WIDTH))
+        thin = min(1, inches / 5) ** 0.5
+        for panel, view, width in panels:
+            # Detail comes in powers of two, so that panels of like size share their paths.
+            layers = self.layers(
+                view, 2 ** np.ceil(np.log2(view.width / width / min(self.style.dpi, 600)))
+            )
+            panel.set(
+                xlim=view.extent[::2],
+                ylim=view.extent[1::2],
+                aspect="equal",
+                xticks=[],
+                yticks=[],
+                facecolor=_SEA,
+            )
+            for spine in panel.spines.values():
+                spine.set(linewidth=0.6 * thin, zorder=10)
+            add_paths(
+                panel,
+                layers.land,
+                1,
+                facecolor=_NEIGHBOUR,
+                edgecolor="#b8b8b8",
+                linewidth=0.25 * thin,
+            )
+            add_paths(panel, layers.absent, 2, linewidth=0, **NO_DATA)
+            add_paths(
+                panel, layers.muted, 2, facecolor=_MUTED, edgecolor="#9a9a9a", linewidth=0.3 * thin
+            )
+            add_paths(panel, layers.ground, 2, facecolor="white", linewidth=0)
+            paint(panel, layers, width)
+            if gridded:
+                add_paths(panel, layers.beyond_grid, 3, linewidth=0, **NO_DATA)
+            add_paths(
+                panel,
+                layers.ground + layers.absent,
+                5,
+                facecolor="none",
+                edgecolor=_BORDER,
+                linewidth=0.3 * thin,
+            )
+            add_paths(
+                panel, layers.lines, 5, facecolor="none", edgecolor=_BORDER, linewidth=0.7 * thin
+            )
+        self._mark(axes, frame, inches)
+        if gridded and not self.grid.is_lonlat:
+            edge = frame.projected([shapely.boundary(self.covered)], frame.width / 1e4)[0]
+            outline = shapely.box(*self.grid.bounds) if frame == Frame.of_grid(self.grid) else edge
+            add_paths(
+                axes,
+                [as_path(outline)],
+                5,
+                facecolor="none",
+                edgecolor="#0072b2",
+                linewidth=0.8 * thin,
+            )
+
+    def _frame(self, bounds: Bounds, is_zoom: bool) -> Frame:
+        west, south, east, north = bounds
+        whole = self.country.national_map
+        wide, tall = whole.least_degrees if whole else (0, 0)
+        if whole and self.at_home and east - west > wide and north - south > tall and not is_zoom:
+            return Frame(whole.projection, whole.extent, whole.inset)
+        return Frame.fitted(bounds)
+
+    def _layers(self, frame: Frame, detail: float) -> Layers:
+        def paths(shapes: Any) -> list[Path]:
+            return [as_path(shape) for shape in frame.projected(shapes, detail)]
+
+        def joined(shapes: Any) -> list[Path]:
+            """As one path, which is far quicker to draw and to save."""
+            return [Path.make_compound_path(*paths(shapes))] if len(shapes) else []
+
+        regions = paths(self.regions.geometry.to_numpy())
+        # Outside the country only the coast is drawn, which leaves disputed borders to the user.
+        land = (
+            self.country.neighbours(frame.lonlat_bounds)
+            if self.at_home
+            else [frykit.shp.get_land()]
+        )
+        lines = [*(line() for line in self.country.lines.values() if self.at_home), *self.overlay]
+        ground = [Path.make_compound_path(*regions)]
+        return Layers(
+            frame,
+            joined(land),
+            joined(self.absent.geometry.to_numpy()),
+            joined(self.neighbours.geometry.to_numpy()),
+            regions,
+            ground,
+            joined(self.beyond_grid),
+            joined(lines),
+        )
+
+
+def add_paths(axes: Axes, paths: list[Path], zorder: int, **style: Any) -> PathCollection:
+    collection = PathCollection(paths, zorder=zorder, joinstyle="round", **style)
+    axes.add_collection(collection, autolim=False)
+    return collection
+
+
+def _zoom_bounds(zoom: Any, regions: gpd.GeoDataFrame, gazetteer: Gazetteer) -> Bounds:
+    items = [item.strip() for item in zoom.split(",")] if isinstance(zoom, str) else list(zoom)
+    try:
+        west, south, east, north = (float(item) for item in items)
+    except ValueError:
+        cure = "Name regions of the run, or give west,south,east,north."
+        names = gazetteer.match(
+            items, regions["region"], source="--zoom", target="the run", cure=cure
+        )
+        return narrowest_bounds(_main_parts(regions[regions["region"].isin(list(names.values()))]))
+    if not (-90 <= south < north <= 90 and west < east <= west + 360):
+        raise InputError(f"--zoom cannot be {zoom}. Give west,south,east,north in degrees.")
+    return west, south, east, north
+
+
+def _main_parts(regions: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Without far islets, which would shrink the rest to a corner."""
+    parts = regions.explode()
+    area = shapely.area(parts.geometry.to_numpy())
+    return parts[area >= 0.02 * parts.assign(size=area).groupby("region")["size"].transform("max")]

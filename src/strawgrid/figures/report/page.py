@@ -1,0 +1,277 @@
+"""The page and its sections."""
+
+import base64
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import pandas as pd
+
+from strawgrid.common.account import Account, in_memory
+from strawgrid.common.choices import SECTORS
+from strawgrid.emissions.emissions import Emissions
+from strawgrid.errors import Note, listing
+from strawgrid.figures import words
+from strawgrid.figures.report.explorer import explorer_of, explorer_of_years
+from strawgrid.figures.report.methods import methods
+from strawgrid.figures.report.phrases import phrase
+from strawgrid.figures.scene import Scene
+from strawgrid.version import __version__
+from strawgrid.weights.screening.filters import FILTERS
+
+_CAPTIONS = {
+    "emissions": "Emission intensity over the period.",
+    "seasons": "Emission intensity by season.",
+    "months": "Emission intensity by month.",
+    "regions": "Each region's emission by season.",
+    "scenarios": "Each region's emission under each scenario of burning rates.",
+    "concentration": "Box-model concentration in each cell on a fire day: a screening figure.",
+    "concentration_regions": "Box-model concentration in each region by season.",
+    "concentration_scenarios": "Box-model concentration in each region under each scenario.",
+    "fires": "The fires that were used, over the cropland.",
+    "straw": "Dry straw by crop and season, before any is burnt.",
+    "composition": "What each crop's fine particles are made of.",
+    "range": "The range of each region's total, on the grid. It leaves out the error of placement.",
+    "daily": "Each day's emission on the grid.",
+    "trend": "Each year's emission.",
+    "years": "Emission intensity of each year, on one scale.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """What the report of one run and that of several years share. `scene` is the first year's."""
+
+    scene: Scene
+    language: str
+    period: str
+    pictures: Mapping[str, bytes]
+    settings: Mapping[str, Any]
+    ledger: pd.DataFrame
+    sources: list[str]
+    messages: list[str]
+
+    def say(self, text: str, *values: object) -> str:
+        return phrase(self.language, text, *values)
+
+    def write(self, path: Path, explorer: dict[str, Any] | None, own: Mapping[str, str]) -> None:
+        """`own` are further sections, by their headings."""
+        scene, say = self.scene, self.say
+        figures = [_figure(jpeg, say(_CAPTIONS[name])) for name, jpeg in self.pictures.items()]
+        notes = [text for text in self.messages if isinstance(text, Note)]
+        warnings = [text for text in self.messages if text not in notes] or [say("None.")]
+        given = {
+            name: _setting(value) for name, value in self.settings.items() if value is not None
+        }
+        paragraph = methods(scene, self.settings, self.ledger, self.period, self.language)
+        sections = {
+            "Explore": explorer and self._explorer(explorer),
+            "Warnings": _quiet(say("The messages are in English.")) * (self.language != "en")
+            + _list(warnings, "warnings")
+            + _list(notes, "notes"),
+            **own,
+            "Figures": "\n".join(figures[1:]),
+            "Methods": f"<p>{escape(paragraph)}</p>",
+            "Sources to cite": _list(self.sources),
+            "Settings": _table(
+                pd.Series(given, name=say("Value")).to_frame(), "settings", say("Setting")
+            ),
+        }
+        parts = [
+            (f"part-{name.lower().replace(' ', '-')}", say(name), body)
+            for name, body in sections.items()
+            if body
+        ]
+        links = "".join(f'<a href="#{key}">{heading}</a>' for key, heading, _ in parts)
+        totals = self.ledger.groupby("species", sort=False)["gridded_kg"].sum().head(12)
+        tiles = "".join(
+            f"<div>{escape(words.formula(name))}<b>{words.mass(kg)}</b></div>"
+            for name, kg in totals.items()
+        )
+        place = (
+            scene.country.name
+            if scene.country.holds(scene.regions.geometry.to_numpy()) and self.language == "en"
+            else ""
+        )
+        place = listing(scene.regions["region"], 3) if scene.neighbours is not None else place
+        subject = say(SECTORS[self.settings["sector"].casefold()].capitalize())
+        template, script = (
+            Path(__file__).with_suffix(kind).read_text(encoding="utf-8")
+            for kind in (".html", ".js")
+        )
+        page = Template(template).substitute(
+            language=self.language,
+            title=escape(", ".join(filter(None, [subject, place, self.period]))),
+            subtitle=escape(
+                say(
+                    "Scenario {}; regions: {}; {} × {} cells. The totals are those on the grid "
+                    "and in "
+                    "the period. Made by strawgrid {}.",
+                    scene.scenario,
+                    len(scene.regions),
+                    *scene.grid.shape[::-1],
+                    __version__,
+                )
+                + f" {words.say(self.language, scene.caveat)}." * bool(scene.caveat)
+            ),
+            contents=f'<nav aria-label="{say("Contents")}">{links}</nav>',
+            opening=f'<div class="tiles">{tiles}</div>{"".join(figures[:1])}',
+            sections="\n".join(
+                f'<h2 id="{key}">{heading}</h2>\n{body}' for key, heading, body in parts
+            ),
+            script=script,
+        )
+        path.write_text(page, encoding="utf-8", errors="xmlcharrefreplace")
+
+    def _explorer(self, data: dict[str, Any]) -> str:
+        say, hint = self.say, self.say("Point at the map, or tap it, to read a value.")
+        # So that no name can end the script's element.
+        text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+        return (
+            f'<div class="explorer" data-whole="{say("Whole period")}" data-cell="{say("Cell")}">'
+            f'<div class="controls"><label>{say("Species")} <select></select></label>'
+            f'<label class="time">{say("Step")} <input type="range" min="0" value="0"></label>'
+            '<output></output></div><canvas></canvas><div class="key"></div>'
+            f'<p class="reading" aria-live="polite">{hint}</p>'
+            + _quiet(say("Cells are merged to keep the page small.")) * data["merged"]
+            + f'<script type="application/json">{text}</script></div>'
+        )
+
+
+def write_report(path: Path, page: Page, emissions: Emissions, account: Account) -> None:
+    say = page.say
+    ledger = page.ledger.groupby("species", sort=False).sum(numeric_only=True).filter(like="_kg")
+    size, unit = words.mass_unit(ledger["input_kg"].median())
+    headings = {
+        name: f"{say(name[:-3].replace('_', ' ').capitalize())} ({unit})" for name in ledger
+    }
+    whose = (
+        "Of the whole year and whole regions."
+        + " A count table was filtered when it was made." * emissions.weights.from_counts
+    )
+    sections = {
+        "Regions": _quiet(
+            say(
+                "Masses are those on the grid and in the period. Concentrations are box-model "
+                "screening figures for a fire day, over whole regions and seasons. Choose a "
+                "heading "
+                "to sort."
+            )
+        )
+        + _table(_regions(page.scene, page.language), "regions", say("Region"), sortable=True),
+        "Mass balance": _table(
+            (ledger / size).rename(index=words.formula, columns=headings), "ledger", say("Species")
+        ),
+        "Fires": _table(_fires(emissions.fire_tally, say), "fires", say("Fires"))
+        + _quiet(say(whose)),
+        "How the inputs were read": "".join(
+            f"<h3>{escape(source)}</h3>"
+            + _list(f"{name.capitalize()}: {fact}" for name, fact in facts.items())
+            for source, facts in account.items()
+        ),
+    }
+    page.write(path, explorer_of(page.scene, emissions, page.language), sections)
+
+
+def write_years_report(path: Path, page: Page, scenes: Sequence[Scene]) -> None:
+    main = page.scene.main_species
+    by_year = pd.DataFrame({str(s.year): s.gridded[s.species[:12]].sum() for s in scenes}).T
+    by_region = pd.DataFrame(
+        {str(s.year): s.gridded.groupby("region")[main].sum() for s in scenes}
+    ).fillna(0.0)
+    size, unit = words.mass_unit(by_year[main].max() / 10)
+    links = " ".join(f'<a href="{s.year}/report.html">{s.year}</a>' for s in scenes)
+    sections = {
+        "Years": _table(
+            (by_year / size).rename(columns=lambda name: f"{words.formula(name)} ({unit})"),
+            "years",
+            page.say("Year"),
+        )
+        + f"<p>{page.say('Report')}: {links}</p>",
+        "Regions": _quiet(f"{words.formula(main)} ({unit})")
+        + _table(by_region / size, "regions", page.say("Region"), sortable=True),
+    }
+    page.write(
+        path,
+        explorer_of_years(scenes, page.language) if "years" in page.pictures else None,
+        sections,
+    )
+
+
+def _setting(value: object) -> str:
+    items = value if isinstance(value, list | tuple) else [value]
+    return ", ".join(
+        str(item) if isinstance(item, str | int | float) else in_memory(item) for item in items
+    )
+
+
+def _quiet(text: str) -> str:
+    return f'<p class="quiet">{escape(text)}</p>'
+
+
+def _figure(jpeg: bytes, caption: str) -> str:
+    url = f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"
+    image = f'<img src="{url}" alt="{escape(caption)}">'
+    return f"<figure>{image}<figcaption>{escape(caption)}</figcaption></figure>"
+
+
+def _regions(scene: Scene, language: str) -> pd.DataFrame:
+    main = scene.main_species
+    name, kg = words.formula(main), scene.by_region(main, "emission", "season")
+    total = kg.sum(axis=1)
+    size, unit = words.mass_unit(total.max())
+    columns = {f"{name} ({unit})": total / size}
+    columns[f"{name} (t km⁻²)"] = total / 1e3 / scene.totals.groupby("region")["area_km2"].first()
+    if 1 < kg.shape[1] <= 3:
+        columns |= {
+            f"{words.say(language, season.capitalize())} ({unit})": kg[season] / size
+            for season in kg
+        }
+    by_season = scene.by_region(main, "concentration", "season")
+    columns |= {
+        f"{words.say(language, season.capitalize())} (µg m⁻³)": by_season[season]
+        for season in by_season
+    }
+    table = pd.DataFrame(columns).loc[total.sort_values(ascending=False).index]
+    local = scene.regions.set_index("region")["local_name"]
+    return table.rename(index=local[local >= "\u4e00"]) if language == "zh" else table
+
+
+def _fires(tally: dict, say: Callable[..., str]) -> pd.DataFrame:
+    dropped = {
+        say("Dropped: {}", say(text)): tally["dropped"][key] for key, text in FILTERS.items()
+    }
+    counts = pd.Series({say("Read"): tally["read"], **dropped, say("Used"): tally["used"]})
+    return counts.round().astype(int).to_frame(say("Number"))
+
+
+def _list(items: Iterable[str], kind: str = "") -> str:
+    return f'<ul class="{kind}">' + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
+
+
+def _table(table: pd.DataFrame, key: str, first: str, sortable: bool = False) -> str:
+    def heading(text: str, is_number: bool) -> str:
+        text = re.sub(r" (?=[^(]*\))", "\N{NO-BREAK SPACE}", text)  # a unit stays in one piece
+        inner = f"<button>{escape(text)}</button>" if sortable else escape(text)
+        return f'<th class="number">{inner}</th>' if is_number else f"<th>{inner}</th>"
+
+    def cell(value: object) -> str:
+        if not isinstance(value, int | float):
+            return f"<td>{escape(str(value))}</td>"
+        places = 0 if isinstance(value, int) or not value else 1 if abs(value) >= 10 else 2
+        text = f"{value:.2g}" if 0 < abs(value) < 0.1 else f"{value:,.{places}f}"
+        return f'<td class="number" data-value="{value}">{text}</td>'
+
+    head = heading(first, False) + "".join(
+        heading(str(name), table[name].dtype.kind in "if") for name in table
+    )
+    body = "\n".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in table.itertuples())
+    return (
+        f'<div class="scroll"><table id="{key}"><thead><tr>{head}</tr></thead>'
+        + f"<tbody>\n{body}\n</tbody></table></div>"
+    )

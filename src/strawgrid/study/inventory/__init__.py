@@ -1,0 +1,1 @@
+"""From settings to a study: its totals, and the regions that they belong to."""

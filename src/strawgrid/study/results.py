@@ -1,0 +1,145 @@
+"""A finished run, in memory or opened from its folder."""
+
+import os
+from dataclasses import dataclass, field, replace
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from strawgrid.emissions.emissions import Emissions
+from strawgrid.emissions.saved import SavedEmissions
+from strawgrid.emissions.series import series_table
+from strawgrid.errors import InputError, listing
+from strawgrid.figures.scene import Scene
+from strawgrid.figures.scene_file import SCENE_FILE, read_scene
+from strawgrid.inventory.columns import INVENTORY_COLUMNS
+from strawgrid.storage.folder import TREND, folder_of, read_record
+from strawgrid.storage.tables import read_result_table
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """What `run` and `open_run` return. It goes wherever emissions are taken.
+
+    Attributes
+    ----------
+    out
+        The results folder.
+    inventory, concentration
+        As from `build_inventory` and `box_concentration`.
+    emissions
+        As from `allocate`, or read from the file. None where only the inventory was asked for, and
+        for several years.
+    record
+        The content of `run.json`.
+    """
+
+    out: Path
+    inventory: pd.DataFrame = field(repr=False)
+    concentration: pd.DataFrame = field(repr=False)
+    emissions: Emissions | SavedEmissions | None
+    record: dict[str, Any] = field(repr=False)
+    scene: Scene | None = field(default=None, repr=False)
+
+    @property
+    def mass_balance(self) -> pd.DataFrame:
+        """For each region, season and species: the input in kg, and where it went."""
+        return self._table("mass_balance.csv")
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """The gridded kg of each region, step and species."""
+        rows = (
+            series_table(self.emissions)
+            if isinstance(self.emissions, Emissions)
+            else self._table("series.csv")
+        )
+        return rows.assign(start=pd.to_datetime(rows["start"]), end=pd.to_datetime(rows["end"]))
+
+    @property
+    def trend(self) -> pd.DataFrame:
+        """Of several years: the gridded kg of each year, region and species."""
+        return read_result_table(self.out / TREND)
+
+    @property
+    def years(self) -> dict[int, "Results"]:
+        """Of several years: each one's run."""
+        return {year: open_run(self.out / str(year)) for year in self.record.get("years", [])}
+
+    def to_xarray(self, *, lazy: bool = False) -> "xr.Dataset":
+        """As `Emissions.to_xarray`. Several years follow one another in time."""
+        if self.emissions is not None:
+            return self.emissions.to_xarray(lazy=lazy)
+        if years := self.years:
+            import xarray as xr
+
+            return xr.concat(
+                [each.to_xarray(lazy=lazy) for each in years.values()],
+                "time",
+                coords="minimal",
+                compat="override",
+                data_vars="all",
+            )
+        raise InputError(f"{self.out} has no emissions.nc. Run again with cf in --write.")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        if years := self.record.get("years"):
+            tables = (read_result_table(self.out / str(y) / name).assign(year=y) for y in years)
+            return pd.concat(tables, ignore_index=True)
+        if name == "mass_balance.csv" and self.emissions is not None:
+            return self.emissions.mass_balance
+        return read_result_table(self.out / name)
+
+    def _repr_html_(self) -> str:
+        settings, years = self.record["settings"], self.inventory["year"].unique()
+        title = f"{listing(years)}, scenario {settings['scenario']}, in {self.out}"
+        totals = self.inventory.pivot_table("mass_kg", "year", "species", "sum", sort=False) / 1e6
+        said = [*self.record["warnings"], *self.record.get("notes", [])]
+        return (
+            f"<b>{escape(title)}</b><br>Inventory of {self.inventory['region'].nunique()} "
+            f"regions, in Gg"
+            + totals.to_html(float_format="{:,.4g}".format, max_cols=12)
+            + "".join(f"<small>{escape(text)}</small><br>" for text in said)
+        )
+
+
+def open_run(folder: str | os.PathLike[str]) -> Results:
+    """Open the results folder of a run of one year or of several, from any release.
+
+    Examples
+    --------
+    >>> run = sg.open_run(example.out)
+    >>> run.series["region"].unique().tolist()
+    ['Henan', 'Anhui']
+    >>> run.to_xarray()["PM25"].dims
+    ('time', 'lat', 'lon')
+    """
+    out = folder_of(folder)
+    record = read_record(out)
+    homes = {year: out / str(year) for year in record.get("years", [])} or {
+        record["settings"]["year"]: out
+    }
+    inventory, concentration = (
+        pd.concat(
+            [read_result_table(home / name, year) for year, home in homes.items()],
+            ignore_index=True,
+        )
+        for name in ("inventory.csv", "concentration.csv")
+    )
+    if len(homes) == 1 and concentration["year"].nunique() == 1:
+        concentration = concentration.drop(columns="year")
+    results = Results(out, inventory[INVENTORY_COLUMNS], concentration, None, record)
+    if SCENE_FILE not in record["files"]:
+        return results
+    scene = read_scene(out)
+    stored = (
+        SavedEmissions(out.resolve() / "emissions.nc", scene.grid, scene.species)
+        if "emissions.nc" in record["files"]
+        else None
+    )
+    return replace(results, emissions=stored, scene=scene)
