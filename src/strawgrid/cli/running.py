@@ -7,7 +7,7 @@ from typing import Any
 from strawgrid.cli.summary import rehearsal_summary, report, run_summary, warning_lines
 from strawgrid.common.sharing import sharing
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
-from strawgrid.errors import InputError, NoFigures, collected_warnings, listing, warn
+from strawgrid.errors import InputError, NoFigures, Note, collected_warnings, listing, warn
 from strawgrid.export.catalogue import MECHANISMS, mechanism_folder
 from strawgrid.export.check import check as check_results
 from strawgrid.inventory.factors.library import DEFAULT_SET, read_factors
@@ -37,7 +37,7 @@ def run(config: str | None, dry_run: bool, **options: Any) -> None:
 
 
 def _report(results: Results) -> None:
-    report(run_summary(results), [*results.record["warnings"], *results.record["notes"]])
+    report(run_summary(results), [*results.record["warnings"], *map(Note, results.record["notes"])])
 
 
 def inventory(config: str | None, **options: Any) -> None:

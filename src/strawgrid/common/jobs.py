@@ -7,7 +7,7 @@ import sys
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -34,17 +34,17 @@ def mapped(
     label: str | None = None,
     unit: str = "job",
     *,
-    on: Literal["threads", "processes", "cluster"] = "threads",
+    on: Literal["threads", "cluster"] = "threads",
 ) -> Iterable[Result]:
     """Results in order. Only a few items are taken ahead, so memory stays bounded.
 
-    `processes` are for jobs that hold the interpreter's lock, as drawing does. A job for the
-    `cluster` must pickle; with no scheduler it runs in threads. Both must be safe to do twice.
+    A job for the `cluster` must pickle, and be safe to do twice; with no scheduler it runs in
+    threads.
     """
     cluster = _CLUSTER.get() if on == "cluster" else None
 
     def in_order() -> Iterator[Result]:
-        workers = cluster.workers if cluster else _processes if on == "processes" else _threads
+        workers = cluster.workers if cluster else _threads
         waiting = deque[Callable[[], Result]]()
         with workers(job) as (start, ahead):
             for item in items:
@@ -56,6 +56,17 @@ def mapped(
 
     count = len(items) if isinstance(items, Sized) else None
     return in_order() if label is None else progress(in_order(), label, unit, count)
+
+
+@contextmanager
+def started(
+    job: Callable[[Item], Result], items: Sequence[Item], label: str, unit: str
+) -> Iterator[Iterable[Result]]:
+    """For jobs that hold the interpreter's lock, as drawing does. Processes are at work on them
+    while the block does other things."""
+    with _processes(job) as (start, _):
+        waiting = [start(item) for item in items]
+        yield (result() for result in progress(waiting, label, unit))
 
 
 @contextmanager

@@ -116,7 +116,7 @@ def allocate_years(
     emissions = Emissions(
         first.grid, regions, tally, sources, timeline, first, attributes, every[1:]
     )
-    report_fallbacks(emissions.mass_balance, first.method, first.from_counts)
+    report_fallbacks(emissions.mass_balance, first)
     report_losses(emissions.mass_balance, timeline.unit, whole_year=start is None and end is None)
     return emissions
 

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     import geopandas as gpd
     import xarray as xr
 
+_MOST_KEPT = 2_000_000
 SPLITS = ("region", "zone", "crop")
 
 # Shares, their cells and their groups.
@@ -185,6 +186,15 @@ class Emissions:
         return iter((mapped if in_threads else map)(of_step, steps))
 
     def entries(self, days: np.ndarray) -> _Entries:
+        """Files, layers and figures all ask for the same months, so those are kept while few."""
+        known, key = self.sources.known_entries, days.tobytes()
+        if (entries := known.get(key)) is None:
+            entries = self._entries(days)
+            if days.sum() > 1 and len(entries[0]) * (len(known) + 1) < _MOST_KEPT:
+                known[key] = entries
+        return entries
+
+    def _entries(self, days: np.ndarray) -> _Entries:
         nothing = np.zeros(0, dtype=np.int32)
         parts = [(np.zeros(0), nothing, nothing)]
         for number, group in enumerate(self.sources.groups if days.any() else []):

@@ -42,7 +42,8 @@ def _tidy(number: float) -> float:
     return int(rounded) if rounded.is_integer() else rounded
 
 
-def report_fallbacks(ledger: pd.DataFrame, asked: str, from_counts: bool) -> None:
+def report_fallbacks(ledger: pd.DataFrame, weights: Weights) -> None:
+    asked = weights.method
     fell_back = ledger[(ledger["method"] != asked) & (ledger["input_kg"] > 0)]
     lacking = {
         "counts": "no radiative power",
@@ -58,8 +59,10 @@ def report_fallbacks(ledger: pd.DataFrame, asked: str, from_counts: bool) -> Non
         if len(seasons) > 3 and len(rows) == (ledger["input_kg"] > 0).sum():
             places = "every region"
         text = f"Weighted by {method}, having {lacking[method]}: {places}."
-        is_slight = from_counts and rows["input_kg"].sum() < 0.005 * ledger["input_kg"].sum()
-        warn(Note(text) if is_slight else text)
+        is_slight = (
+            weights.from_counts and rows["input_kg"].sum() < 0.005 * ledger["input_kg"].sum()
+        )
+        warn(Note(text) if is_slight or not (weights.fires_read or weights.country.fires) else text)
 
 
 def report_losses(ledger: pd.DataFrame, step: str, whole_year: bool) -> None:

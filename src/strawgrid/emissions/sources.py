@@ -1,9 +1,9 @@
 """An inventory's masses, each tied to the pool that shares it out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -55,6 +55,8 @@ class Sources:
     masses: pd.DataFrame
     pools: list[AnyPool | YearPool]
     scales: Floats | None
+    # What the groups put in each cell on some days. It does not depend on the species.
+    known_entries: dict[bytes, Any] = field(default_factory=dict, kw_only=True)
 
     def rows(self, keep: np.ndarray) -> Self:
         pools = [pool for pool, kept in zip(self.pools, keep, strict=True) if kept]

@@ -89,7 +89,11 @@ class _Entries(Sources):
         )
         pools: list[Any] = [_Maps(self, kg[name].to_numpy()) for name in kg]
         return replace(
-            self, kg=kg, masses=pd.DataFrame(np.diag(kg.sum()), keys, kg.columns), pools=pools
+            self,
+            kg=kg,
+            masses=pd.DataFrame(np.diag(kg.sum()), keys, kg.columns),
+            pools=pools,
+            known_entries={},
         )
 
 

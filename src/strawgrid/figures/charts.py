@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import StepPatch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from strawgrid.common.seasons import MONTH_NAMES
@@ -14,7 +15,7 @@ from strawgrid.common.units import kilograms_per
 from strawgrid.errors import listing
 from strawgrid.figures import words
 from strawgrid.figures.colours import CATEGORIES, series_colours
-from strawgrid.figures.scene import COMPONENTS, MOST_SERIES, Scene
+from strawgrid.figures.scene import COMPONENTS, MOST_SERIES, Scene, shown_names
 from strawgrid.figures.style import Style
 
 # They tell the parts of a bar apart in greyscale too.
@@ -69,30 +70,37 @@ def daily_chart(scene: Scene, style: Style, species: str, ax: Axes | None) -> Ax
     series = series.loc[:, series.any() | (not series.any(axis=None))]
     series = series[series.sum().sort_values(ascending=False).index]
     if series.shape[1] > MOST_SERIES:
-        others = series.iloc[:, MOST_SERIES - 1 :].sum(axis=1)
-        series = series.iloc[:, : MOST_SERIES - 1].assign(Other=others)
+        named = series.drop(columns="Other", errors="ignore").iloc[:, : MOST_SERIES - 1]
+        series = named.assign(Other=series.drop(columns=named.columns).sum(axis=1))
     size, unit = _mass_unit(series.sum(axis=1).max(), style)
     edges = np.append(series.index.to_numpy(), series.index.to_numpy()[-1] + np.timedelta64(1, "D"))
     with style.applied():
         ax = ax or new_chart(style, 2.5)
         below = np.zeros(len(series))
+        shown = dict(
+            zip(scene.regions["region"], shown_names(scene.regions, style.language), strict=True)
+        )
         looks = series_colours(list(series), list(dict.fromkeys(scene.country.zones.values())))
         for look, (name, values) in zip(looks, series.items(), strict=True):
             above = below + values.to_numpy() / size
-            ax.stairs(
+            patch = StepPatch(
                 above,
                 mdates.date2num(edges),
-                baseline=below,
+                baseline=below,  # type: ignore[arg-type]
                 fill=True,
                 facecolor=CATEGORIES[look],
                 hatch=_HATCHES[look],
                 edgecolor="white",
                 linewidth=0,
-                label=style.label(str(name)),
+                label=style.label(shown.get(name, str(name))),
             )
+            ax.add_artist(patch)  # `stairs` would walk along every step to find the limits
             below = above
         _date_axis(ax, edges, style)
-        ax.set(ylim=(0, None), ylabel=f"{style.say('{} a day', words.formula(species))} ({unit})")
+        ax.set(
+            ylim=(0, 1.05 * below.max() or 1),
+            ylabel=f"{style.say('{} a day', words.formula(species))} ({unit})",
+        )
         finish_chart(ax, 6 if style.width == "double" else 2)
         subject = listing(
             [*(chosen.values() if is_cut else ()), words.period(style.language, *scene.dates)]

@@ -28,14 +28,15 @@ CATEGORIES = (
 
 # From coarse to fine.
 _LADDERS = ((1, 2, 5), (1, 1.5, 2, 3, 5, 7), (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
-_MOST_ON_TOP = 0.25
+# Shares of the mass.
+_MOST_IN_A_CLASS, _MOST_AT_AN_END = 0.4, 0.25
 
 
 def class_limits(values: Floats, most: int = 8) -> Floats:
     """Round limits that divide the mass: 1, 2, 5, 10 …, or finer ones where it spans little.
 
     >>> class_limits(np.linspace(2.1, 4.5, 50)).tolist()
-    [2.5, 3.0, 4.0]
+    [2.0, 2.5, 3.0, 4.0]
     """
     positive = np.sort(values[values > 0].astype(float))
     if not positive.size:
@@ -47,15 +48,17 @@ def class_limits(values: Floats, most: int = 8) -> Floats:
     for ladder in _LADDERS:
         limits = np.array([float(f"{digit}e{power}") for power in powers for digit in ladder])
         limits = limits[limits <= top][-most:]
-        limits = limits[-max(int((limits > positive[0]).sum()), 2) :]
-        on_top, beneath = (
-            positive[positive >= limits[-1]].sum(),
-            positive[positive < limits[0]].sum(),
+        needed = int((limits > positive[0]).sum())
+        limits = limits[-max(needed, 4) :]
+        shares = (
+            np.bincount(limits.searchsorted(positive, "right"), positive, len(limits) + 1)
+            / positive.sum()
         )
-        tries.append((max(on_top, beneath) / positive.sum(), limits))
-        if tries[-1][0] <= _MOST_ON_TOP:
-            break
-    return min(tries, key=lambda each: each[0])[1]
+        crowding = max(shares.max() / _MOST_IN_A_CLASS, shares[[0, -1]].max() / _MOST_AT_AN_END)
+        if crowding <= 1 and needed >= 4:
+            return limits
+        tries.append((round(crowding, 1), -min(needed, 4), limits))
+    return min(tries, key=lambda each: each[:2])[2]
 
 
 def check_scale(cmap: Any, vmin: Any, vmax: Any, levels: Any, norm: Any) -> None:

@@ -1,7 +1,9 @@
 """Every figure of a run, by name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -9,7 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from strawgrid.common.choices import FIGURES
-from strawgrid.common.jobs import mapped
+from strawgrid.common.jobs import started
 from strawgrid.common.seasons import MONTH_NAMES
 from strawgrid.common.species import select_species
 from strawgrid.errors import InputError, choose, warn
@@ -73,8 +75,15 @@ class Gallery:
     def save(
         self, names: Sequence[str], species: Sequence[str], folder: Path, formats: Sequence[str]
     ) -> dict[str, bytes]:
-        """Save figures, and return a small JPEG of each. With `all`, those that the run has
-        nothing for are left out."""
+        with self.saving(names, species, folder, formats) as pictures:
+            return pictures()
+
+    @contextmanager
+    def saving(
+        self, names: Sequence[str], species: Sequence[str], folder: Path, formats: Sequence[str]
+    ) -> Iterator[Callable[[], dict[str, bytes]]]:
+        """Save figures in the background. What it yields waits, and returns a small JPEG of each.
+        With `all`, those that the run has nothing for are left out."""
         wants_all = [name.casefold() for name in names] == ["all"]
         chosen = FIGURES if wants_all else [choose("--figures", name, FIGURES) for name in names]
         stems = {
@@ -96,9 +105,13 @@ class Gallery:
             return thumbnail(save_figure(figure, self.style, folder / stem, formats))
 
         order = sorted(stems, key=lambda stem: stems[stem][0] != "months")  # the slowest first
-        drawn = mapped(save_one, order, "Drawing", "figure", on="processes")
-        pictures = dict(zip(order, drawn, strict=True))
-        return {name: pictures[stem] for stem, (name, _) in stems.items() if pictures[stem]}
+
+        def finished(drawn: Iterable[bytes]) -> dict[str, bytes]:
+            pictures = dict(zip(order, drawn, strict=True))
+            return {name: pictures[stem] for stem, (name, _) in stems.items() if pictures[stem]}
+
+        with started(save_one, order, "Drawing", "figure") as drawn:
+            yield partial(finished, drawn)
 
     def _periods(self, name: str, species: str) -> list[maps.Shown]:
         scene, style = self.scene, self.style
@@ -123,7 +136,7 @@ class Gallery:
         values = self.scene.by_region(species, quantity, panels)
         if panels == "scenario" and values.shape[1] < 2:
             raise Unavailable("The run has only one scenario.")
-        return values
+        return values.loc[:, values.any() | (not values.any(axis=None))]
 
 
 def side_by_side(

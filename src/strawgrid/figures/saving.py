@@ -2,9 +2,12 @@
 
 import io
 import logging
+import struct
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+from isal import isal_zlib
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -33,7 +36,7 @@ def rendered(figure: Figure, style: Style) -> Image.Image:
     canvas = FigureCanvasAgg(figure)
     with style.applied():
         canvas.draw()
-    return Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB")  # type: ignore[arg-type]
+    return Image.frombytes("RGB", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBX")  # type: ignore[arg-type]
 
 
 def save_figure(figure: Figure, style: Style, stem: Path, formats: Iterable[str]) -> Image.Image:
@@ -47,7 +50,7 @@ def save_figure(figure: Figure, style: Style, stem: Path, formats: Iterable[str]
         stem.parent.mkdir(parents=True, exist_ok=True)
         path = stem.with_name(f"{stem.name}.{suffix}")
         if suffix == "png":
-            picture.save(path, dpi=dots, compress_level=1)
+            path.write_bytes(_png(picture, style.dpi))
         elif suffix.startswith("tif"):
             picture.save(path, dpi=dots, compression="tiff_lzw")
         else:
@@ -56,8 +59,27 @@ def save_figure(figure: Figure, style: Style, stem: Path, formats: Iterable[str]
     return picture
 
 
+def _png(picture: Image.Image, dpi: float) -> bytes:
+    """Pillow's encoder takes half as long as drawing the figure."""
+    rows = np.asarray(picture).reshape(picture.height, -1)
+    # Filter 2: each row as its difference from the one above.
+    filtered = np.full((len(rows), rows.shape[1] + 1), 2, dtype=np.uint8)
+    filtered[0, 1:] = rows[0]
+    np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", *picture.size, 8, 2, 0, 0, 0),
+        b"pHYs" + struct.pack(">IIB", *[round(dpi / 0.0254)] * 2, 1),
+        b"IDAT" + isal_zlib.compress(filtered.data, 2),
+        b"IEND",
+    )
+    framed = (
+        struct.pack(">I", len(c) - 4) + c + struct.pack(">I", isal_zlib.crc32(c)) for c in chunks
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+
+
 def thumbnail(picture: Image.Image) -> bytes:
     picture.thumbnail((_SMALL_WIDTH, picture.height), Image.Resampling.BOX)
     data = io.BytesIO()
-    picture.save(data, "JPEG", quality=88, subsampling=0)
+    picture.save(data, "JPEG", quality=80, subsampling=0)
     return data.getvalue()

@@ -268,6 +268,13 @@ def with_local_names(regions: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return regions[["region", "geometry"]].assign(**columns)
 
 
+def shown_names(regions: gpd.GeoDataFrame, language: str) -> pd.Series:
+    """A Chinese figure takes the local names that are Chinese."""
+    local = with_local_names(regions)["local_name"]
+    is_chinese = local.map(lambda name: "\u4e00" <= name[:1] <= "\u9fff").astype(bool)
+    return local.where(is_chinese & (language == "zh"), regions["region"])
+
+
 def _within(field: Field, period: np.ndarray, species: str, days: np.ndarray | None) -> Floats:
     return field(species, period if days is None else np.intersect1d(days, period))
 

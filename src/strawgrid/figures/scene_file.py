@@ -33,6 +33,8 @@ _MOST_CROPLAND_CELLS = 2_000
 
 
 def write_scene(scene: Scene, folder: Path) -> None:
+    others = [] if scene.neighbours is None else [with_local_names(scene.neighbours)]
+    drawn = pd.concat([scene.regions, *others])
     header: dict[str, Any] = {
         "strawgrid_format": SCENE_FORMAT,
         **{name: getattr(scene, name) for name in _PLAIN},
@@ -41,7 +43,7 @@ def write_scene(scene: Scene, folder: Path) -> None:
         "grid": [scene.grid.shape, scene.grid.transform[:6], scene.grid.crs.to_wkt()],
         "regions": list(scene.regions["region"]),
         "caveat": scene.caveat,
-        "labels": {name: list(scene.regions[name]) for name in ("local_name", "code")},
+        "labels": {name: list(drawn[name]) for name in ("local_name", "code")},
         "neighbours": [] if scene.neighbours is None else list(scene.neighbours["region"]),
         "columns": {name: list(getattr(scene, name)) for name in _TABLES},
     }
@@ -50,7 +52,6 @@ def write_scene(scene: Scene, folder: Path) -> None:
         for number, (_, column) in enumerate(getattr(scene, name).items()):
             values = column.to_numpy()
             arrays[f"{name}_{number}"] = values.astype(str) if values.dtype == object else values
-    drawn = pd.concat([scene.regions, scene.neighbours])
     if not scene.country.are_built_in(drawn):
         shapes = shapely.to_wkb(drawn.geometry.to_numpy())
         header["shape_bytes"] = [len(shape) for shape in shapes]
@@ -92,7 +93,8 @@ def read_scene(folder: Path) -> Scene:
         cropland = Cropland(Grid(share.shape, Affine(*header["cropland"])), share, "cropland")
     shape, transform, wkt = header["grid"]
     first, last = (np.datetime64(date) for date in header["dates"])
-    drawn = gpd.GeoDataFrame({"region": names}, geometry=shapes, crs=LONLAT)
+    columns = {"region": names, **header.get("labels", {})}
+    drawn = with_local_names(gpd.GeoDataFrame(columns, geometry=shapes, crs=LONLAT))
     if "gridded" not in tables:
         ledger = read_result_table(folder / "mass_balance.csv")
         rows = ledger.pivot_table("gridded_kg", ["region", "season"], "species", "sum", sort=False)
@@ -101,7 +103,7 @@ def read_scene(folder: Path) -> Scene:
     return Scene(
         country=country.for_shapes(shapes),
         grid=grid,
-        regions=with_local_names(drawn[:count].assign(**header.get("labels", {}))),
+        regions=drawn[:count],
         neighbours=drawn[count:] if len(drawn) > count else None,
         gridded_days=arrays.get("gridded_days"),
         caveat=header.get("caveat", ""),

@@ -3,7 +3,7 @@
 import filecmp
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -50,13 +50,11 @@ def run_gridded(settings: Settings) -> Results:
         emissions = everything.only(study.species)
         scene = scene_of(study, emissions, everything.only(species[0]))
         with staged_results(out) as folder:
-            inventory, concentration = _write_tables(studies, scene.own_totals, folder)
-            centres = write_files(plan, everything, species[0], scene, folder)
-            write_scene(scene, folder)
-            if plan.presentation is not None:
-                plan.presentation.write(
-                    study, emissions, scene, folder, plan.inputs, messages, account
-                )
+            shown = study, emissions, scene, folder, plan.inputs, messages, account
+            with plan.presentation.writing(*shown) if plan.presentation else nullcontext():
+                inventory, concentration = _write_tables(studies, scene.own_totals, folder)
+                centres = write_files(plan, everything, species[0], scene, folder)
+                write_scene(scene, folder)
             record = _close(folder, study, plan.inputs, emissions, messages, centres=centres)
     return Results(
         out, inventory, concentration, emissions, record, replace(scene, name=out.resolve().name)

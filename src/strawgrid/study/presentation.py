@@ -1,6 +1,7 @@
 """A run's figures and report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from strawgrid.errors import choose
 from strawgrid.figures import words
 from strawgrid.figures.gallery import Gallery, save_years
 from strawgrid.figures.mapping.basemap import Basemap
+from strawgrid.figures.report.explorer import explorer_of
 from strawgrid.figures.report.page import Page, write_report, write_years_report
 from strawgrid.figures.saving import formats_of
 from strawgrid.figures.scene import Scene
@@ -39,7 +41,8 @@ class Presentation:
     style: Style
     basemap: Basemap
 
-    def write(
+    @contextmanager
+    def writing(
         self,
         study: Study,
         emissions: Emissions,
@@ -48,27 +51,35 @@ class Presentation:
         inputs: list[InputFile],
         messages: list[str],
         account: Account,
-    ) -> None:
-        if not (self.formats or self.has_report):
-            return
-        gallery = Gallery(scene, self.style, self.basemap)
-        pictures = gallery.save(self.figures, [scene.main_species], folder / "maps", self.formats)
+    ) -> Iterator[None]:
+        """The figures are drawn while the block runs, and the report is written after it."""
+        figures, language = (
+            self.figures if self.formats or self.has_report else [],
+            self.style.language,
+        )
+        # Before the drawing, which then finds the fields made.
+        explorer = explorer_of(scene, emissions, language) if self.has_report else {}
+        with Gallery(scene, self.style, self.basemap).saving(
+            figures, [scene.main_species], folder / "maps", self.formats
+        ) as drawn:
+            yield
+            pictures = drawn()
         if self.has_report:
-            language, sources = self.style.language, _sources(inputs, study.country)
             period, listed = words.period(language, *scene.dates), vars(as_used(study))
+            sources = _sources(inputs, study.country)
             page = Page(
                 scene, language, period, pictures, listed, emissions.mass_balance, sources, messages
             )
-            write_report(folder / "report.html", page, emissions, account)
+            write_report(folder / "report.html", page, emissions, explorer, account)
 
 
 def presentation_of(study: Study, products: set[str], grid: Grid) -> Presentation:
     settings, style = study.settings, style_of(study.settings)
-    for name in settings.figures:
+    for name in settings.figures or ():
         choose("--figures", name, ["all", *FIGURES])
     formats = formats_of(settings.format) * ("maps" in products)
     basemap = Basemap.of(study.regions, grid, style, study.country, study.neighbours)
-    return Presentation(settings.figures, formats, "report" in products, style, basemap)
+    return Presentation(settings.figures or ["all"], formats, "report" in products, style, basemap)
 
 
 def present_years(

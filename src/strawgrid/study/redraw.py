@@ -52,7 +52,9 @@ def redraw(
         elif "years" in read_record(folder):
             save_years(scenes, rate_trends(folder), species, style, scratch, formats)
         else:
-            Gallery.of(scenes[0], style).save(settings.figures, species, scratch, formats)
+            Gallery.of(scenes[0], style).save(
+                settings.figures or ["all"], species, scratch, formats
+            )
         names = files_in(scratch)
         if not names:
             raise InputError("--figures and --format leave nothing to draw. Name some.")

@@ -195,7 +195,9 @@ class Settings:
     no_colons: bool = option(False, MODELS, "",
         "Name WRF's files with underscores for colons, as is always done on Windows.")
 
-    figures: Names = option(("all",), DRAWING, "LIST", f"Any of {', '.join(FIGURES)}.")
+    figures: Names | None = option(None, DRAWING, "LIST",
+        f"Any of {', '.join(FIGURES)}. By default all; in each of several years, emissions and "
+        "daily.", '["all"]')
     format: Names = option(("png", "pdf"), DRAWING, "LIST", "Any of png, pdf, svg, tiff and eps.")
     width: str = option("double", DRAWING, "WIDTH", "double (175 mm) or single (85 mm).")
     language: str = option("en", DRAWING, "CODE", "en, or zh for Chinese labels.")

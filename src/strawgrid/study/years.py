@@ -1,5 +1,6 @@
 """A run for each of several years, and what they show together."""
 
+import gc
 import re
 import threading
 from dataclasses import replace
@@ -32,6 +33,7 @@ from strawgrid.study.settings import Settings
 
 # Neither NetCDF nor matplotlib is safe in the threads of one Dask worker.
 _ONE_AT_A_TIME = threading.Lock()
+_FIGURES_OF_A_YEAR = ("emissions", "daily")
 
 
 class _Outcome(NamedTuple):
@@ -46,7 +48,7 @@ def run_years(by_year: list[Settings]) -> Results:
     settings, out = by_year[0], Path(by_year[0].out)
     with claimed(out), collected_warnings() as messages:
         check_folder(out, [TREND, WAYS, RECORD], [])
-        outcomes = _outcomes([replace(each, out=str(out / str(each.year))) for each in by_year])
+        outcomes = _outcomes([_in_its_folder(each) for each in by_year])
         done = [each for each in outcomes if each.error is None]
         failed = [each for each in outcomes if each.error and not isinstance(each.error, NoFigures)]
         if not done:
@@ -66,6 +68,12 @@ def run_years(by_year: list[Settings]) -> Results:
     return open_run(out)
 
 
+def _in_its_folder(settings: Settings) -> Settings:
+    is_drawn = bool({"maps", "report"} & set(map(str.casefold, settings.write)))
+    figures = settings.figures or (_FIGURES_OF_A_YEAR if is_drawn else None)
+    return replace(settings, out=str(Path(settings.out, str(settings.year))), figures=figures)
+
+
 def _outcomes(by_year: list[Settings]) -> list[_Outcome]:
     if (address := by_year[0].scheduler) is None:
         with sharing():
@@ -77,6 +85,7 @@ def _outcomes(by_year: list[Settings]) -> list[_Outcome]:
 
 def _one_year(settings: Settings) -> _Outcome:
     with _ONE_AT_A_TIME:
+        gc.collect()  # the year before
         try:
             results = run_gridded(settings)
         except InputError as error:
@@ -127,7 +136,10 @@ def _pass_on(records: dict[int, dict]) -> None:
                     (kind, re.sub(rf"(?<!, )\b{year}\b(?!, \d)", "\0", text)), []
                 ).append(year)
     for (kind, text), years in said.items():
-        whole = text.replace("\0", str(years[0]) if len(years) == 1 else "YEAR")
+        whole = text.replace(
+            "\0",
+            str(years[0]) if len(years) == 1 else "YEAR" if "--year" in text else "these years",
+        )
         whole = (
             whole
             if len(years) == len(records) or str(years[0]) in whole

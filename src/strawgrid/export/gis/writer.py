@@ -87,7 +87,7 @@ def _write(
 
     # The totals hide the steps, until the time slider takes them off the map.
     aside = [
-        styles.between_moments(*np.array(["1800-01-01", "1800-01-02"], "datetime64[D]"))
+        styles.between_moments(*np.array(["2999-01-01", "2999-01-02"], "datetime64[D]"))
     ] * bool(steps)
     groups = {
         "Borders and fires": (True, over),

@@ -20,7 +20,7 @@ from strawgrid.countries.country import Country
 from strawgrid.errors import InputError
 from strawgrid.figures.mapping.frame import Frame, as_path
 from strawgrid.figures.mapping.marks import draw_names, draw_points, read_points
-from strawgrid.figures.scene import with_local_names
+from strawgrid.figures.scene import shown_names, with_local_names
 from strawgrid.figures.style import Style
 from strawgrid.geometry.footprint import footprint, narrowest_bounds
 from strawgrid.geometry.grid import Bounds, Grid
@@ -124,15 +124,11 @@ class Basemap:
         if self.points is not None:
             draw_points(axes, frame, self.points)
         if self.style.labels or (self.style.labels is None and len(self.neighbours)):
-            rows = with_local_names(pd.concat([self.regions, self.neighbours]))
-            local = rows["region"].map(
-                with_local_names(self.country.divisions()).set_index("region")["local_name"]
+            rows = pd.concat(
+                map(with_local_names, [self.regions, self.neighbours]), ignore_index=True
             )
-            is_local = self.style.language == "zh" and self.at_home
-            names = local.where(is_local & (local.fillna("") >= "\u4e00"), rows["region"])
-            draw_names(
-                axes, frame, inches, list(names), rows.geometry.to_numpy(), len(self.regions)
-            )
+            names = list(shown_names(rows, self.style.language))
+            draw_names(axes, frame, inches, names, rows.geometry.to_numpy(), len(self.regions))
 
     def draw(self, axes: Axes, frame: Frame, inches: float, paint: Paint, *, gridded: bool) -> None:
         panels = [(axes, frame, inches)]
@@ -159,6 +155,10 @@ class Basemap:
                 yticks=[],
                 facecolor=_SEA,
             )
+            for axis in (panel.xaxis, panel.yaxis):
+                # Placing a label that is never there would measure every tick at each drawing.
+                axis.set_label_coords(*((0.5, -0.1) if axis is panel.xaxis else (-0.1, 0.5)))
+                axis.set_visible(panel is axes)
             for spine in panel.spines.values():
                 spine.set(linewidth=0.6 * thin, zorder=10)
             add_paths(
@@ -240,7 +240,8 @@ class Basemap:
 
 def add_paths(axes: Axes, paths: list[Path], zorder: int, **style: Any) -> PathCollection:
     collection = PathCollection(paths, zorder=zorder, joinstyle="round", **style)
-    axes.add_collection(collection, autolim=False)
+    if paths:
+        axes.add_collection(collection, autolim=False)
     return collection
 
 

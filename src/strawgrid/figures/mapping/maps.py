@@ -54,10 +54,20 @@ def emission_maps(
     fields = [field * size for field in fields]
     scale = Scale.sequential(np.concatenate([f[f > 0] for f in fields]), EMISSION, title, style)
     panels = [
-        Panel(title, partial(paint_cells, each.scene.grid, field, scale, style.dpi))
+        Panel(
+            title,
+            partial(paint_cells, each.scene.grid, field, scale, style.dpi),
+            _own_basemap(each.scene, basemap, style),
+        )
         for title, each, field in zip(titles, shown, fields, strict=True)
     ]
     return Maps(basemap, panels, scale, True)
+
+
+def _own_basemap(scene: Scene, first: Basemap, style: Style) -> Basemap | None:
+    if set(scene.regions["region"]) == set(first.regions["region"]) or style.zoom is not None:
+        return None
+    return Basemap(scene.regions, scene.grid, style, scene.country, scene.neighbours)
 
 
 def range_maps(scene: Scene, basemap: Basemap, style: Style, species: str) -> Maps:

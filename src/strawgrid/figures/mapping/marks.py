@@ -68,7 +68,10 @@ def draw_names(
         frame.width / inches / 72,
         mpl.rcParams["font.size"] * min(1, 0.7 + inches / 15),
     )
-    taken: list[shapely.Geometry] = []
+    left, bottom = frame.extent[:2]
+    taken = [
+        shapely.box(left, bottom, left + 45 * per_point, bottom + 18 * per_point)
+    ]  # the scale bar
     for number in np.lexsort([-shapely.area(shown), np.arange(len(shown)) >= own])[:80]:
         if not shown[number].area:
             continue

@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -29,6 +30,7 @@ _SWATCHES, _TALLEST = 0.17, 8.3
 class Panel:
     title: str
     paint: Paint
+    basemap: Basemap | None = None  # its own, if it is of other regions
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,27 +65,29 @@ def draw_maps(maps: Maps, style: Style, ax: Any = None) -> Axes:
                     f"The figure has {count} panels, and ax {len(panels)}. Give axes for each."
                 )
         for number, (axes, panel) in enumerate(zip(panels, maps.panels, strict=True)):
-            frame = _frame_on(axes, maps.frame)
+            basemap = panel.basemap or maps.basemap
+            usual = maps.frame if panel.basemap is None else basemap.grid_frame
+            frame = _frame_on(axes, usual)
             if ax is not None:
                 inches, bar, length = _fitted_into(
                     axes, frame.aspect, maps.scale, style, number == count - 1
                 )
-            if frame is maps.frame:
-                maps.basemap.draw(axes, frame, inches, panel.paint, gridded=maps.gridded)
+            if frame is usual:
+                basemap.draw(axes, frame, inches, panel.paint, gridded=maps.gridded)
                 is_low, is_left = ax is not None or number + columns >= count, number % columns == 0
                 draw_graticule(axes, frame, inches / grown, is_low, is_left)
             else:
-                maps.basemap.draw_on_projection(axes, frame, inches, panel.paint)
+                basemap.draw_on_projection(axes, frame, inches, panel.paint)
             letter = f"({ascii_lowercase[number % 26]}) " if count > 1 else ""
             axes.set_title(
                 style.title if count == 1 and style.title is not None else letter + panel.title
             )
-            if number == 0 and frame is maps.frame:
+            if number == 0 and frame is usual:
                 draw_scale_bar(axes, frame, inches)
         if count > 1 and style.title:
             panels[0].figure.suptitle(style.title, y=0.995)
         if bar is not None:
-            swatches = _swatches(maps, style) if frame is maps.frame else []
+            swatches = _swatches(maps, style) if frame is usual else []
             draw_key(
                 bar,
                 maps.scale,
@@ -179,6 +183,8 @@ def _swatches(maps: Maps, style: Style) -> list[Artist]:
                 facecolor="white", edgecolor="#4d4d4d", linewidth=0.4, label=style.say(maps.blank)
             )
         )
-    if len(maps.basemap.absent) or (maps.gridded and len(maps.basemap.beyond_grid)):
+    if maps.basemap.absent.intersects(shapely.box(*maps.frame.lonlat_bounds)).any() or (
+        maps.gridded and len(maps.basemap.beyond_grid)
+    ):
         swatches.append(Patch(**NO_DATA, linewidth=0.4, label=style.say("No data")))
     return swatches

@@ -17,7 +17,7 @@ from strawgrid.emissions.series import region_masses
 from strawgrid.emissions.steps import DAY, Step
 from strawgrid.figures import words
 from strawgrid.figures.colours import EMISSION, class_limits
-from strawgrid.figures.scene import Scene
+from strawgrid.figures.scene import Scene, shown_names
 from strawgrid.geometry.footprint import narrowest_bounds
 from strawgrid.geometry.sphere import Floats
 
@@ -188,7 +188,4 @@ def _outlines(scene: Scene, stride: int, language: str) -> list[tuple[str, str]]
         )
         return "".join(f"M{' '.join(f'{value:g}' for value in ring)}Z" for ring in rings)
 
-    names = regions["local_name"].where(
-        (language == "zh") & (regions["local_name"] >= "\u4e00"), regions["region"]
-    )
-    return list(zip(names, map(path, shapes), strict=True))
+    return list(zip(shown_names(regions, language), map(path, shapes), strict=True))

@@ -17,10 +17,10 @@ from strawgrid.common.choices import SECTORS
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import Note, listing
 from strawgrid.figures import words
-from strawgrid.figures.report.explorer import explorer_of, explorer_of_years
+from strawgrid.figures.report.explorer import explorer_of_years
 from strawgrid.figures.report.methods import methods
 from strawgrid.figures.report.phrases import phrase
-from strawgrid.figures.scene import Scene
+from strawgrid.figures.scene import Scene, shown_names
 from strawgrid.version import __version__
 from strawgrid.weights.screening.filters import FILTERS
 
@@ -143,7 +143,9 @@ class Page:
         )
 
 
-def write_report(path: Path, page: Page, emissions: Emissions, account: Account) -> None:
+def write_report(
+    path: Path, page: Page, emissions: Emissions, explorer: dict[str, Any], account: Account
+) -> None:
     say = page.say
     ledger = page.ledger.groupby("species", sort=False).sum(numeric_only=True).filter(like="_kg")
     size, unit = words.mass_unit(ledger["input_kg"].median())
@@ -175,7 +177,7 @@ def write_report(path: Path, page: Page, emissions: Emissions, account: Account)
             for source, facts in account.items()
         ),
     }
-    page.write(path, explorer_of(page.scene, emissions, page.language), sections)
+    page.write(path, explorer, sections)
 
 
 def write_years_report(path: Path, page: Page, scenes: Sequence[Scene]) -> None:
@@ -238,8 +240,9 @@ def _regions(scene: Scene, language: str) -> pd.DataFrame:
         for season in by_season
     }
     table = pd.DataFrame(columns).loc[total.sort_values(ascending=False).index]
-    local = scene.regions.set_index("region")["local_name"]
-    return table.rename(index=local[local >= "\u4e00"]) if language == "zh" else table
+    return table.rename(
+        index=shown_names(scene.regions, language).set_axis(scene.regions["region"])
+    )
 
 
 def _fires(tally: dict, say: Callable[..., str]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from strawgrid.common.account import understood
+from strawgrid.common.account import is_built_in, understood
 from strawgrid.common.names import fold
 from strawgrid.common.units import (
     MASS_UNITS,
@@ -271,7 +271,8 @@ class Table:
         years = self.with_column(column, firsts).numbers(column, whole=True).astype(int)
         if year not in years:
             raise NoFigures(
-                f"{self.source} has no rows for {year}, only for {listing(np.unique(years))}. "
+                f"{'The built-in table' if is_built_in(self.source) else self.source} has no "
+                f"rows for {year}, only for {listing(np.unique(years))}. "
                 "Set --year to one of those, or give a table for that year."
             )
         others = np.count_nonzero(years != year)
