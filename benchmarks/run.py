@@ -6,6 +6,7 @@ All sections take about 20 minutes, 4 GB of memory and 7 GB of temporary disk.
 """
 
 import contextlib
+import os
 import sys
 import tempfile
 from dataclasses import replace
@@ -108,11 +109,32 @@ def commands() -> None:
     _compare("Whole processes", rows)
 
 
+def years() -> None:
+    rows = {
+        "China, one year": [*RUN, "--year", "2020"],
+        "China, eight years": [*RUN, "--year", "2016-2023"],
+        "India, one year": [*RUN, "--country", "India", "--year", "2023"],
+    }
+    _compare("Years and countries", rows)
+
+
+def release() -> None:
+    """EARLIER_PYTHON names the Python of an environment that has an earlier release."""
+    if earlier := os.environ.get("EARLIER_PYTHON"):
+        launch = (
+            f"import os, sys; os.execv({earlier!r}, [{earlier!r}, *{RUN!r}, '--out', 'earlier'])"
+        )
+        _compare("The default run", {"The earlier release": ["-c", launch], "This one": RUN})
+
+
 def _compare(title: str, jobs: dict[str, list[str]]) -> None:
     table(title, {name: measured(words) for name, words in jobs.items()})
 
 
-SECTIONS = {each.__name__: each for each in (area, fires, wrfchem, cmaq, raster, scaling, commands)}
+SECTIONS = {
+    each.__name__: each
+    for each in (area, fires, wrfchem, cmaq, raster, scaling, commands, years, release)
+}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SECTIONS):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from PIL import Image
 
+import strawgrid as sg
 from strawgrid.cli.entry import main
 from strawgrid.common.choices import FIGURES
 
@@ -23,7 +24,9 @@ def strawgrid(*words: object) -> None:
 
 def shrink(source: Path, name: str) -> None:
     picture = Image.open(source).convert("RGB")
-    picture.thumbnail((1100 if name == "emissions" else 640, 2000), Image.Resampling.LANCZOS)
+    picture.thumbnail(
+        (1100 if name in ("emissions", "tutorial") else 640, 2000), Image.Resampling.LANCZOS
+    )
     few = picture.quantize(200, Image.Quantize.MEDIANCUT, kmeans=1, dither=Image.Dither.NONE)
     few.save(ROOT / "docs/images" / f"{name}.png", optimize=True)
 
@@ -40,6 +43,10 @@ with tempfile.TemporaryDirectory() as name:
     for figure, words in drawings.items():
         strawgrid("map", *words, "--format", "png", "--out", scratch / figure)
         shrink(next((scratch / figure).iterdir()), figure)
+    area = sg.run(only="Henan,Anhui", year=2020, grid=0.1, write="none", out=scratch / "area")
+    ax = sg.plot_emissions(area, season=["June", "October"], points={"Hefei": (117.2, 31.8)})
+    ax.figure.savefig(scratch / "tutorial.png")
+    shrink(scratch / "tutorial.png", "tutorial")
     probe = [
         ROOT / "tests/export/open_in_qgis.py",
         scratch / "mean",

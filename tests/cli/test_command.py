@@ -136,7 +136,7 @@ def test_paths_follow_the_toml_file_and_the_command_line_wins(command, tmp_path)
     [
         ("senario = 'NDRC'", "did you mean scenario"),
         ("[grid]\nsize = 1", "is a section"),
-        ("year = true", "Give a whole number"),
+        ("year = true", "Give a year"),
         ("scenario = NDRC", "not valid TOML"),
         ("strawgrid_format = 2", "Upgrade strawgrid"),
     ],

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import netCDF4
 import numpy as np
@@ -128,3 +129,17 @@ def test_a_wrong_address_or_a_missing_extra_is_named(command, monkeypatch):
     assert (status, "cannot be reached" in error) == (2, True)
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "strawgrid[cluster]" in command("run", "--scheduler", "tcp://127.0.0.1:1")[2]
+
+
+def test_years_are_tasks(workers, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("totals.csv").write_text("region,year,PM25 (t)\nAnhui,2019,1\nAnhui,2020,2")
+    run = sg.run(
+        emissions="totals.csv",
+        only="Anhui",
+        year="2019-2020",
+        write="cf",
+        scheduler=workers[0],
+        out="o",
+    )
+    assert run.trend["mass_kg"].tolist() == pytest.approx([1e3, 2e3])

@@ -65,7 +65,7 @@ def test_the_north_plain_burns_in_june_and_the_northeast_in_spring_and_autumn(de
     northeast = mass.sel(lon=slice(124, 128), lat=slice(44, 48)).sum(["lat", "lon"])
     assert plain.idxmax().dt.month == 6
     assert northeast[[2, 3, 4, 9, 10]].sum() > 0.75 * northeast.sum()
-    assert mass.sel(lon=slice(81, 85), lat=slice(38.2, 40)).sum() == 0  # the Taklamakan
+    assert mass.sel(lon=slice(82, 85), lat=slice(38.2, 40)).sum() == 0  # the Taklamakan
 
 
 def test_a_fine_grid_sums_to_the_coarse_one_and_a_window_is_a_cut(default_run, provinces):

@@ -47,10 +47,20 @@ def main(folder, lon, lat, picture, date=None):
         described(core.QgsVectorLayer(f"{folder}/gis/strawgrid.gpkg|layername=cells"))["style"],
     ]
 
+    (layout,) = project.layoutManager().printLayouts()
+    found["crs"] = project.crs().authid()
+    found["printed"] = sorted(
+        type(item).__name__ for item in layout.items() if isinstance(item, core.QgsLayoutItem)
+    )
+    found["labelled"] = [
+        layer.name() for layer in tree.layerOrder() if getattr(layer, "labelsEnabled", bool)()
+    ]
+    if date is None:
+        exporter = core.QgsLayoutExporter(layout)
+        exporter.renderPageToImage(0, dpi=100).save(picture.replace(".png", "_layout.png"))
+
     settings = core.QgsMapSettings()
     if date is not None:
-        tree.findGroup("PM25 by time step").setItemVisibilityChecked(True)
-        tree.findGroup("Totals").setItemVisibilityChecked(False)
         start = QtCore.QDateTime.fromString(f"{date}T00:00:00Z", QtCore.Qt.ISODate)
         settings.setIsTemporal(True)
         settings.setTemporalRange(core.QgsDateTimeRange(start, start.addDays(1), True, False))

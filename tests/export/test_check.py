@@ -30,7 +30,15 @@ def test_a_sound_run_passes_wherever_it_is_moved(finished, command):
     assert status == 0
     assert [line.split()[:2] for line in printed.splitlines()] == [
         ["ok", name]
-        for name in ("files", "mass_balance.csv", "emissions.nc", "hemco", "wrfchem", "cmaq")
+        for name in (
+            "files",
+            "mass_balance.csv",
+            "series.csv",
+            "emissions.nc",
+            "hemco",
+            "wrfchem",
+            "cmaq",
+        )
     ]
 
 

@@ -118,13 +118,20 @@ def test_qgis_opens_a_moved_project_styled_placed_and_timed(run, program, tmp_pa
     assert layers["Borders"]["here"][0]["region"] == HOSTILE
     assert {name for name, layer in layers.items() if layer["timed"]} == {
         "Fires used",
+        "PM25, 2012-06-10 to 2012-06-13",
         "2012-06-10",
         "2012-06-12",
     }
     assert found["alone"] == ["singlebandpseudocolor", "graduatedSymbol"]
     darkest = "#800026"
     assert (found["colour"], first_day["colour"]) == (darkest, darkest)
-    assert third_day["colour"] != darkest
+    assert third_day["colour"] == "#ffffff"  # the day before the second step
+    assert found["crs"].startswith(("EPSG:", "ESRI:"))
+    assert found["labelled"] == ["Borders"]
+    assert "Grid outline" in layers
+    assert found["printed"] == [
+        f"QgsLayoutItem{kind}" for kind in ("Label", "Legend", "Map", "Page", "ScaleBar")
+    ]
 
 
 def test_half_rows_at_the_poles_are_cropped(tmp_path):

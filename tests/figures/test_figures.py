@@ -170,10 +170,11 @@ def test_scales_darken_steadily_in_greyscale(palette):
 def test_a_folder_gives_the_same_fields_as_memory(default_run):
     stored, scene = read_scene(default_run.out), default_run.scene
     for months in (None, [6], [9, 10, 11]):
-        np.testing.assert_allclose(stored.field("CO", months), scene.field("CO", months), rtol=1e-6)
+        days = months and scene.days_in(months)
+        np.testing.assert_allclose(stored.field("CO", days), scene.field("CO", days), rtol=1e-6)
     np.testing.assert_allclose(stored.daily("CO"), scene.daily("CO"))
     by_month = scene.daily("CO").sum(axis=1).resample("MS").sum()
-    assert by_month["2012-06-01"] == pytest.approx(scene.field("CO", [6]).sum())
+    assert by_month["2012-06-01"] == pytest.approx(scene.field("CO", scene.days_in([6])).sum())
 
 
 def test_map_redraws_a_moved_run_whose_inputs_are_gone(command, tmp_path):

@@ -15,6 +15,7 @@ import pytest
 from cases import GRIDDESC, NAMELIST
 
 import strawgrid as sg
+from strawgrid.common.seasons import dates_of
 from strawgrid.countries.china.country import CHINA
 from strawgrid.emissions.scaling import day_factors
 from strawgrid.export.catalogue import mechanism_folder
@@ -83,7 +84,7 @@ CASES = {
     "diurnal": ("hour,fraction\n" + "".join(f"{hour},1\n" for hour in range(24)), read_diurnal),
     "scale": (
         "region,crop,start,end,factor\nAnhui,wheat,2012-06-01,,0\n",
-        lambda path: day_factors(path, KEYS, KEYS, 2012, CHINA),
+        lambda path: day_factors(path, KEYS, KEYS, dates_of(2012), CHINA),
     ),
 }
 

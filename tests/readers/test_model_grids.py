@@ -196,7 +196,6 @@ def test_a_geotiff_is_a_grid(tmp_path):
     [
         (NAMELIST.replace("'lambert'", "'lat-lon', pole_lat = 62"), {}, "rotated pole"),
         (NAMELIST, {"domain": 3}, "Set --domain from 1 to 2"),
-        (NAMELIST, {"bounds": (0, 0, 1, 1)}, "--bounds has no effect"),
         (NAMELIST.replace("dx = 30000,", ""), {}, "no number in dx"),
         (NAMELIST.replace("truelat2 = 25", "truelat2 = -40"), {}, "impossible projection"),
         (NAMELIST[:-40], {}, "cannot be read as a namelist"),

@@ -156,3 +156,14 @@ def test_a_released_speciation_table_is_applied(write, name, stored):
     ledger = pd.read_csv("model/mass_balance.csv")
     assert ledger["gridded_kg"].max() == pytest.approx(1)  # the CO
     assert sg.check("model")["passed"].all()
+
+
+def test_a_folder_of_the_first_release_opens(stored):
+    folder = next(stored.rglob("emissions.nc")).parent
+    run = sg.open_run(folder)
+    name = run.emissions.species[0]
+    gridded = run.mass_balance.query("species == @name")["gridded_kg"].sum()
+    assert run.to_xarray()[name].sum() == pytest.approx(gridded, rel=1e-5)
+    assert run.series.query("species == @name")["mass_kg"].sum() == pytest.approx(gridded, rel=1e-5)
+    sg.plot_regions(run)
+    assert sg.write_cf(run, stored / "a.nc").exists()

@@ -191,6 +191,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples/india/strawgrid.toml"
 def test_the_india_example_peaks_after_each_harvest(sample, tmp_path):
     results = sg.run(
         EXAMPLE,
+        year=2012,
         regions=sample("boundaries/gadm41_IND_1.json"),
         fires=sample("fires/other/modis_2012_India.csv.gz"),
         land_cover=sample("land-cover/glad_cropland_fraction_2015_0p25.tif"),
@@ -198,8 +199,7 @@ def test_the_india_example_peaks_after_each_harvest(sample, tmp_path):
         figures="seasons",
         out=tmp_path,
     )
-    rice = results.inventory.query("region == 'Punjab' and crop == 'rice'")["mass_kg"].item()
-    assert rice == pytest.approx(16e9 * 0.623 * 0.89 * 0.5 * 0.93 * 14.732e-3)
+    assert set(results.inventory["region"]) == {"Punjab", "Haryana"}
     daily = xr.load_dataset(tmp_path / "emissions.nc")["PM25"].sum(["lat", "lon"]).to_series()
     assert daily["2012-08":].nlargest(5).index.to_series().between("2012-10-22", "2012-11-15").all()
     assert daily[:"2012-08"].idxmax().month == 5

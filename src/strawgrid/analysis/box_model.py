@@ -122,6 +122,12 @@ def box_concentration(
     DataFrame
         Columns `scenario`, `region`, `season`, `species`, `area_km2`, `fire_days` and
         `concentration_ug_m3`.
+
+    Examples
+    --------
+    >>> rows = sg.box_concentration(example.inventory, sg.china_provinces(), mixing_height=800)
+    >>> rows["fire_days"].unique().tolist()
+    [54, 60]
     """
     country, regions = regions_in(DEFAULT_COUNTRY, regions)
     rows = checked_inventory(as_inventory(inventory, country.year), regions, country.gazetteer)

@@ -34,6 +34,11 @@ def read_regions(source: RegionSource, *, region_field: str | None = None) -> gp
     GeoDataFrame
         Columns `region` and `geometry`, in longitude and latitude; and `code` and `zone` if the
         source has them.
+
+    Examples
+    --------
+    >>> "郑州市" in set(sg.read_regions("prefectures")["region"])
+    True
     """
     return regions_in(DEFAULT_COUNTRY, source, region_field)[1]
 

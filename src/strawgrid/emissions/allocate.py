@@ -66,6 +66,14 @@ def allocate(
         numbers. It shapes hourly steps and every model's files.
     scale
         A table of rules, with a `factor` and any of `region`, `zone`, `crop`, `start` and `end`.
+
+    Examples
+    --------
+    >>> weights = example.emissions.weights
+    >>> dates = {"start": "2012-06-01", "end": "2012-06-30"}
+    >>> june = sg.allocate(example.inventory, weights, step="day", **dates)
+    >>> june.to_xarray().sizes["time"]
+    30
     """
     expected("weights", weights, Weights, wanted="what make_weights returns")
     inventory = as_inventory(inventory, weights.year)

@@ -46,7 +46,11 @@ def as_dataset(
         ),
         "time_end": ("time", bounds[:, 1]),
         "cell_area": (axes, grid.cell_area(), {"standard_name": "cell_area", "units": "m2"}),
-        _CRS: ((), 0, grid.crs.to_cf()),
+        _CRS: (
+            (),
+            0,
+            grid.crs.to_cf() | {"GeoTransform": " ".join(map(str, grid.transform.to_gdal()))},
+        ),
     }
     for name, values in () if grid.is_lonlat else (("y", grid.y), ("x", grid.x)):
         coordinates[name] = (

@@ -42,7 +42,13 @@ class FactorComparison:
 def compare_factors(
     sets: Sequence[TableSource] = ("li2017", "ni2017"), **options: Any
 ) -> FactorComparison:
-    """Compare sets of factors. The options are those of the inventory that gives the totals."""
+    """Compare sets of factors. The options are those of the inventory that gives the totals.
+
+    Examples
+    --------
+    >>> list(sg.compare_factors(["li2017", "ni2017"]).totals)
+    ['species', 'li2017_kg', 'ni2017_kg']
+    """
     settings = load_settings(None, options)
     chain = study_of(
         replace(settings, factors=(sets[0],), species=None), placed=False

@@ -31,6 +31,11 @@ def reproduce() -> pd.DataFrame:
     -------
     DataFrame
         Columns `topic`, `quantity`, `unit`, `published`, `ours` and `difference_percent`.
+
+    Examples
+    --------
+    >>> "difference_percent" in sg.reproduce()
+    True
     """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StrawgridWarning)

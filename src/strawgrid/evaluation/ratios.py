@@ -31,6 +31,14 @@ def evaluate_ratios(
         Each region's emitted ratio and its sites' mean by both EC-tracer methods: the
         `lowest_ratio`, and that of `least_correlation` between EC and secondary OC. Then each
         method's `slope`, `intercept`, `r` and residual sum of squares.
+
+    Examples
+    --------
+    >>> samples = pd.DataFrame({"region": ["Anhui", "Henan", "Jilin"] * 3, "OC": range(9, 18)})
+    >>> samples["EC"] = [3, 2, 4, 5, 3, 2, 4, 5, 6]
+    >>> ratios, fits = sg.evaluate_ratios(sg.build_inventory(species="OC,EC"), samples)
+    >>> len(ratios)
+    3
     """
     masses = inventory.pivot_table("mass_kg", "region", "species", "sum").reindex(
         columns=["OC", "EC"]

@@ -64,6 +64,14 @@ def evaluate_skill(config: str | os.PathLike[str] | None = None, **options: Any)
         without the fires within 1 km of one that FIRMS flags as a static source. Those
         are by season, from odd days to even ones. `day_bits_aqua_to_terra` and
         `day_bits_terra_to_aqua` are by cell and day, from one satellite to the other.
+
+    Examples
+    --------
+    >>> dates = pd.date_range("2012-06-01 05:00", periods=20)
+    >>> fires = pd.DataFrame({"lon": 116.5, "lat": 33.5, "datetime": dates})
+    >>> scores = sg.evaluate_skill(fires=fires, only="Anhui").set_index("weights")["bits"]
+    >>> bool(scores["blend"] > scores["cropland"])
+    True
     """
     return skill_of(load_settings(config, options), every_year=options.get("year") is None)
 

@@ -35,6 +35,11 @@ def check(folder: str | os.PathLike[str]) -> pd.DataFrame:
     -------
     DataFrame
         A row for each check, with the columns `subject`, `passed` and `finding`.
+
+    Examples
+    --------
+    >>> sg.check(example)["passed"].all().item()
+    True
     """
     path = folder_of(folder)
     with claimed(path):

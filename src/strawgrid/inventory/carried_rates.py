@@ -43,6 +43,11 @@ def carry_rates(
     -------
     DataFrame
         A row for each region and a column for each scenario, as `burning_rates=` takes it.
+
+    Examples
+    --------
+    >>> list(sg.carry_rates())[:4]
+    ['region', 'BAU-I', 'BAU-II', 'EM-I']
     """
     country, gazetteer = DEFAULT_COUNTRY, DEFAULT_COUNTRY.gazetteer
     assert country.income_shares is not None

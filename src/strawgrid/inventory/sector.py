@@ -41,6 +41,13 @@ def sector_inventory(
         its `share` of that fuel; `removal`, or one for a species, as `removal_SO2`; and `season`.
     factors
         As for `read_factors`. They may have a column `technology` too.
+
+    Examples
+    --------
+    >>> activity = pd.DataFrame({"region": ["Henan"], "fuel": "coal", "activity (t)": 1000})
+    >>> factors = pd.DataFrame({"species": ["SO2"], "factor (g/kg)": 8})
+    >>> sg.sector_inventory(activity, factors)["mass_kg"].item()
+    8000.0
     """
     return burnt_inventory(activity, factors, year, seasons, DEFAULT_COUNTRY.gazetteer, species)
 

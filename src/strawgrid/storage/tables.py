@@ -15,6 +15,12 @@ _FIRMS_CREDIT = (
 )
 
 
+_MASSES = [
+    f"{name}_kg"
+    for name in ("mass", "input", "gridded", "outside_grid", "outside_period", "removed")
+]
+
+
 def write_table(table: pd.DataFrame, path: Path, comments: Sequence[str] = ()) -> None:
     """Write CSV that a spreadsheet opens as it was meant: no formulas, no garbled names."""
     guarded = {
@@ -43,7 +49,7 @@ def read_result_table(path: Path, year: int | None = None) -> pd.DataFrame:
     if not path.is_file():
         raise InputError(f"{path.parent} has no {path.name}. Run strawgrid again to get one.")
     texts = dict.fromkeys(["scenario", "region", "season", "crop", "species"], str)
-    rows = pd.read_csv(path, keep_default_na=False, dtype=texts)
+    rows = pd.read_csv(path, keep_default_na=False, dtype=texts | dict.fromkeys(_MASSES, float))
     for name in rows.columns.intersection(list(texts)):
         rows[name] = rows[name].str.replace(r"^'(?=[-=+@])", "", regex=True)
     return rows if year is None or "year" in rows else rows.assign(year=year)

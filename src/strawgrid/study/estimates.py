@@ -60,13 +60,27 @@ def estimate_uncertainty(
     config: str | os.PathLike[str] | None = None, **options: Any
 ) -> Uncertainty:
     """Draw the whole chain many times. The options are those of `strawgrid uncertainty`, with
-    underscores for hyphens; tables may be DataFrames."""
+    underscores for hyphens; tables may be DataFrames.
+
+    Examples
+    --------
+    >>> ranges = sg.estimate_uncertainty(species="PM25", draws=200).ranges
+    >>> (ranges["lower_kg"] <= ranges["upper_kg"]).all().item()
+    True
+    """
     return uncertainty_of(study_of(load_settings(config, options), placed=False))
 
 
 def estimate_impacts(config: str | os.PathLike[str] | None = None, **options: Any) -> Impacts:
     """Cancer risk, cases and cost. The options are those of `strawgrid impacts`, with underscores
-    for hyphens; tables may be DataFrames."""
+    for hyphens; tables may be DataFrames.
+
+    Examples
+    --------
+    >>> impacts = sg.estimate_impacts(only="Anhui", scenario="NDRC", draws=200)
+    >>> impacts.risk["scenario"].tolist()
+    ['NDRC', 'CRC']
+    """
     return impacts_of(study_of(load_settings(config, options | {"species": "PM25"})))
 
 

@@ -53,12 +53,17 @@ class Results:
 
     @property
     def series(self) -> pd.DataFrame:
-        """The gridded kg of each region, step and species."""
-        rows = (
-            series_table(self.emissions)
-            if isinstance(self.emissions, Emissions)
-            else self._table("series.csv")
-        )
+        """The gridded kg of each region, step and species. A folder of 0.1.0 has one step: its
+        period."""
+        if isinstance(self.emissions, Emissions):
+            rows = series_table(self.emissions)
+        elif "period" in self.record and "series.csv" not in self.record["files"]:
+            sums = self.mass_balance.groupby(["region", "species"], sort=False)["gridded_kg"].sum()
+            start, end = self.record["period"]
+            rows = sums.reset_index(name="mass_kg").assign(start=start, end=end)
+            rows = rows[["region", "start", "end", "species", "mass_kg"]]
+        else:
+            rows = self._table("series.csv")
         return rows.assign(start=pd.to_datetime(rows["start"]), end=pd.to_datetime(rows["end"]))
 
     @property
@@ -115,7 +120,7 @@ def open_run(folder: str | os.PathLike[str]) -> Results:
     --------
     >>> run = sg.open_run(example.out)
     >>> run.series["region"].unique().tolist()
-    ['Henan', 'Anhui']
+    ['Anhui', 'Henan']
     >>> run.to_xarray()["PM25"].dims
     ('time', 'lat', 'lon')
     """

@@ -99,6 +99,12 @@ def make_weights(
     fire_cover
         What the fires were downloaded for, where their own dates and extent do not show it: `all`;
         or a first and last date, a box, or both, as `"2012-06-01,2012-06-30,110,30,122,38"`.
+
+    Examples
+    --------
+    >>> anhui = sg.china_provinces().query("region == 'Anhui'")
+    >>> sg.make_weights(anhui, sg.Grid.from_bounds((114, 29, 120, 35), 0.5), year=2020).method
+    'blend'
     """
     method = choose("--weights", method, METHODS)
     check_year(year)

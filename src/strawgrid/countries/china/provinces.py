@@ -66,5 +66,10 @@ def china_provinces() -> gpd.GeoDataFrame:
     -------
     GeoDataFrame
         Columns `region` (the English name), `name_zh`, `adcode`, `zone` and `geometry`.
+
+    Examples
+    --------
+    >>> len(sg.china_provinces())
+    31
     """
     return china_divisions().dropna(subset="zone")

@@ -64,6 +64,11 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
     """Write CF-1.8 NetCDF, with a variable per species in kg m-2 s-1.
 
     Flux × `cell_area` × the length of the step in `time_bnds` is the mass in kg.
+
+    Examples
+    --------
+    >>> sg.write_cf(example, "two_provinces.nc").name
+    'two_provinces.nc'
     """
     if not isinstance(getattr(emissions, "emissions", emissions), Emissions):
         with whole_file(Path(path)) as scratch:

@@ -62,6 +62,14 @@ def write_cmaq(
         `cb6r5_ae7`, `saprc07tic_ae7i`, or a speciation table.
     layers
         `surface`, or fractions from the lowest layer up.
+
+    Examples
+    --------
+    >>> day = {"start": "2012-06-10", "end": "2012-06-10"}
+    >>> emissions = sg.allocate(example.inventory, example.emissions.weights, **day)
+    >>> files = sg.write_cmaq(emissions, "cmaq")
+    >>> sg.check("cmaq")["passed"].all().item()
+    True
     """
     emissions = emissions_in(emissions)
     return write_alone(

@@ -13,8 +13,8 @@ _PAGE, _MAP, _LABEL, _LEGEND, _SCALE_BAR = 65638, 65639, 65641, 65642, 65646
 _MAP_BOX = (10, 22, 215, 178)
 
 
-def print_layout(title: str, extent: Bounds, explained: Element) -> Element:
-    """`explained` is the layer tree's entry for the layer that the legend shows."""
+def print_layout(title: str, extent: Bounds, explained: Element, classes: int) -> Element:
+    """`explained` is the layer tree's entry for the legend's layer, which has so many `classes`."""
     layout = Element("Layout", name="Map", units="mm", printResolution="300")
     page = _item(SubElement(layout, "PageCollection"), _PAGE, (0, 0, 297, 210))
     page.set("zValue", "0")
@@ -48,7 +48,12 @@ def print_layout(title: str, extent: Bounds, explained: Element) -> Element:
         symbolWidth="7",
         symbolHeight="4",
     )
-    SubElement(legend, "layer-tree-group").append(explained)
+    entry = SubElement(SubElement(legend, "layer-tree-group"), explained.tag, explained.attrib)
+    # Without the first line, which only names the band.
+    order = ",".join(map(str, range(1, classes + 1)))
+    SubElement(
+        SubElement(entry, "customproperties"), "property", key="legend/node-order", value=order
+    )
     lengths = np.array([1, 2, 5]) * 10 ** np.floor(np.log10(25 * per_mm / 1e3))
     km = lengths[lengths <= 25 * per_mm / 1e3].max()
     sizes = {

@@ -92,7 +92,8 @@ def write_project(
         SubElement(span, name).text = f"{moment}Z"
     totals = tree.find("*[@name='Totals']/*[@checked='Qt::Checked']")
     assert totals is not None
-    SubElement(root, "Layouts").append(print_layout(title, view, totals))
+    classes = len(layers.findall(f"*[id='{totals.get('id')}']//item"))
+    SubElement(root, "Layouts").append(print_layout(title, view, totals, classes))
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(f"{path.stem}.qgs", document(root))
 

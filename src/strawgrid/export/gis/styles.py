@@ -96,9 +96,9 @@ def labels_of(expression: str) -> Element:
     labeling = Element("labeling", type="simple")
     settings = SubElement(labeling, "settings")
     font = {
-        "fontSize": "7",
+        "fontSize": "8",
         "fontSizeUnit": "Point",
-        "textColor": "40,40,40,255",
+        "textColor": "0,0,0,255",
         "textOpacity": "1",
         "multilineHeight": "1",
     }

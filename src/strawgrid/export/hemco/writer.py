@@ -54,6 +54,12 @@ def write_hemco(
         `geos-chem`, or a speciation table.
     layers
         `surface`, `pbl`, or fractions from the lowest layer up.
+
+    Examples
+    --------
+    >>> files = sg.write_hemco(example, "hemco")
+    >>> sg.check("hemco")["passed"].all().item()
+    True
     """
     emissions = emissions_in(emissions)
     return write_alone(

@@ -70,6 +70,14 @@ def write_wrfchem(
         `modis` or `usgs`, for a grid whose file does not say.
     no_colons
         Name the files with underscores for colons, as is always done on Windows.
+
+    Examples
+    --------
+    >>> day = {"start": "2012-06-10", "end": "2012-06-10"}
+    >>> emissions = sg.allocate(example.inventory, example.emissions.weights, **day)
+    >>> files = sg.write_wrfchem(emissions, "wrfchem")
+    >>> sg.check("wrfchem")["passed"].all().item()
+    True
     """
     emissions = emissions_in(emissions)
     writer = Writer(

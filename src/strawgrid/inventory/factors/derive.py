@@ -50,6 +50,14 @@ def derive_factors(burns: TableSource) -> pd.DataFrame:
     -------
     DataFrame
         Columns `species`, `crop`, `factor`, `sd`, `unit`, `burns` and `method`.
+
+    Examples
+    --------
+    >>> burn = {"burn": 1, "crop": "wheat", "species": "PM25", "dry_fuel (kg)": 1}
+    >>> burn["filter_mass (mg)"] = 2
+    >>> flows = {"sampled_volume (m3)": 1, "flue_volume (m3)": 300, "dilution_ratio": 10}
+    >>> sg.derive_factors(pd.DataFrame([burn | flows]))["factor"].round(3).item()
+    6.0
     """
     table = read_table(burns, SPECIES, "burns").with_rows()
     rows = pd.DataFrame(

@@ -25,6 +25,9 @@ from strawgrid.readers.tables.workbook import cell_text
 RegionSource: TypeAlias = str | os.PathLike[str] | gpd.GeoDataFrame
 
 
+_LOCAL_NAMES = ("localname", "namelocal", "namezh")
+
+
 @dataclass(frozen=True, eq=False)
 class Boundaries:
     """Features as they were given, and their `shapes` in longitude and latitude."""
@@ -72,7 +75,14 @@ def named_regions(
     firsts = [rows[0] for rows in groups]
     columns = {"region": list(names[firsts])}
     zone = next((name for name in frame.columns if fold(name) == "zone"), None)
-    for column, its_field in (("code", code_field(frame, field)), ("zone", zone)):
+    local = next(
+        (name for name in frame.columns if fold(name) in _LOCAL_NAMES and name != field), None
+    )
+    for column, its_field in (
+        ("code", code_field(frame, field)),
+        ("zone", zone),
+        ("local_name", local),
+    ):
         if its_field is not None:
             columns[column] = [cell_text(value) or None for value in frame[its_field].iloc[firsts]]
     if "full_name" in frame:  # read before
