@@ -114,6 +114,10 @@ def test_every_country_has_provinces_and_a_name_at_firms():
         row.firms_name and country_named(name).provinces()["region"].is_unique
         for name, row in rows.items()
     )
+    assert all(
+        len(set(map(c.gazetteer.standard, c.zones))) == len(c.zones)
+        for c in map(country_named, rows)
+    )
     assert {country_named(name).name for name in ("Türkiye", "TUR", "tr", "turkey")} == {"Turkey"}
     assert (
         firms_name(firms_country("Russia"), 2020, "NOAA-20")

@@ -130,7 +130,7 @@ def test_a_table_that_wrf_would_skip_in_silence_is_refused(text, message, tmp_pa
 
 
 def test_the_manual_gives_each_tables_loss():
-    page = (Path(__file__).parents[2] / "docs/speciation.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/how-to/speciation.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| (\w+) \| `([\w-]+)`.*\| (-?\d+) % \|$", page, re.MULTILINE)
     assert len(rows) > 14
     for target, name, percent in rows:

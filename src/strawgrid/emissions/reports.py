@@ -59,9 +59,7 @@ def report_fallbacks(ledger: pd.DataFrame, weights: Weights) -> None:
         if len(seasons) > 3 and len(rows) == (ledger["input_kg"] > 0).sum():
             places = "every region"
         text = f"Weighted by {method}, having {lacking[method]}: {places}."
-        is_slight = (
-            weights.from_counts and rows["input_kg"].sum() < 0.005 * ledger["input_kg"].sum()
-        )
+        is_slight = rows["input_kg"].sum() < 0.005 * ledger["input_kg"].sum()
         warn(Note(text) if is_slight or not (weights.fires_read or weights.country.fires) else text)
 
 

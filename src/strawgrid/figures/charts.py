@@ -1,5 +1,6 @@
 """The charts."""
 
+import textwrap
 from collections.abc import Sequence
 
 import matplotlib.dates as mdates
@@ -126,7 +127,11 @@ def trend_chart(
             ),
             "fires": style.say("Rates follow the MODIS fires, which miss small and evening ones"),
         }
-        lines = {label: by_way[way] for way, label in labels.items() if way in by_way}
+        lines = {
+            textwrap.fill(label, 80 if style.width == "double" else 42): by_way[way]
+            for way, label in labels.items()
+            if way in by_way
+        }
     size, unit = _mass_unit(max(line.max() for line in lines.values()), style)
     with style.applied():
         ax = new_chart(style, 2.8)
@@ -163,9 +168,12 @@ def _set_title(ax: Axes, style: Style, usual: str) -> None:
     """Above the legend."""
     legend = ax.get_legend()
     rows = -(-len(legend.get_texts()) // getattr(legend, "_ncols", 1)) if legend else 0
+    rows += sum(text.get_text().count("\n") for text in legend.get_texts()) if legend else 0
     title = usual if style.title is None else style.title
     ax.set_title(
-        title if style.width == "double" else title.replace(". ", "\n"),
+        title
+        if style.width == "double"
+        else "\n".join(textwrap.fill(part, 40) for part in title.split(". ")),
         pad=5 + 11 * rows * style.text_scale,
     )
 

@@ -97,8 +97,9 @@ def mass_unit(kg: float) -> tuple[float, str]:
     return next((unit for unit in units if abs(kg) >= 5 * unit[0]), units[-1])
 
 
-def mass(kg: float) -> str:
-    size, unit = mass_unit(kg)
+def mass(kg: float, largest: float = 0) -> str:
+    """In the unit of the `largest`, unless that leaves no digits."""
+    size, unit = mass_unit(largest if 0 < largest < 1e3 * kg else kg)
     text = f"{kg / size:,.0f}" if abs(kg) / size >= 100 else f"{kg / size:.3g}"
     return f"{text} {unit}".replace("-", "−")
 

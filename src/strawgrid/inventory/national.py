@@ -92,10 +92,14 @@ def _production(country: Country, figures: NationalFigures, year: int) -> pd.Dat
     )
     table = table.loc[figures.m49].loc[lambda rows: rows.sum(axis=1) > 0]
     if year not in table.index:
-        years = f"{table.index.min()} to {table.index.max()}" if len(table) else "no year"
+        years = f"{table.index.min()} to {table.index.max()}"
         raise NoFigures(
-            f"FAOSTAT has no figures of {country.name}'s crops for {year}; those built in are of "
-            f"{years}. Change --year, or give --production."
+            f"FAOSTAT has no figures of {country.name}'s crops for {year}. "
+            + (
+                f"Set --year to one from {years}, or give --production."
+                if len(table)
+                else "Give --production."
+            )
         )
     tonnes = table.loc[year].loc[lambda values: values > 0]
     understood(
@@ -187,7 +191,7 @@ def _filled(weights: np.ndarray, amounts: np.ndarray, highest: float) -> np.ndar
 def _by_region(rows: pd.DataFrame, nation: str) -> pd.DataFrame:
     rows = rows.assign(weight=rows["production_kg"] * rows.get("weight", 1.0))
     if (lost := rows["weight"][rows["region"] == ""].sum() / rows["weight"].sum()) > 0:
-        warn(f"{lost:.0%} of {nation}'s straw lies outside --regions, and is left out.")
+        warn(f"{100 * lost:.2g}% of {nation}'s straw lies outside --regions, and is left out.")
     sums = (
         rows[rows["region"] != ""].groupby(_KEYS, as_index=False)[["production_kg", "weight"]].sum()
     )

@@ -56,8 +56,9 @@ class Settings:
     country: str | None = option(None, INVENTORY, "NAME",
         "A country's usual name or ISO code. By default China.", '"India"')
     scenario: str | None = option(None, INVENTORY, "NAME",
-        "Burning rates: in China BAU-I, BAU-II, EM-I, EM-II or NDRC; elsewhere FAO, Smerald or, in "
-        "India, Jain; their mean (the default); or CRC.",
+        "Burning rates. In China: BAU-I or BAU-II (business as usual), EM-I or EM-II (an economic "
+        "model), or NDRC (the National Development and Reform Commission). Elsewhere: FAO, Smerald "
+        "or, in India, Jain. Also their mean, the default; and CRC, which limits cancer risk.",
         '"mean"')
     species: Names | None = option(None, INVENTORY, "LIST",
         "Species, or all. By default PM25, PM1, OC, EC, CO, CO2, NOx, SO2, NH3 and NMOC, or all "

@@ -7,7 +7,7 @@ import numpy as np
 
 from strawgrid.common.packaged import BUILT_IN
 from strawgrid.countries.country import Country
-from strawgrid.errors import StrawgridWarning, listing, warn
+from strawgrid.errors import Note, StrawgridWarning, listing, warn
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.weights.builder import Builder
 from strawgrid.weights.counts import Counts
@@ -41,11 +41,19 @@ def with_cover(
             warnings.simplefilter("ignore", StrawgridWarning)
             table = load_fires(BUILT_IN, year, country, tuple(regions.total_bounds))
         counts = Counts(table, year) if isinstance(table, CountTable) else None
-    _say(
-        partly,
-        cover.days_in(year),
-        builder,
-        "the built-in fires" if counts else "cropland and even days",
+    land = [sum(own.surface.total_area for own in each.values()) for each in (partly, marked)]
+    kind = (
+        Note if land[0] < 0.005 * land[1] else str
+    )  # as where a country's file misses its islands
+    warn(
+        kind(
+            _message(
+                partly,
+                cover.days_in(year),
+                builder,
+                "the built-in fires" if counts else "cropland and even days",
+            )
+        )
     )
     return [
         {
@@ -56,9 +64,9 @@ def with_cover(
     ]
 
 
-def _say(
+def _message(
     partly: dict[str, RegionWeights], days: np.ndarray, builder: Builder, stand_in: str
-) -> None:
+) -> str:
     cut = [name for name, own in partly.items() if not np.all(own.covered_patches)]
     limits = [f"cover only {spans_text(days, builder.year)}"] * (not days.all())
     limits += [f"do not cover all of {listing(cut, 4)}"] * bool(cut)
@@ -67,7 +75,7 @@ def _say(
         if builder.method == "blend"
         else f"--weights {builder.method} still puts each season's whole mass on them"
     )
-    warn(
+    return (
         f"The fires {' and '.join(limits or [f'cover only some dates in {listing(partly, 4)}'])}. "
         f"{fate}. If they are all that burnt, give --fire-cover all."
     )

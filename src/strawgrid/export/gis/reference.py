@@ -20,7 +20,9 @@ def reference_layers(scene: Scene, folder: Path) -> tuple[list[Layer], list[Laye
     def layer(name: str, table: str, geometry: str, style: list, shown: bool = True) -> Layer:
         return Layer(name, PACKAGE, LONLAT, style, shown, table, geometry)
 
-    names = styles.labels_of("trim(concat(region, '\\n', trim(concat(local_name, ' ', code))))")
+    names = styles.labels_of(
+        "trim(concat(region, if(@map_scale < 1e7, concat('\\n', local_name, ' ', code), '')))"
+    )
     over = [layer("Borders", "regions", "Polygon", [*styles.border_style(), names])]
     outline = gpd.GeoDataFrame(
         geometry=[shapely.multilinestrings(shapely.get_parts(footprint(scene.grid).boundary))],

@@ -1,7 +1,12 @@
 """Painting a grid's cells on a map."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.collections import QuadMesh
+from matplotlib.transforms import Affine2D
 
 from strawgrid.figures.mapping.basemap import Layers
 from strawgrid.figures.mapping.frame import Frame
@@ -12,11 +17,38 @@ from strawgrid.geometry.sphere import Floats
 _PIXELS_PER_CELL = 2
 
 
+class _Cells(QuadMesh):
+    """In a vector file it is an image of its own axes. matplotlib's rasterizing would make, and
+    keep, an image of the whole page for each panel."""
+
+    def draw(self, renderer: Any) -> None:
+        if isinstance(renderer, RendererAgg) or not self.get_visible() or self.axes is None:
+            return super().draw(renderer)
+        box, scale = self.axes.bbox, renderer.get_image_magnification()
+        width, height = (int(np.ceil(side * scale)) for side in box.size)
+        pixels = RendererAgg(width, height, 72 * scale)
+        alone = QuadMesh(
+            self.get_coordinates(),
+            facecolors=self.to_rgba(np.ma.ravel(np.ma.asarray(self.get_array())), self.get_alpha()),
+            antialiased=False,
+            edgecolors="none",
+        )
+        alone.set_transform(
+            self.get_transform() + Affine2D().translate(-box.x0, -box.y0).scale(scale)
+        )
+        alone.draw(pixels)
+        context = renderer.new_gc()
+        context.set_clip_rectangle(self.get_clip_box())
+        context.set_clip_path(self.get_clip_path())
+        renderer.draw_image(context, box.x0, box.y0, np.asarray(pixels.buffer_rgba())[::-1])
+        context.restore()
+
+
 def paint_cells(
     grid: Grid, field: Floats, scale: Scale, dpi: float, axes: Axes, layers: Layers, inches: float
 ) -> None:
     """Cells too small to print are merged, not skipped."""
-    window = _visible(grid, layers.frame)
+    window = visible_cells(grid, layers.frame)
     used = [
         np.flatnonzero(field[window].any(axis=axis)) + part.start
         for axis, part in zip((1, 0), window, strict=True)
@@ -40,10 +72,19 @@ def paint_cells(
     torn = np.abs(np.diff(x[1:], axis=1)) > 2e7 / layers.frame.metres
     shown = np.ma.masked_where((means == 0) | torn, means)
     x, y = (np.nan_to_num(values, posinf=0, neginf=0) for values in (x, y))
-    axes.pcolormesh(x, y, shown, cmap=scale.colours, norm=scale.norm, zorder=3, rasterized=True)
+    look: dict[str, Any] = {
+        "cmap": scale.colours,
+        "norm": scale.norm,
+        "edgecolors": "none",
+        "zorder": 3,
+        "snap": True,
+    }
+    axes.add_collection(
+        _Cells(np.dstack([x, y]), array=shown, antialiased=False, **look), autolim=False
+    )
 
 
-def _visible(grid: Grid, frame: Frame) -> tuple[slice, slice]:
+def visible_cells(grid: Grid, frame: Frame) -> tuple[slice, slice]:
     west, south, east, north = frame.lonlat_bounds
     rows, columns = grid.shape
     if not grid.is_lonlat:

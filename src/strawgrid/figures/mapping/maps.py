@@ -16,7 +16,7 @@ from strawgrid.errors import InputError
 from strawgrid.figures import words
 from strawgrid.figures.colours import CONCENTRATION, EMISSION
 from strawgrid.figures.mapping.basemap import Basemap, Layers, add_paths
-from strawgrid.figures.mapping.cells import paint_cells
+from strawgrid.figures.mapping.cells import paint_cells, visible_cells
 from strawgrid.figures.mapping.key import Scale
 from strawgrid.figures.mapping.sheet import Maps, Panel
 from strawgrid.figures.scene import Scene, Unavailable
@@ -37,14 +37,16 @@ def emission_maps(
     shown: Sequence[Shown], basemap: Basemap, style: Style, totals: bool = True, note: str = ""
 ) -> Maps:
     """All on one scale."""
-    titles, asked = [], _asked(style)
+    sums, asked = [], _asked(style)
     fields: list[np.ndarray] = []
-    for title, scene, species, days in shown:
+    for _, scene, species, days in shown:
         mass = scene.field(species, days)
-        titles.append(_with_total(title, mass.sum(), style) if totals else title)
+        sums.append(mass.sum())
         span = scene.days if days is None else np.intersect1d(days, scene.days)
         fields.append((mass * _per(asked, scene.grid.cell_area(), span)).astype(np.float32))
     size, unit = (1, words.unit(style.units or "")) if asked else _unit(fields, "t km⁻²", "kg km⁻²")
+    titles = [each.title for each in shown]
+    titles = _with_totals(titles, sums, style) if totals else titles
     names = (
         {each.species for each in shown} if totals else {shown[0].species.partition("_lower")[0]}
     )
@@ -52,7 +54,8 @@ def emission_maps(
     subject = style.say(phrase, words.formula(names.pop()) if len(names) == 1 else "").strip()
     title = f"{subject[0].upper()}{subject[1:]} ({unit}){note}{_caveat(shown[0].scene, style)}"
     fields = [field * size for field in fields]
-    scale = Scale.sequential(np.concatenate([f[f > 0] for f in fields]), EMISSION, title, style)
+    seen = [_in_view(field, each.scene, basemap) for field, each in zip(fields, shown, strict=True)]
+    scale = Scale.sequential(np.concatenate(seen), EMISSION, title, style)
     panels = [
         Panel(
             title,
@@ -89,7 +92,7 @@ def concentration_map(scene: Scene, basemap: Basemap, style: Style, species: str
     title = f"{style.say('Box-model {}', words.formula(species))} ({unit}){_caveat(scene, style)}"
     days = style.say("{} fire days", f"{scene.fire_days:g}")
     heading = f"{words.period(style.language, *scene.dates)}: {days}"
-    scale = Scale.sequential(field * size, CONCENTRATION, title, style)
+    scale = Scale.sequential(_in_view(field * size, scene, basemap), CONCENTRATION, title, style)
     return Maps(
         basemap,
         [Panel(heading, partial(paint_cells, scene.grid, field * size, scale, style.dpi))],
@@ -149,9 +152,7 @@ def difference_map(
     scale = Scale.diverging(
         field * size, f"{style.say(phrase, words.formula(species))} ({unit})", style
     )
-    heading = " → ".join(
-        _with_total(name, kg.sum(), style) for name, kg in zip(names, (old, new), strict=True)
-    )
+    heading = " → ".join(_with_totals(names, [old.sum(), new.sum()], style))
     panel = Panel(heading, partial(paint_cells, scene.grid, field * size, scale, style.dpi))
     return Maps(basemap, [panel], scale, True, "No change")
 
@@ -170,9 +171,7 @@ def region_maps(
     values = values.reindex(basemap.regions["region"]).fillna(0.0)
     titles = [style.label(name, 30) for name in values]
     if quantity == "emission":
-        titles = [
-            _with_total(title, kg, style) for title, kg in zip(titles, values.sum(), strict=True)
-        ]
+        titles = _with_totals(titles, list(values.sum()), style)
         size, unit = words.mass_unit(values.to_numpy().max())
         size, phrase, palette = 1 / size, "{} emission", EMISSION
         if asked := _asked(style):
@@ -211,9 +210,21 @@ def region_maps(
     return Maps(basemap, panels, scale, gridded=False)
 
 
-def _with_total(title: str, kg: float, style: Style) -> str:
-    """A zoomed map shows only a part of the total, and so names none."""
-    return title if style.zoom is not None else f"{title}: {words.mass(kg)}"
+def _with_totals(titles: Sequence[str], kg: Sequence[float], style: Style) -> list[str]:
+    """In one unit. A zoomed map shows only a part of the total, and so names none."""
+    if style.zoom is not None:
+        return list(titles)
+    return [f"{title}: {words.mass(own, max(kg))}" for title, own in zip(titles, kg, strict=True)]
+
+
+def _in_view(field: np.ndarray, scene: Scene, basemap: Basemap) -> np.ndarray:
+    """The values that a zoomed map shows, which its scale should follow."""
+    seen = (
+        field
+        if basemap.style.zoom is None
+        else field[visible_cells(scene.grid, basemap.grid_frame)]
+    )
+    return seen[seen > 0]
 
 
 def _asked(style: Style) -> FieldUnit | None:

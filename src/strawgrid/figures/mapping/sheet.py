@@ -67,7 +67,7 @@ def draw_maps(maps: Maps, style: Style, ax: Any = None) -> Axes:
         for number, (axes, panel) in enumerate(zip(panels, maps.panels, strict=True)):
             basemap = panel.basemap or maps.basemap
             usual = maps.frame if panel.basemap is None else basemap.grid_frame
-            frame = _frame_on(axes, usual)
+            frame, is_cropped = _frame_on(axes, usual), _has_extent(axes)
             if ax is not None:
                 inches, bar, length = _fitted_into(
                     axes, frame.aspect, maps.scale, style, number == count - 1
@@ -79,8 +79,10 @@ def draw_maps(maps: Maps, style: Style, ax: Any = None) -> Axes:
             else:
                 basemap.draw_on_projection(axes, frame, inches, panel.paint)
             letter = f"({ascii_lowercase[number % 26]}) " if count > 1 else ""
+            # A map that the user has cropped shows only a part of the total.
+            title = panel.title.partition(": ")[0] if is_cropped else panel.title
             axes.set_title(
-                style.title if count == 1 and style.title is not None else letter + panel.title
+                style.title if count == 1 and style.title is not None else letter + title
             )
             if number == 0 and frame is usual:
                 draw_scale_bar(axes, frame, inches)
@@ -99,12 +101,21 @@ def draw_maps(maps: Maps, style: Style, ax: Any = None) -> Axes:
     return panels[0]
 
 
+def _has_extent(axes: Any) -> bool:
+    whole = getattr(getattr(axes, "projection", None), "x_limits", None)
+    return (
+        whole is not None
+        and not axes.get_autoscale_on()
+        and not np.allclose(axes.get_xlim(), whole)
+    )
+
+
 def _frame_on(axes: Any, usual: Frame) -> Frame:
     """Cartopy's axes have their own projection, and perhaps an extent."""
     if not hasattr(getattr(axes, "projection", None), "proj4_init"):
         return usual
     projection = axes.projection.proj4_init
-    if not axes.get_autoscale_on() and not np.allclose(axes.get_xlim(), axes.projection.x_limits):
+    if _has_extent(axes):
         (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
         return Frame(projection, (left, bottom, right, top))
     west, south, east, north = usual.extent

@@ -29,7 +29,7 @@ class Gazetteer:
     def standard(self, name: object) -> str | None:
         """The usual name of the region with this name or code, or None."""
         key = fold(name)
-        for suffix in _SUFFIXES:
+        for suffix in () if key in self.names else _SUFFIXES:
             key = key.removesuffix(suffix)
         both = re.fullmatch(r"([\u4e00-\u9fff]+)([a-z]+)", key)  # as in a bilingual yearbook
         if both and self.names.get(both[1]) == self.names.get(both[2]):
