@@ -54,7 +54,7 @@ def _slim_font() -> list[str]:
     than drawing the figure."""
     options = subset.Options(layout_features=[], hinting=False, notdef_outline=True)
     options.drop_tables += ["GPOS", "GSUB", "GDEF", "MATH", "FFTM"]
-    options.legacy_kern = True
+    options.legacy_kern = options.glyph_names = True  # EPS finds glyphs by name
     font = subset.load_font(font_manager.findfont("DejaVu Sans"), options)
     cutter = subset.Subsetter(options)
     cutter.populate(unicodes=_USUAL_CHARACTERS)

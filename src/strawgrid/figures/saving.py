@@ -54,8 +54,14 @@ def save_figure(figure: Figure, style: Style, stem: Path, formats: Iterable[str]
         elif suffix.startswith("tif"):
             picture.save(path, dpi=dots, compression="tiff_lzw")
         else:
+            # An image in EPS would hide what lies under it.
+            images = figure.findobj(lambda part: part.get_rasterized()) if suffix == "eps" else []
+            for part in images:
+                part.set_rasterized(False)
             with style.applied():
                 figure.savefig(path, dpi=style.dpi)
+            for part in images:
+                part.set_rasterized(True)
     return picture
 
 

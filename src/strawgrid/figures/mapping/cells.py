@@ -6,7 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import QuadMesh
-from matplotlib.transforms import Affine2D
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D, TransformedPath
+from rasterio.features import shapes
 
 from strawgrid.figures.mapping.basemap import Layers
 from strawgrid.figures.mapping.frame import Frame
@@ -27,21 +29,33 @@ class _Cells(QuadMesh):
         box, scale = self.axes.bbox, renderer.get_image_magnification()
         width, height = (int(np.ceil(side * scale)) for side in box.size)
         pixels = RendererAgg(width, height, 72 * scale)
+        to_pixels = Affine2D().translate(-box.x0, -box.y0).scale(scale)
         alone = QuadMesh(
             self.get_coordinates(),
             facecolors=self.to_rgba(np.ma.ravel(np.ma.asarray(self.get_array())), self.get_alpha()),
             antialiased=False,
             edgecolors="none",
         )
-        alone.set_transform(
-            self.get_transform() + Affine2D().translate(-box.x0, -box.y0).scale(scale)
-        )
+        alone.set_transform(self.get_transform() + to_pixels)
+        outline, to_page = self.get_transformed_clip_path_and_affine()
+        if outline is not None and to_page is not None:
+            alone.set_clip_path(outline, to_page + to_pixels)
         alone.draw(pixels)
-        context = renderer.new_gc()
+        image, context = np.asarray(pixels.buffer_rgba())[::-1], renderer.new_gc()
         context.set_clip_rectangle(self.get_clip_box())
-        context.set_clip_path(self.get_clip_path())
-        renderer.draw_image(context, box.x0, box.y0, np.asarray(pixels.buffer_rgba())[::-1])
+        if self.figure.canvas.get_default_filetype() == "ps":  # its images are opaque
+            painted = _outline(image[..., 3] > 127)
+            if painted is None:
+                return None
+            context.set_clip_path(TransformedPath(painted, to_pixels.inverted()))
+        renderer.draw_image(context, box.x0, box.y0, image)
         context.restore()
+
+
+def _outline(pixels: np.ndarray) -> Path | None:
+    parts = shapes(pixels.astype(np.uint8), pixels)
+    rings = [Path(ring, closed=True) for part, _ in parts for ring in part["coordinates"]]
+    return Path.make_compound_path(*rings) if rings else None
 
 
 def paint_cells(
