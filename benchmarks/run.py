@@ -23,7 +23,7 @@ def table(title: str, rows: dict[str, Measure], misplaced: tuple[str, ...] = ())
     print(f"\n| {title} | Seconds | Ratio | Peak MB |" + " Misplaced |" * bool(misplaced))
     print("|---|--:|--:|--:|" + "--:|" * bool(misplaced))
     for number, (name, row) in enumerate(rows.items()):
-        cells = f"{row.seconds:.2f} | {row.seconds / first.seconds:.1f} | {row.megabytes:,.0f} |"
+        cells = f"{row.seconds:.2f} | {row.seconds / first.seconds:.2f} | {row.megabytes:,.0f} |"
         if misplaced:
             once(job("peers.misplaced", misplaced[number]))
             cells += f" {float(Path('misplaced').read_text()) * 100:.4f} % |"

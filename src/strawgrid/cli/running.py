@@ -56,7 +56,7 @@ def check(folder: str) -> int:
 
 
 def draw(folder: list[str], compare: str | None, out: str | None, **options: Any) -> None:
-    from strawgrid.study.redraw import redraw  # matplotlib is slow to load
+    from strawgrid.study.drawing.redraw import redraw  # matplotlib is slow to load
 
     with claimed(Path(folder[0])), collected_warnings() as messages:
         other, target = (None if path is None else Path(path) for path in (compare, out))

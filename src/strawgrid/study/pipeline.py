@@ -27,13 +27,13 @@ from strawgrid.storage.folder import (
 )
 from strawgrid.storage.tables import write_table
 from strawgrid.study.config import years_of_dates
+from strawgrid.study.drawing.scenes import scene_of
 from strawgrid.study.gridding import emissions_of, rows_to_grid, studies_of
 from strawgrid.study.inventory.totals import study_of
 from strawgrid.study.plan import TABLES, Plan, plan_of
 from strawgrid.study.products import write_files
 from strawgrid.study.record import InputFile, as_used, input_files, write_record
 from strawgrid.study.results import Results
-from strawgrid.study.scenes import scene_of
 from strawgrid.study.settings import Settings
 from strawgrid.study.study import Study
 

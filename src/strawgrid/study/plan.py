@@ -31,7 +31,7 @@ from strawgrid.study.settings import (
 from strawgrid.study.study import Study
 
 if TYPE_CHECKING:
-    from strawgrid.study.presentation import Presentation
+    from strawgrid.study.drawing.presentation import Presentation
 
 TABLES = ("inventory.csv", "concentration.csv", RECORD)
 _PRODUCTS = (*EXPORTERS, "maps", "report", "none")
@@ -63,7 +63,9 @@ def plan_of(study: Study, years: list[int]) -> Plan:
         units = regions_in(study.country, settings.aggregate, settings.aggregate_field)[1]
         request = replace(request, units=units)
     if products & {"gis", "maps", "report"}:
-        from strawgrid.study.presentation import presentation_of  # matplotlib is slow to load
+        from strawgrid.study.drawing.presentation import (
+            presentation_of,
+        )  # matplotlib is slow to load
 
         presentation = presentation_of(study, products, grid)
         request = replace(request, view=presentation.basemap.grid_frame)

@@ -169,6 +169,6 @@ def _present(
     products = {name.casefold() for name in settings.write}
     if not products & {"maps", "report"}:
         return
-    from strawgrid.study.presentation import present_years  # matplotlib is slow to load
+    from strawgrid.study.drawing.presentation import present_years  # matplotlib is slow to load
 
     present_years(settings, [out / str(year) for year in years], folder, products, messages)

@@ -14,7 +14,7 @@ from strawgrid.figures.saving import figure_of, formats_of, save_figure
 from strawgrid.figures.scene_file import read_scene, read_scenes
 from strawgrid.storage.atomic import whole_file
 from strawgrid.storage.folder import RECORD, SCRATCH_PREFIX, check_folder, files_in, read_record
-from strawgrid.study.presentation import rate_trends, style_of
+from strawgrid.study.drawing.presentation import rate_trends, style_of
 from strawgrid.study.settings import Settings
 
 
