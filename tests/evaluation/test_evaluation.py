@@ -75,7 +75,9 @@ def test_a_global_flux_counts_only_in_the_runs_period(folder, tmp_path):
 
 
 def test_the_manual_has_the_values_that_reproduce_computes():
-    page = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "science" / "papers.md").read_text(
+        encoding="utf-8"
+    )
     printed = re.findall(r"^\|[^|]+\|[^|]+\| ([-\d,.]+) \| ([-\d,.]+) \|", page, re.MULTILINE)
     values = np.array([[float(cell.replace(",", "")) for cell in row] for row in printed])
     assert values == pytest.approx(sg.reproduce()[["published", "ours"]].to_numpy(), rel=2e-3)

@@ -81,7 +81,7 @@ def test_fires_of_another_place(change, cause):
 
 
 def test_a_real_week_is_as_in_the_whole_year(sample, provinces, china_inventory):
-    year = pd.read_csv(sample("fires/modis_2012_China.csv"))
+    year = pd.read_csv(sample("fires/china/modis_2012_China.csv"))
     week = year[year["acq_date"].between("2012-06-15", "2012-06-21")]
     anhui, grid = (
         provinces[provinces["region"] == "Anhui"],

@@ -96,7 +96,7 @@ def _sums_of_provinces(table: Table, names: pd.Series, gazetteer: Gazetteer) -> 
     ]
     values = table.cells[columns].apply(pd.to_numeric, errors="coerce").fillna(0).to_numpy(float)
     run = np.cumsum(~known)
-    for row in np.flatnonzero(~known) if known.mean() > 0.5 and columns else []:
+    for row in np.flatnonzero(~known) if 2 * known.sum() > len(known) and columns else []:
         for parts in (known, known & (run == run[row]), known & (run == run[row] - 1)):
             if parts.sum() > 1 and values[row].any():
                 found.iloc[row] |= np.allclose(values[parts].sum(axis=0), values[row], 0.005)
