@@ -1,5 +1,6 @@
 """Running a command, and turning its faults into a message and an exit status."""
 
+import atexit
 import gc
 import io
 import os
@@ -26,6 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The libraries make many lasting objects, and sweeping them often takes a tenth of a run.
     thresholds = gc.get_threshold()
     gc.set_threshold(200_000, 20, 20)
+    if argv is None:
+        atexit.register(gc.freeze)  # and the last sweep takes half a second
     messages: list[str] = []
     try:
         with collected_warnings() as messages:

@@ -4,6 +4,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from strawgrid.common.chunks import ROWS
+
 Floats = NDArray[np.float64]
 
 # The sphere with the area of the WGS84 ellipsoid. Transport models take the Earth as a sphere,
@@ -67,8 +69,15 @@ def covered_areas(edges: Floats, lon_edges: Floats, lat_edges: Floats) -> Floats
 
 def mean_position(lon: Floats, lat: Floats, weight: Floats) -> tuple[float, float]:
     """The weighted centre of points, which holds across 180° and round a pole."""
-    lon, lat = np.radians(lon), np.radians(lat)
-    x, y, z = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]) @ weight
+    total = np.zeros(3)
+    for start in range(0, len(weight), ROWS):
+        rows = slice(start, start + ROWS)
+        east, north = np.radians(lon[rows]), np.radians(lat[rows])
+        across = np.cos(north)
+        total += (
+            np.array([across * np.cos(east), across * np.sin(east), np.sin(north)]) @ weight[rows]
+        )
+    x, y, z = total
     return float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
 
 

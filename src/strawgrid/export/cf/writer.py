@@ -82,11 +82,9 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
     area = emissions.grid.cell_area()
     seconds = np.diff(emissions.time_bounds)[:, 0] / np.timedelta64(1, "s")
 
-    def flux(field: tuple[int, str, Floats]) -> tuple[str, int, Floats]:
+    def flux(field: tuple[int, str, Floats]) -> tuple[str, int, np.ndarray]:
         step, name, mass = field
-        mass /= area
-        mass /= seconds[step]
-        return name, step, mass
+        return name, step, np.divide(mass, area * seconds[step], out=np.empty_like(mass, "f4"))
 
     with whole_file(path) as scratch:
         with new_netcdf(scratch, "NETCDF4_CLASSIC") as file:
@@ -95,6 +93,8 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
             _add_grid(file, emissions.grid, area)
             for name in emissions.species:
                 _add_species(file, name, emissions)
+        if emissions.grid.is_lonlat:
+            area = area[:, :1].copy()  # a row's cells are alike
         count = len(seconds) * len(emissions.species)
         fields = progress(emissions.fields(), path.name, "field", count)
         fill_fields(scratch, fields, flux, emissions.grid.size)
