@@ -1,8 +1,6 @@
 """The figure that an author asks for, of just what the run holds."""
 
 import inspect
-import shutil
-import subprocess
 from pathlib import Path
 
 import geopandas as gpd
@@ -146,15 +144,12 @@ def test_the_command_takes_the_same(run, command):
     assert Path("m/PM25.eps").read_bytes().startswith(b"%!PS-Adobe-3.0 EPSF")
 
 
-@pytest.mark.skipif(shutil.which("gs") is None, reason="Ghostscript is not installed")
-def test_ghostscript_draws_the_eps_as_the_png_is(run, command):
+def test_ghostscript_draws_the_eps_as_the_png_is(run, command, program):
+    ghostscript = program("gs")
     words = "--format eps,png --dpi 200 --figures emissions --zoom 105,25,125,40 --out m"
     assert command("map", run.out, *words.split())[0] == 0
     smooth = "-dTextAlphaBits=4 -dGraphicsAlphaBits=4"
-    subprocess.run(
-        f"gs -q -dEPSCrop {smooth} -r200 -sDEVICE=png16m -o m/eps.png m/PM25.eps".split(),
-        check=True,
-    )
+    ghostscript(*f"-q -dEPSCrop {smooth} -r200 -sDEVICE=png16m -o m/eps.png m/PM25.eps".split())
     eps, png = (
         np.asarray(Image.open(f"m/{name}.png").convert("RGB").resize((40, 40)), float)
         for name in ("eps", "PM25")
