@@ -64,7 +64,7 @@ def started(
 ) -> Iterator[Iterable[Result]]:
     """For jobs that hold the interpreter's lock, as drawing does. Processes are at work on them
     while the block does other things."""
-    with _processes(job) as (start, _):
+    with _processes(job) as start:
         waiting = [start(item) for item in items]
         yield (result() for result in progress(waiting, label, unit))
 
@@ -98,12 +98,12 @@ def _threads(job: Callable[[Any], Any]) -> Iterator[Workers]:
 
 
 @contextmanager
-def _processes(job: Callable[[Any], Any]) -> Iterator[Workers]:
+def _processes(job: Callable[[Any], Any]) -> Iterator[Callable[[Any], Callable[[], Any]]]:
     """Forks inherit the job and its data. Where forking is not safe, the jobs are done here."""
     count = min(cores(), _MOST_PROCESSES)
     alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
     if not (sys.platform == "linux" and alone and count > 1):
-        yield lambda item: partial(job, item), 0
+        yield lambda item: partial(job, item)
         return
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _inherit, (job,))
 
@@ -122,7 +122,7 @@ def _processes(job: Callable[[Any], Any]) -> Iterator[Workers]:
             return job(item)
 
     try:
-        yield start, 4 * count
+        yield start
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -16,7 +16,13 @@ from strawgrid.common.units import kilograms_per
 from strawgrid.errors import listing
 from strawgrid.figures import words
 from strawgrid.figures.colours import CATEGORIES, series_colours
-from strawgrid.figures.scene import COMPONENTS, MOST_SERIES, Scene, shown_names
+from strawgrid.figures.scene import (
+    COMPONENTS,
+    MOST_SERIES,
+    Scene,
+    shown_names,
+    without_empty_columns,
+)
 from strawgrid.figures.style import Style
 
 # They tell the parts of a bar apart in greyscale too.
@@ -68,7 +74,7 @@ def daily_chart(scene: Scene, style: Style, species: str, ax: Axes | None) -> Ax
     chosen = scene.country.gazetteer.find(map(str, names or ()), scene.regions["region"])
     is_cut = bool(chosen) and scene.gridded_days is not None
     series = (scene.of_regions(list(chosen.values())) if is_cut else scene).daily(species)
-    series = series.loc[:, series.any() | (not series.any(axis=None))]
+    series = without_empty_columns(series)
     series = series[series.sum().sort_values(ascending=False).index]
     if series.shape[1] > MOST_SERIES:
         named = series.drop(columns="Other", errors="ignore").iloc[:, : MOST_SERIES - 1]
@@ -78,9 +84,7 @@ def daily_chart(scene: Scene, style: Style, species: str, ax: Axes | None) -> Ax
     with style.applied():
         ax = ax or new_chart(style, 2.5)
         below = np.zeros(len(series))
-        shown = dict(
-            zip(scene.regions["region"], shown_names(scene.regions, style.language), strict=True)
-        )
+        shown = shown_names(scene.regions, style.language).to_dict()
         looks = series_colours(list(series), list(dict.fromkeys(scene.country.zones.values())))
         for look, (name, values) in zip(looks, series.items(), strict=True):
             above = below + values.to_numpy() / size

@@ -21,7 +21,7 @@ from strawgrid.figures.mapping.basemap import Basemap
 from strawgrid.figures.mapping.fire_map import fire_map
 from strawgrid.figures.mapping.sheet import draw_maps
 from strawgrid.figures.saving import figure_of, save_figure, thumbnail
-from strawgrid.figures.scene import Scene, Unavailable
+from strawgrid.figures.scene import Scene, Unavailable, without_empty_columns
 from strawgrid.figures.style import Style
 
 _OF_NO_SPECIES = ("fires", "straw", "composition")
@@ -136,7 +136,7 @@ class Gallery:
         values = self.scene.by_region(species, quantity, panels)
         if panels == "scenario" and values.shape[1] < 2:
             raise Unavailable("The run has only one scenario.")
-        return values.loc[:, values.any() | (not values.any(axis=None))]
+        return without_empty_columns(values)
 
 
 def side_by_side(

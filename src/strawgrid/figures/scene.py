@@ -269,10 +269,16 @@ def with_local_names(regions: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def shown_names(regions: gpd.GeoDataFrame, language: str) -> pd.Series:
-    """A Chinese figure takes the local names that are Chinese."""
+    """By region. A Chinese figure takes the local names that are Chinese."""
     local = with_local_names(regions)["local_name"]
     is_chinese = local.map(lambda name: "\u4e00" <= name[:1] <= "\u9fff").astype(bool)
-    return local.where(is_chinese & (language == "zh"), regions["region"])
+    shown = local.where(is_chinese & (language == "zh"), regions["region"])
+    return shown.set_axis(regions["region"])
+
+
+def without_empty_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of nothing but zeros stays whole, so that there is something to draw."""
+    return table.loc[:, table.any() | (not table.any(axis=None))]
 
 
 def _within(field: Field, period: np.ndarray, species: str, days: np.ndarray | None) -> Floats:

@@ -63,9 +63,8 @@ def plan_of(study: Study, years: list[int]) -> Plan:
         units = regions_in(study.country, settings.aggregate, settings.aggregate_field)[1]
         request = replace(request, units=units)
     if products & {"gis", "maps", "report"}:
-        from strawgrid.study.drawing.presentation import (
-            presentation_of,
-        )  # matplotlib is slow to load
+        # matplotlib is slow to load
+        from strawgrid.study.drawing.presentation import presentation_of
 
         presentation = presentation_of(study, products, grid)
         request = replace(request, view=presentation.basemap.grid_frame)

@@ -68,9 +68,12 @@ def run_years(by_year: list[Settings]) -> Results:
     return open_run(out)
 
 
+def _drawn_products(settings: Settings) -> set[str]:
+    return {"maps", "report"} & {name.casefold() for name in settings.write}
+
+
 def _in_its_folder(settings: Settings) -> Settings:
-    is_drawn = bool({"maps", "report"} & set(map(str.casefold, settings.write)))
-    figures = settings.figures or (_FIGURES_OF_A_YEAR if is_drawn else None)
+    figures = settings.figures or (_FIGURES_OF_A_YEAR if _drawn_products(settings) else None)
     return replace(settings, out=str(Path(settings.out, str(settings.year))), figures=figures)
 
 
@@ -166,8 +169,7 @@ def _write_trend(out: Path, done: list[_Outcome], folder: Path) -> None:
 def _present(
     settings: Settings, out: Path, years: list[int], folder: Path, messages: list[str]
 ) -> None:
-    products = {name.casefold() for name in settings.write}
-    if not products & {"maps", "report"}:
+    if not (products := _drawn_products(settings)):
         return
     from strawgrid.study.drawing.presentation import present_years  # matplotlib is slow to load
 

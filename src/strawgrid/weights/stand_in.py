@@ -42,19 +42,10 @@ def with_cover(
             table = load_fires(BUILT_IN, year, country, tuple(regions.total_bounds))
         counts = Counts(table, year) if isinstance(table, CountTable) else None
     land = [sum(own.surface.total_area for own in each.values()) for each in (partly, marked)]
-    kind = (
-        Note if land[0] < 0.005 * land[1] else str
-    )  # as where a country's file misses its islands
-    warn(
-        kind(
-            _message(
-                partly,
-                cover.days_in(year),
-                builder,
-                "the built-in fires" if counts else "cropland and even days",
-            )
-        )
-    )
+    is_slight = land[0] < 0.005 * land[1]  # as where a country's file misses its islands
+    stand_in = "the built-in fires" if counts else "cropland and even days"
+    text = _message(partly, cover.days_in(year), builder, stand_in)
+    warn(Note(text) if is_slight else text)
     return [
         {
             name: builder.with_cover(own, shapes[name], cover, counts if name in served else None)

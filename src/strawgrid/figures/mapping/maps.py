@@ -56,11 +56,10 @@ def emission_maps(
     fields = [field * size for field in fields]
     seen = [_in_view(field, each.scene, basemap) for field, each in zip(fields, shown, strict=True)]
     scale = Scale.sequential(np.concatenate(seen), EMISSION, title, style)
+    own = {scene: _own_basemap(scene, basemap, style) for scene in {each.scene for each in shown}}
     panels = [
         Panel(
-            title,
-            partial(paint_cells, each.scene.grid, field, scale, style.dpi),
-            _own_basemap(each.scene, basemap, style),
+            title, partial(paint_cells, each.scene.grid, field, scale, style.dpi), own[each.scene]
         )
         for title, each, field in zip(titles, shown, fields, strict=True)
     ]

@@ -69,9 +69,8 @@ def draw_names(
         mpl.rcParams["font.size"] * min(1, 0.7 + inches / 15),
     )
     left, bottom = frame.extent[:2]
-    taken = [
-        shapely.box(left, bottom, left + 45 * per_point, bottom + 18 * per_point)
-    ]  # the scale bar
+    scale_bar = shapely.box(left, bottom, left + 45 * per_point, bottom + 18 * per_point)
+    taken = [scale_bar]
     for number in np.lexsort([-shapely.area(shown), np.arange(len(shown)) >= own])[:80]:
         if not shown[number].area:
             continue

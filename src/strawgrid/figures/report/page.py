@@ -240,9 +240,7 @@ def _regions(scene: Scene, language: str) -> pd.DataFrame:
         for season in by_season
     }
     table = pd.DataFrame(columns).loc[total.sort_values(ascending=False).index]
-    return table.rename(
-        index=shown_names(scene.regions, language).set_axis(scene.regions["region"])
-    )
+    return table.rename(index=shown_names(scene.regions, language))
 
 
 def _fires(tally: dict, say: Callable[..., str]) -> pd.DataFrame:

@@ -53,10 +53,8 @@ class Presentation:
         account: Account,
     ) -> Iterator[None]:
         """The figures are drawn while the block runs, and the report is written after it."""
-        figures, language = (
-            self.figures if self.formats or self.has_report else [],
-            self.style.language,
-        )
+        figures = self.figures if self.formats or self.has_report else []
+        language = self.style.language
         # Before the drawing, which then finds the fields made.
         explorer = explorer_of(scene, emissions, language) if self.has_report else {}
         with Gallery(scene, self.style, self.basemap).saving(
