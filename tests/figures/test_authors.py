@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import strawgrid as sg
-from strawgrid.figures.colours import class_limits
+from strawgrid.summary.classes import class_limits
 
 
 def june(folder, **options):

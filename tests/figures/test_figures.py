@@ -18,10 +18,10 @@ from PIL import Image
 
 import strawgrid as sg
 from strawgrid.common.choices import FIGURES
-from strawgrid.figures.colours import CONCENTRATION, EMISSION
 from strawgrid.figures.gallery import Gallery
-from strawgrid.figures.scene_file import read_scene
 from strawgrid.figures.style import Style
+from strawgrid.summary.classes import CONCENTRATION, EMISSION
+from strawgrid.summary.scene_file import read_scene
 
 GRID = sg.Grid.from_bounds((10, 40, 14, 44), 1)
 

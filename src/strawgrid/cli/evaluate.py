@@ -14,12 +14,12 @@ from strawgrid.evaluation.skill import skill_of
 from strawgrid.figures.gallery import Gallery
 from strawgrid.figures.mapping.maps import difference_map
 from strawgrid.figures.mapping.sheet import draw_maps
-from strawgrid.figures.scene_file import read_scene
 from strawgrid.figures.science_charts import ratio_chart
 from strawgrid.figures.style import Style
 from strawgrid.readers.regions.region_table import table_files
 from strawgrid.study.config import load_settings
 from strawgrid.study.inventory.totals import study_of
+from strawgrid.summary.scene_file import read_scene
 
 
 def ratios(file: str, **options: Any) -> None:

@@ -16,8 +16,6 @@ from strawgrid.errors import InputError, warn
 from strawgrid.evaluation.inventories.layer import Choice
 from strawgrid.evaluation.inventories.read import read_other
 from strawgrid.export.reopened import saved_in
-from strawgrid.figures.scene import Scene
-from strawgrid.figures.scene_file import read_scene
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.footprint import footprint, narrowest_bounds
 from strawgrid.geometry.grid import Grid
@@ -26,6 +24,8 @@ from strawgrid.geometry.sphere import Floats
 from strawgrid.geometry.surface import OUTSIDE, build_surface
 from strawgrid.readers.files.memory import as_path
 from strawgrid.storage.folder import folder_of
+from strawgrid.summary.scene import Scene
+from strawgrid.summary.scene_file import read_scene
 
 
 @dataclass(frozen=True, eq=False)

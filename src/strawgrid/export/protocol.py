@@ -10,19 +10,16 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import geopandas as gpd
 
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.steps import Timeline
 from strawgrid.export.layers import LayerSource
-from strawgrid.figures.scene import Scene
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.tables.delimited import TableSource
-
-if TYPE_CHECKING:
-    from strawgrid.figures.mapping.frame import Frame
+from strawgrid.summary.scene import Scene
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 # A subject, and a test that returns its finding or raises `Mismatch`.
@@ -43,7 +40,7 @@ class Request:
     wrf_land_use: str | None = None
     no_colons: bool = False
     wrffirechemi: Paths | None = None
-    view: "Frame | None" = None
+    zoom: str | None = None
     units: gpd.GeoDataFrame | None = None
 
 

@@ -19,11 +19,11 @@ from strawgrid.emissions.saved import SavedEmissions
 from strawgrid.emissions.sources import Sources
 from strawgrid.emissions.steps import Timeline, hours_ahead, make_timeline
 from strawgrid.errors import InputError, warn
-from strawgrid.figures.scene_file import read_scene
 from strawgrid.geometry.lattice import Indices
 from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.tables.diurnal import read_diurnal
 from strawgrid.storage.folder import folder_of, read_record
+from strawgrid.summary.scene_file import read_scene
 from strawgrid.weights.weights import Weights
 
 _EVERYWHERE = "all"

@@ -16,14 +16,14 @@ from strawgrid.common.units import kilograms_per
 from strawgrid.errors import listing
 from strawgrid.figures import words
 from strawgrid.figures.colours import CATEGORIES, series_colours
-from strawgrid.figures.scene import (
+from strawgrid.figures.style import Style
+from strawgrid.summary.scene import (
     COMPONENTS,
     MOST_SERIES,
     Scene,
     shown_names,
     without_empty_columns,
 )
-from strawgrid.figures.style import Style
 
 # They tell the parts of a bar apart in greyscale too.
 _HATCHES = ("", "", "////", "", "\\\\\\\\", "....", "", "")
@@ -110,7 +110,7 @@ def daily_chart(scene: Scene, style: Style, species: str, ax: Axes | None) -> Ax
         subject = listing(
             [*(chosen.values() if is_cut else ()), words.period(style.language, *scene.dates)]
         )
-        title = style.say("{}: {} on the grid", subject, words.mass(series.sum(axis=None)))
+        title = style.say("{}: {} on the grid", subject, words.mass(series.to_numpy().sum()))
         _set_title(ax, style, ". ".join(filter(None, [title, style.say(scene.caveat)])))
     return ax
 

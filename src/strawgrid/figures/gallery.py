@@ -21,8 +21,8 @@ from strawgrid.figures.mapping.basemap import Basemap
 from strawgrid.figures.mapping.fire_map import fire_map
 from strawgrid.figures.mapping.sheet import draw_maps
 from strawgrid.figures.saving import figure_of, save_figure, thumbnail
-from strawgrid.figures.scene import Scene, Unavailable, without_empty_columns
 from strawgrid.figures.style import Style
+from strawgrid.summary.scene import Scene, Unavailable, without_empty_columns
 
 _OF_NO_SPECIES = ("fires", "straw", "composition")
 

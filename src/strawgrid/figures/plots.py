@@ -22,10 +22,10 @@ from strawgrid.figures.fonts import use_truetype
 from strawgrid.figures.gallery import Gallery
 from strawgrid.figures.mapping import maps
 from strawgrid.figures.mapping.sheet import draw_maps
-from strawgrid.figures.scene import Scene
-from strawgrid.figures.scene_file import read_scenes
 from strawgrid.figures.style import DPI, Style
 from strawgrid.storage.folder import folder_of
+from strawgrid.summary.scene import Scene
+from strawgrid.summary.scene_file import read_scenes
 
 Plot = TypeVar("Plot", bound=Callable[..., Axes])
 _FOR_ALL = {

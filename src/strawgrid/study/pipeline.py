@@ -15,7 +15,6 @@ from strawgrid.common.jobs import on_scheduler
 from strawgrid.common.sharing import sharing
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import InputError, collected_warnings, listing, warn
-from strawgrid.figures.scene_file import write_scene
 from strawgrid.storage.folder import (
     RECORD,
     TREND,
@@ -36,6 +35,7 @@ from strawgrid.study.record import InputFile, as_used, input_files, write_record
 from strawgrid.study.results import Results
 from strawgrid.study.settings import Settings
 from strawgrid.study.study import Study
+from strawgrid.summary.scene_file import write_scene
 
 
 def run_gridded(settings: Settings) -> Results:

@@ -57,17 +57,16 @@ def plan_of(study: Study, years: list[int]) -> Plan:
     split = settings.split and choose("--split", settings.split, SPLITS)
     timeline = _timeline(study, years)
     grid = grid_of(settings, study.country, study.regions)
-    request, presentation = Request(grid, study.species), None
+    request, presentation = Request(grid, study.species, zoom=settings.zoom), None
     _note_idle_options(settings, products, timeline)
     if settings.aggregate is not None and "gis" in products:
         units = regions_in(study.country, settings.aggregate, settings.aggregate_field)[1]
         request = replace(request, units=units)
-    if products & {"gis", "maps", "report"}:
+    if products & {"maps", "report"}:
         # matplotlib is slow to load
         from strawgrid.study.drawing.presentation import presentation_of
 
         presentation = presentation_of(study, products, grid)
-        request = replace(request, view=presentation.basemap.grid_frame)
     exporters = exporters_of(settings, products, request)
 
     inputs = input_files(settings, study.country, gridded=True)

@@ -8,10 +8,10 @@ from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.series import series_table
 from strawgrid.export.model_folder import centre_of_mass
 from strawgrid.export.protocol import Shipment
-from strawgrid.figures.scene import Scene
 from strawgrid.storage.folder import announce_size, require_space
 from strawgrid.storage.tables import write_table
 from strawgrid.study.plan import Plan
+from strawgrid.summary.scene import Scene
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.I)
 

@@ -12,11 +12,11 @@ from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.saved import SavedEmissions
 from strawgrid.emissions.series import series_table
 from strawgrid.errors import InputError, listing
-from strawgrid.figures.scene import Scene
-from strawgrid.figures.scene_file import SCENE_FILE, read_scene
 from strawgrid.inventory.columns import INVENTORY_COLUMNS
 from strawgrid.storage.folder import TREND, folder_of, read_record
 from strawgrid.storage.tables import read_result_table
+from strawgrid.summary.scene import Scene
+from strawgrid.summary.scene_file import SCENE_FILE, read_scene
 
 if TYPE_CHECKING:
     import xarray as xr

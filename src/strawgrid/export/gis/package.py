@@ -13,8 +13,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from strawgrid.export.gis.project import Layer
 from strawgrid.export.gis.styles import qml
-from strawgrid.figures.scene import Scene
 from strawgrid.geometry.grid import LONLAT
+from strawgrid.summary.scene import Scene
 
 PACKAGE = "strawgrid.gpkg"
 

@@ -12,7 +12,7 @@ from pyproj import CRS
 from strawgrid.export.gis.print_layout import print_layout
 from strawgrid.export.gis.styles import QGIS_VERSION, document
 from strawgrid.export.gis.view import known_view
-from strawgrid.figures.mapping.frame import Frame
+from strawgrid.geometry.frame import Frame
 from strawgrid.geometry.grid import LONLAT
 
 _TIME_UNITS = {"day": "d", "hour": "d", "month": "mon", "season": "mon", "year": "y"}

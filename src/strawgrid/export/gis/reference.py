@@ -9,9 +9,9 @@ import shapely
 from strawgrid.export.gis import package, styles
 from strawgrid.export.gis.package import PACKAGE
 from strawgrid.export.gis.project import Layer
-from strawgrid.figures.scene import Scene
 from strawgrid.geometry.footprint import footprint
 from strawgrid.geometry.grid import LONLAT
+from strawgrid.summary.scene import Scene
 
 
 def reference_layers(scene: Scene, folder: Path) -> tuple[list[Layer], list[Layer]]:

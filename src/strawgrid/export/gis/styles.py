@@ -6,8 +6,8 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import to_hex
 
-from strawgrid.figures.colours import class_limits
 from strawgrid.geometry.sphere import Floats
+from strawgrid.summary.classes import class_limits
 
 QGIS_VERSION = "3.22.0"
 _BORDER = {"outline_color": "#404040", "outline_width": "0.15"}

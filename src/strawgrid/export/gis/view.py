@@ -3,7 +3,7 @@
 import numpy as np
 from pyproj import CRS, Transformer
 
-from strawgrid.figures.mapping.frame import Frame
+from strawgrid.geometry.frame import Frame
 from strawgrid.geometry.grid import Bounds
 
 # Conic projections, each with the west, south, east and north of the centres that it suits.

@@ -19,11 +19,12 @@ from strawgrid.export.gis.project import Layer, write_project
 from strawgrid.export.gis.rasters import new_raster
 from strawgrid.export.gis.reference import reference_layers
 from strawgrid.export.protocol import Exporter, Request, Shipment
-from strawgrid.figures.colours import CONCENTRATION, EMISSION
-from strawgrid.figures.mapping.frame import Frame
-from strawgrid.figures.scene import Scene
+from strawgrid.geometry.frame import Frame
 from strawgrid.geometry.sphere import Floats, polygon_area
 from strawgrid.storage.tables import write_table
+from strawgrid.summary.classes import CONCENTRATION, EMISSION
+from strawgrid.summary.scene import Scene
+from strawgrid.summary.view import frames_of
 
 _MOST_CELL_FEATURES = 500_000
 _INTENSITY, _DENSITY = "t/km²", "µg/m³"
@@ -31,8 +32,8 @@ _INTENSITY, _DENSITY = "t/km²", "µg/m³"
 
 class Writer(Exporter):
     def __init__(self, request: Request) -> None:
-        assert request.view is not None
-        self.view, self.units = request.view, request.units
+        self.zoom = request.zoom
+        self.units = request.units
 
     def size(self, timeline: Timeline) -> int:
         return 0  # little beside the NetCDF
@@ -40,7 +41,14 @@ class Writer(Exporter):
     def write(self, shipment: Shipment) -> None:
         if (scene := shipment.scene) is not None:
             emissions = shipment.shown.only(scene.species)
-            _write(emissions, scene, self.view, self.units, shipment.folder / "gis")
+            frames = frames_of(
+                scene.regions,
+                scene.grid,
+                scene.country,
+                is_study_area=scene.neighbours is not None,
+                zoom=self.zoom,
+            )
+            _write(emissions, scene, frames.grid, self.units, shipment.folder / "gis")
 
 
 def _write(

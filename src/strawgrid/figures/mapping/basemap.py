@@ -17,15 +17,15 @@ from matplotlib.path import Path
 
 from strawgrid.common.sharing import shared
 from strawgrid.countries.country import Country
-from strawgrid.errors import InputError
-from strawgrid.figures.mapping.frame import Frame, as_path
 from strawgrid.figures.mapping.marks import draw_names, draw_points, read_points
-from strawgrid.figures.scene import shown_names, with_local_names
 from strawgrid.figures.style import Style
-from strawgrid.geometry.footprint import footprint, narrowest_bounds
-from strawgrid.geometry.grid import Bounds, Grid
+from strawgrid.geometry.footprint import footprint
+from strawgrid.geometry.frame import Frame
+from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.regions.boundaries import read_shapes
-from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.summary.scene import shown_names, with_local_names
+from strawgrid.summary.view import frames_of
 
 NO_DATA: dict[str, Any] = {"facecolor": "#d4d4d4", "edgecolor": "#7a7a7a", "hatch": "//////"}
 
@@ -75,19 +75,9 @@ class Basemap:
         cut = shapes[~shapely.covers(self.covered, shapely.envelope(shapes))]
         beyond = shapely.difference(cut, self.covered)
         self.beyond_grid = beyond[shapely.area(beyond) > 1e-6]
-        main = regions if neighbours is None and country.national_map else _main_parts(regions)
-        zoom = None if style.zoom is None else _zoom_bounds(style.zoom, regions, country.gazetteer)
-        self.region_frame = self._frame(zoom or narrowest_bounds(main), zoom is not None)
-        self.grid_frame = self.region_frame
-        if zoom is None and not grid.is_lonlat:
-            self.grid_frame = Frame.of_grid(grid)
-        elif zoom is None:
-            boxes = shapely.intersection(
-                shapely.envelope(shapely.get_parts(main.geometry.to_numpy())), self.covered
-            )
-            if (shapely.area(boxes) > 0).any():
-                inside = gpd.GeoDataFrame(geometry=boxes[shapely.area(boxes) > 0])
-                self.grid_frame = self._frame(narrowest_bounds(inside), False)
+        self.region_frame, self.grid_frame = frames_of(
+            regions, grid, country, is_study_area=neighbours is not None, zoom=style.zoom
+        )
         self.layers = cache(self._layers)
 
     @classmethod
@@ -201,14 +191,6 @@ class Basemap:
                 linewidth=0.8 * thin,
             )
 
-    def _frame(self, bounds: Bounds, is_zoom: bool) -> Frame:
-        west, south, east, north = bounds
-        whole = self.country.national_map
-        wide, tall = whole.least_degrees if whole else (0, 0)
-        if whole and self.at_home and east - west > wide and north - south > tall and not is_zoom:
-            return Frame(whole.projection, whole.extent, whole.inset)
-        return Frame.fitted(bounds)
-
     def _layers(self, frame: Frame, detail: float) -> Layers:
         def paths(shapes: Any) -> list[Path]:
             return [as_path(shape) for shape in frame.projected(shapes, detail)]
@@ -245,23 +227,13 @@ def add_paths(axes: Axes, paths: list[Path], zorder: int, **style: Any) -> PathC
     return collection
 
 
-def _zoom_bounds(zoom: Any, regions: gpd.GeoDataFrame, gazetteer: Gazetteer) -> Bounds:
-    items = [item.strip() for item in zoom.split(",")] if isinstance(zoom, str) else list(zoom)
-    try:
-        west, south, east, north = (float(item) for item in items)
-    except ValueError:
-        cure = "Name regions of the run, or give west,south,east,north."
-        names = gazetteer.match(
-            items, regions["region"], source="--zoom", target="the run", cure=cure
-        )
-        return narrowest_bounds(_main_parts(regions[regions["region"].isin(list(names.values()))]))
-    if not (-90 <= south < north <= 90 and west < east <= west + 360):
-        raise InputError(f"--zoom cannot be {zoom}. Give west,south,east,north in degrees.")
-    return west, south, east, north
-
-
-def _main_parts(regions: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Without far islets, which would shrink the rest to a corner."""
-    parts = regions.explode()
-    area = shapely.area(parts.geometry.to_numpy())
-    return parts[area >= 0.02 * parts.assign(size=area).groupby("region")["size"].transform("max")]
+def as_path(shape: shapely.Geometry) -> Path:
+    """One path for all the rings or lines of a shape. Holes stay open."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    rings = shapely.get_rings(shapely.orient_polygons(parts))
+    lines = np.concatenate([rings, parts[shapely.get_dimensions(parts) == 1]])
+    points: Floats
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    if not len(points):
+        return Path(np.zeros((1, 2)), [Path.MOVETO])
+    return Path(points, np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO))

@@ -11,8 +11,8 @@ from matplotlib.transforms import Affine2D, TransformedPath
 from rasterio.features import shapes
 
 from strawgrid.figures.mapping.basemap import Layers
-from strawgrid.figures.mapping.frame import Frame
 from strawgrid.figures.mapping.key import Scale
+from strawgrid.geometry.frame import Frame
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
 

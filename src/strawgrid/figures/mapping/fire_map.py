@@ -13,9 +13,9 @@ from strawgrid.figures.mapping.basemap import Basemap, Layers
 from strawgrid.figures.mapping.cells import paint_cells
 from strawgrid.figures.mapping.key import Scale
 from strawgrid.figures.mapping.sheet import Maps, Panel
-from strawgrid.figures.scene import Scene
 from strawgrid.figures.style import Style
 from strawgrid.geometry.sphere import Floats
+from strawgrid.summary.scene import Scene
 
 # A fire that counts for less was probably not in a field.
 _LEAST_DRAWN = 0.5

@@ -5,7 +5,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from strawgrid.figures.mapping.frame import Frame
+from strawgrid.geometry.frame import Frame
 
 _SPACINGS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60)
 # The least room for a label along the bottom and up the side, in inches: from the next, and

@@ -15,9 +15,10 @@ from matplotlib.transforms import ScaledTranslation
 
 from strawgrid.errors import InputError
 from strawgrid.figures import words
-from strawgrid.figures.colours import CHANGE, class_limits
+from strawgrid.figures.colours import CHANGE
 from strawgrid.figures.style import Style
 from strawgrid.geometry.sphere import Floats
+from strawgrid.summary.classes import class_limits
 
 _INCHES_PER_CHARACTER = 0.064
 

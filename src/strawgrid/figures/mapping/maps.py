@@ -14,14 +14,14 @@ from strawgrid.common.species import BOUNDS
 from strawgrid.emissions.steps import DAY
 from strawgrid.errors import InputError
 from strawgrid.figures import words
-from strawgrid.figures.colours import CONCENTRATION, EMISSION
 from strawgrid.figures.mapping.basemap import Basemap, Layers, add_paths
 from strawgrid.figures.mapping.cells import paint_cells, visible_cells
 from strawgrid.figures.mapping.key import Scale
 from strawgrid.figures.mapping.sheet import Maps, Panel
-from strawgrid.figures.scene import Scene, Unavailable
 from strawgrid.figures.style import Style
 from strawgrid.geometry.sphere import Floats
+from strawgrid.summary.classes import CONCENTRATION, EMISSION
+from strawgrid.summary.scene import Scene, Unavailable
 
 
 class Shown(NamedTuple):

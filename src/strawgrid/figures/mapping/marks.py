@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from strawgrid.errors import InputError
-from strawgrid.figures.mapping.frame import Frame
+from strawgrid.geometry.frame import Frame
 from strawgrid.readers.files.vectors import in_lonlat
 from strawgrid.readers.fires.detections import LATITUDE, coordinates
 from strawgrid.readers.tables.delimited import read_table

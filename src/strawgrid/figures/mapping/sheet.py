@@ -17,10 +17,10 @@ from pyproj import Proj
 
 from strawgrid.errors import InputError, expected
 from strawgrid.figures.mapping.basemap import NO_DATA, Basemap, Paint
-from strawgrid.figures.mapping.frame import Frame
 from strawgrid.figures.mapping.graticule import draw_graticule, draw_scale_bar
 from strawgrid.figures.mapping.key import Scale, draw_key
 from strawgrid.figures.style import Style
+from strawgrid.geometry.frame import Frame
 
 _LEFT, _RIGHT, _GAP, _TITLE, _TICKS, _BAR = 0.47, 0.06, 0.08, 0.21, 0.26, 0.09
 _SWATCHES, _TALLEST = 0.17, 8.3

@@ -16,10 +16,10 @@ from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.series import region_masses
 from strawgrid.emissions.steps import DAY, Step
 from strawgrid.figures import words
-from strawgrid.figures.colours import EMISSION, class_limits
-from strawgrid.figures.scene import Scene, shown_names
 from strawgrid.geometry.footprint import narrowest_bounds
 from strawgrid.geometry.sphere import Floats
+from strawgrid.summary.classes import EMISSION, class_limits
+from strawgrid.summary.scene import Scene, shown_names
 
 # A value is kept as its logarithm, in steps of a tenth of a percent, in 16 bits.
 _LOG_STEP, _MIDDLE = 1e-3, 1 << 15

@@ -8,7 +8,7 @@ import pandas as pd
 
 from strawgrid.figures import words
 from strawgrid.figures.report.phrases import phrase
-from strawgrid.figures.scene import Scene
+from strawgrid.summary.scene import Scene
 from strawgrid.version import __version__
 
 _FOLLOWS = {

@@ -20,7 +20,7 @@ from strawgrid.figures import words
 from strawgrid.figures.report.explorer import explorer_of_years
 from strawgrid.figures.report.methods import methods
 from strawgrid.figures.report.phrases import phrase
-from strawgrid.figures.scene import Scene, shown_names
+from strawgrid.summary.scene import Scene, shown_names
 from strawgrid.version import __version__
 from strawgrid.weights.screening.filters import FILTERS
 

@@ -19,8 +19,6 @@ from strawgrid.figures.mapping.basemap import Basemap
 from strawgrid.figures.report.explorer import explorer_of
 from strawgrid.figures.report.page import Page, write_report, write_years_report
 from strawgrid.figures.saving import formats_of
-from strawgrid.figures.scene import Scene
-from strawgrid.figures.scene_file import read_scene
 from strawgrid.figures.style import Style
 from strawgrid.geometry.grid import Grid
 from strawgrid.inventory.factors.library import CITATIONS
@@ -29,6 +27,8 @@ from strawgrid.storage.tables import read_result_table
 from strawgrid.study.record import InputFile, as_used, input_files
 from strawgrid.study.settings import Settings
 from strawgrid.study.study import Study
+from strawgrid.summary.scene import Scene
+from strawgrid.summary.scene_file import read_scene
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,11 @@ from strawgrid.figures.gallery import Gallery, save_years, side_by_side
 from strawgrid.figures.mapping.maps import change_map
 from strawgrid.figures.mapping.sheet import Maps, draw_maps
 from strawgrid.figures.saving import figure_of, formats_of, save_figure
-from strawgrid.figures.scene_file import read_scene, read_scenes
 from strawgrid.storage.atomic import whole_file
 from strawgrid.storage.folder import RECORD, SCRATCH_PREFIX, check_folder, files_in, read_record
 from strawgrid.study.drawing.presentation import rate_trends, style_of
 from strawgrid.study.settings import Settings
+from strawgrid.summary.scene_file import read_scene, read_scenes
 
 
 def redraw(

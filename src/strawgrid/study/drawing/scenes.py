@@ -8,8 +8,8 @@ import pandas as pd
 
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import InputError, StrawgridWarning
-from strawgrid.figures.scene import COMPONENTS, Scene, field_of
 from strawgrid.study.study import Study
+from strawgrid.summary.scene import COMPONENTS, Scene, field_of
 
 
 def scene_of(study: Study, emissions: Emissions, with_bounds: Emissions) -> Scene:

@@ -17,12 +17,12 @@ from strawgrid.countries.catalogue import country_named
 from strawgrid.emissions.saved import SavedEmissions
 from strawgrid.emissions.steps import DAY
 from strawgrid.errors import InputError
-from strawgrid.figures.scene import Scene, Unavailable, with_local_names
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import LONLAT, Grid
 from strawgrid.geometry.sphere import Floats
 from strawgrid.storage.folder import read_record
 from strawgrid.storage.tables import read_result_table
+from strawgrid.summary.scene import Scene, Unavailable, with_local_names
 
 SCENE_FILE = "figure_data.npz"
 SCENE_FORMAT = 1

@@ -6,11 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 import shapely
-from matplotlib.path import Path
 from pyproj import Proj
 
 from strawgrid.geometry.grid import Bounds, Grid
-from strawgrid.geometry.sphere import Floats
 
 
 @dataclass(frozen=True)
@@ -117,15 +115,3 @@ class Frame:
             if len(of)
             else whole
         )
-
-
-def as_path(shape: shapely.Geometry) -> Path:
-    """One path for all the rings or lines of a shape. Holes stay open."""
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    rings = shapely.get_rings(shapely.orient_polygons(parts))
-    lines = np.concatenate([rings, parts[shapely.get_dimensions(parts) == 1]])
-    points: Floats
-    points, line = shapely.get_coordinates(lines, return_index=True)
-    if not len(points):
-        return Path(np.zeros((1, 2)), [Path.MOVETO])
-    return Path(points, np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO))
