@@ -1,7 +1,12 @@
 """Comparing names as people type them."""
 
+import csv
 import re
 import unicodedata
+from functools import cache
+from pathlib import Path
+
+_OTHER_NAMES = Path(__file__).with_name("other_names.csv")
 
 
 def fold(name: object) -> str:
@@ -30,3 +35,15 @@ def is_sum(name: str) -> bool:
         re.search(rf"\b((sub|grand)?totals?|sum|all ?({kinds}))\b|^overall$", words)
         or re.search("[合总小共總][计計]|总和|总量|^全部|所有", fold(name))
     )
+
+
+@cache
+def other_names(kind: str) -> dict[str, str]:
+    """The standard name of each crop, or of each species, by its other names, folded."""
+    lines = _OTHER_NAMES.read_text(encoding="utf-8").splitlines()
+    standard = {}
+    for row in csv.DictReader(line for line in lines if not line.startswith("#")):
+        if row["kind"] == kind:
+            for name in [row["standard"], *row["other_names"].split("|")]:
+                standard[fold(name)] = row["standard"]
+    return standard

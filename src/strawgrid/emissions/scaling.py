@@ -79,7 +79,7 @@ def _by_label(table: Table, name: str, labels: pd.Series) -> np.ndarray:
         return np.ones((len(table), len(labels)), dtype=bool)
     wanted = table.cells[column]
     if name == "crop":
-        wanted = wanted.map(crop_name).replace("beans", "soybean")
+        wanted = wanted.map(crop_name)
     return _matches(table, column, wanted, labels)
 
 

@@ -55,9 +55,7 @@ def read_burning_rates(
     scenario_column, rate_column = table.find("scenario"), table.find(*_RATE)
     detail = regions.to_frame("region")
     if (crop_column := table.find(*CROP)) is not None:
-        detail["crop"] = (
-            table.cells[crop_column].map(crop_name).replace({"beans": "soybean", "": ALL_CROPS})
-        )
+        detail["crop"] = table.cells[crop_column].map(crop_name).replace("", ALL_CROPS)
     if (named := read_seasons(table, own_seasons(seasons))) is not None:
         detail["season"] = named
     if len(detail.columns) > 1:

@@ -6,6 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from strawgrid.common.names import fold, other_names
 from strawgrid.errors import InputError
 from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.tables.delimited import TableSource, read_table
@@ -17,39 +18,31 @@ CROP = ("crop", "fuel", "作物", "crop_name", "crop_type", "crops", "item", "co
 # The crop of a total that names none.
 ALL_CROPS = "all"
 
-_CROP_ALIASES = {
-    "小麦": "wheat",
-    "winterwheat": "winter_wheat",
-    "冬小麦": "winter_wheat",
-    "maize": "corn",
-    "玉米": "corn",
-    "稻谷": "rice",
-    "水稻": "rice",
-    "earlyrice": "early_rice",
-    "早稻": "early_rice",
-    "棉花": "cotton",
-    "豆类": "beans",
-    "soybeans": "soybean",
-    "大豆": "soybean",
-    **dict.fromkeys(["soyabean", "soyabeans", "soya", "soy"], "soybean"),
-    **dict.fromkeys(["paddy", "paddyrice", "rice,paddy", "稻穀"], "rice"),
-    **dict.fromkeys(
-        ["middlerice", "singlecroppingrice", "中稻", "中稻和一季晚稻", "一季稻"], "middle_rice"
-    ),
-    **dict.fromkeys(["laterice", "晚稻", "双季晚稻"], "late_rice"),
-    **dict.fromkeys(["springwheat", "春小麦"], "spring_wheat"),
-    "小麥": "wheat",
-}
+
+def listed_crop(text: str) -> str:
+    """The crop that a row of statistics lists. A crop that we do not know keeps its name.
+
+    >>> listed_crop("Maize"), listed_crop("Winter wheat"), listed_crop("Pigeon pea")
+    ('corn', 'winter_wheat', 'pigeon_pea')
+    """
+    text = re.sub(r"^#|产量$|\.$", "", unicodedata.normalize("NFKC", text).strip())
+    known = other_names("crop")
+    own = "_".join(text.casefold().split())
+    return known.get(fold(text)) or known.get(header_key(text)) or own
 
 
 def crop_name(text: str) -> str:
-    """The standard name of a crop. Other crops keep theirs, in lower case.
+    """The standard name of a crop, as every result and every rule has it.
 
-    >>> crop_name("Maize"), crop_name("Winter wheat"), crop_name("Sugar cane")
-    ('corn', 'winter_wheat', 'sugar_cane')
+    All beans burn as soybean does, so they share its name.
+
+    >>> crop_name("Beans"), crop_name("大豆")
+    ('soybean', 'soybean')
     """
-    text = re.sub(r"^#|产量$|\.$", "", unicodedata.normalize("NFKC", text).strip())
-    return _CROP_ALIASES.get(header_key(text), "_".join(text.casefold().split()))
+    crop = listed_crop(text)
+    if crop == "beans":
+        return "soybean"
+    return crop
 
 
 def less_residue(crop: str) -> str:
@@ -59,12 +52,12 @@ def less_residue(crop: str) -> str:
     ['wheat', 'corn', 'rice', 'rice_husk']
     """
     bare = re.sub(r"_(straws?|stalks?|stover|stubble|residues?)$|秸秆$|[秸秆]$", "", crop) or crop
-    return {"稻草": "rice", "稻": "rice", "麦": "wheat"}.get(bare) or crop_name(bare)
+    return crop_name(bare)
 
 
 def parameter_crops(table: Table) -> pd.Series:
-    """The crop column of a table of parameters or factors, where soybean serves all beans."""
-    return table.text(table.require(*CROP)).map(crop_name).replace("beans", "soybean")
+    """The crop column of a table of parameters or factors."""
+    return table.text(table.require(*CROP)).map(crop_name)
 
 
 def read_crop_parameters(source: TableSource) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from strawgrid.inventory.crop_sums import (
     with_beans_as_soybean,
     with_kinds_joined,
 )
-from strawgrid.inventory.crops import CROP, crop_name
+from strawgrid.inventory.crops import CROP, listed_crop
 from strawgrid.inventory.season_column import MONTH, SEASON, read_seasons, refuse_overlaps
 from strawgrid.readers.regions.gazetteer import Gazetteer
 from strawgrid.readers.regions.region_table import (
@@ -90,7 +90,7 @@ def _long_rows(
     keys = region_column(table, gazetteer).to_frame("region")
     crop_column = table.find(*CROP)
     if crop_column is not None:
-        keys["crop"] = table.text(crop_column).map(crop_name)
+        keys["crop"] = table.text(crop_column).map(listed_crop)
     seasons = read_seasons(table, own)
     if seasons is None:
         table.refuse_repeats(keys, place_columns(table)[0])
@@ -104,7 +104,7 @@ def _long_rows(
     columns = quantity_columns(table, [*REGION, *YEAR, *UNIT, *SEASON, *MONTH, *REMARKS])
     # Sown areas and yields stand beside the harvests.
     columns = [c for c in columns if not re.search(r"(?i)\barea\b|yield|面积|单产", c)]
-    crops = [crop_name(split_header(column)[0]) for column in columns]
+    crops = [listed_crop(split_header(column)[0]) for column in columns]
     if not crops or len(set(crops)) < len(crops):
         raise InputError(
             f"{table.source} has the columns {listing(table.cells)}. It needs one column for each "

@@ -17,7 +17,7 @@ from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.inventory.burning_rates import CUSTOM
 from strawgrid.inventory.columns import INVENTORY_COLUMNS
 from strawgrid.inventory.crop_sums import less_sums
-from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name
+from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name, listed_crop
 from strawgrid.inventory.season_column import MONTH, SEASON, with_seasons
 from strawgrid.inventory.species_column import SPECIES, species_column
 from strawgrid.readers.regions.gazetteer import Gazetteer
@@ -101,7 +101,7 @@ def read_totals(
     keys = region_column(table, gazetteer).to_frame("region")
     crop_column = table.find(*CROP)
     if crop_column is not None:
-        keys["crop"] = table.text(crop_column).map(crop_name)
+        keys["crop"] = table.text(crop_column).map(listed_crop)
     if table.find(*SPECIES):
         keys["species"] = species_column(table)
     rows = with_seasons(table, keys, own_seasons(seasons))
@@ -112,6 +112,8 @@ def read_totals(
     rows = rows.reset_index(drop=True)
     if crop_column is not None:
         rows = less_sums(rows, "mass_kg", table.source, kinds_too=True)
+        rows = rows.assign(crop=rows["crop"].map(crop_name))
+        rows = rows.groupby([*rows.columns.drop("mass_kg")], sort=False, as_index=False).sum()
     rows = rows[
         ~rows["species"].str.fullmatch("(?i)(sub|grand_)?total|sum|all")
         | (rows["species"].nunique() < 2)

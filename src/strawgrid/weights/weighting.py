@@ -235,7 +235,7 @@ def _read_crop_maps(
     sources: Mapping[str, LandCoverSource], regions: gpd.GeoDataFrame
 ) -> dict[str, Cropland]:
     bounds = tuple(regions.total_bounds + np.array([-1, -1, 1, 1]))
-    crops = [crop_name(name).replace("beans", "soybean") for name in sources]
+    crops = [crop_name(name) for name in sources]
     return {
         crop: read_cropland(source, bounds, guess=guess_crop_map)
         for crop, source in zip(crops, sources.values(), strict=True)

@@ -44,7 +44,7 @@ def parse_factors(table: Table, source: str, species: pd.Series | None = None) -
     table, species = table.rows(measured).with_rows(), species[measured]
     crops = parameter_crops(table) if table.find(*CROP) else pd.Series(OTHER, species.index)
     crops = crops.replace(dict.fromkeys(["all", "composite", "others"], OTHER))
-    bare = crops.map(less_residue).replace("beans", "soybean")
+    bare = crops.map(less_residue)
     crops = bare if bare.nunique() == crops.nunique() else crops
     if (technology := table.find("technology")) is not None:
         crops = with_technology(crops, table.cells[technology])
