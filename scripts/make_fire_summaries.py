@@ -13,13 +13,15 @@ import rasterio
 from affine import Affine
 
 from strawgrid import FireFilter, Grid
+from strawgrid.common.names import country_key
 from strawgrid.common.packaged import top_level
 from strawgrid.common.seasons import same_day_in
 from strawgrid.countries.catalogue import country_named, firms_country
 from strawgrid.countries.fire_summaries import CELL_DEGREES, PIXEL_DEGREES
-from strawgrid.countries.world.country import country_key, listed_countries, mean_fires
-from strawgrid.readers.fires.read import read_fires
+from strawgrid.countries.world.country import listed_countries, mean_fires
 from strawgrid.weights.evidence import gather_evidence
+from strawgrid.weights.fire_record import FireRecord
+from strawgrid.weights.land_record import LandRecord
 
 CREDIT = "Our own summary of MODIS active-fire detections of NASA FIRMS."
 # A pixel with less in a year has had only fires that were very likely not in fields.
@@ -28,9 +30,9 @@ LEAP_YEAR = 2020
 
 
 def field_fires(path, country, regions, year, pixels):
-    detections = read_fires(path, year)
+    detections = FireRecord(path).own(year)
     limits = FireFilter(min_confidence=0)
-    fires = gather_evidence(country, regions, detections, "built-in", None, year, limits).fires
+    fires = gather_evidence(country, regions, detections, LandRecord(), year, limits).fires
     fires = fires.assign(
         year=year,
         region=regions["region"].to_numpy()[fires["region"]],

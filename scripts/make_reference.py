@@ -8,8 +8,9 @@ import re
 from pathlib import Path
 
 import strawgrid as sg
+from strawgrid.common.options import GROUPS
 from strawgrid.study.results import Results
-from strawgrid.study.settings import GROUPS, OPTIONS
+from strawgrid.study.settings import OPTIONS
 
 FOLDER = Path(__file__).resolve().parents[1] / "docs/reference"
 MADE = "<!-- Made by scripts/make_reference.py. -->\n\n"

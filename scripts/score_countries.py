@@ -19,9 +19,10 @@ import pandas as pd
 from make_fire_summaries import field_fires, summarise, years_in_folder
 
 import strawgrid as sg
+from strawgrid.common.names import country_key
 from strawgrid.countries.catalogue import country_named
 from strawgrid.countries.fire_summaries import PIXEL_DEGREES, FireSummaries
-from strawgrid.countries.world.country import country_key, listed_countries
+from strawgrid.countries.world.country import listed_countries
 from strawgrid.geometry.sphere import polygon_area
 
 FAO_CROPS = ["wheat", "corn", "rice", "sugarcane"]

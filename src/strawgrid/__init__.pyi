@@ -32,9 +32,9 @@ from .inventory.totals import read_emissions as read_emissions
 from .readers.domains.read import read_grid as read_grid
 from .study.estimates import estimate_impacts as estimate_impacts
 from .study.estimates import estimate_uncertainty as estimate_uncertainty
-from .study.inventory.totals import build_inventory as build_inventory
+from .study.inventories import build_inventory as build_inventory
 from .study.results import open_run as open_run
-from .study.running import run as run
+from .study.run import run as run
 from .version import __version__ as __version__
 from .weights.screening.filters import FireFilter as FireFilter
 from .weights.weighting import make_weights as make_weights

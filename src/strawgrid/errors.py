@@ -24,6 +24,31 @@ class Note(str):
     in its summary, so that the warnings stay few enough to be read."""
 
 
+class AboutRegions(str):
+    """A warning's text that lists regions. A study area keeps only the part about its own.
+
+    `wording` has {} in place of the list.
+    """
+
+    regions: tuple[str, ...]
+    wording: str
+
+    def __new__(cls, regions: Iterable[str], wording: str) -> "AboutRegions":
+        names = tuple(regions)
+        text = super().__new__(cls, wording.replace("{}", listing(names)))
+        text.regions = names
+        text.wording = wording
+        return text
+
+    def __getnewargs__(self) -> Any:
+        return self.regions, self.wording
+
+
+def no_effect(options: str, reason: str) -> None:
+    """Say that an option changes nothing. `reason` ends the sentence, as "without --regions"."""
+    warn(f"{options} has no effect {reason}.")
+
+
 def warn(message: str) -> None:
     warnings.warn(message, StrawgridWarning, stacklevel=3)
 
@@ -41,7 +66,7 @@ def collected_warnings() -> Iterator[list[str]]:
                 show(message, category, *rest)
             elif str(message) not in messages:
                 text = message.args[0] if isinstance(message, Warning) else message
-                messages.append(text if isinstance(text, Note) else str(text))
+                messages.append(text if isinstance(text, str) else str(text))
 
         warnings.showwarning = collect  # type: ignore[assignment]
         yield messages

@@ -11,8 +11,8 @@ from strawgrid.countries.catalogue import country_named, firms_country
 from strawgrid.countries.world import DATA
 from strawgrid.countries.world.country import listed_countries
 from strawgrid.storage.download import firms_name
-from strawgrid.study.config import load_settings
-from strawgrid.study.inventory.totals import study_of
+from strawgrid.study.inventories import study_of
+from strawgrid.study.job import resolve
 
 BURNT = table("species,factor,unit\nburnt,1000,g/kg")
 
@@ -50,7 +50,9 @@ def test_no_state_burns_more_than_it_grows():
     days = np.arange("2020-01-01", "2021-01-01", dtype="datetime64[D]")
     seen = fires(*((77.1 + n / 2_000, 28.75, day) for n, day in enumerate(days)))  # all in Delhi
     options = {"fires": seen, "fire_cover": "all", "hot_spot_months": 0, "scenario": "Jain"}
-    chain = study_of(load_settings(None, {"country": "India", "year": 2020, **options})).chain
+    chain = study_of(
+        resolve("inventory", None, {"country": "India", "year": 2020, **options})
+    ).chain
     rates = chain.rates.table["Jain"]
     assert rates["Delhi"] == pytest.approx(1) == rates.max()
     burnt = chain.burnable_kg * chain.rows["region"].map(rates)

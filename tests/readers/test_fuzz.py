@@ -17,7 +17,8 @@ from cases import GRIDDESC, NAMELIST
 import strawgrid as sg
 from strawgrid.common.seasons import dates_of
 from strawgrid.countries.china.country import CHINA
-from strawgrid.emissions.scaling import day_factors
+from strawgrid.countries.naming import Territory
+from strawgrid.emissions.scaling import Rules, Scope
 from strawgrid.export.catalogue import mechanism_folder
 from strawgrid.export.wrfchem.options import read_setup
 from strawgrid.inventory.burning_rates import read_burning_rates
@@ -45,7 +46,7 @@ def packed(kind):
 
 
 def crops(path):
-    return read_production(path, 2012, ["wheat"], {}, CHINA)
+    return read_production(path, 2012, ["wheat"], CHINA.seasons, CHINA)
 
 
 CASES = {
@@ -84,7 +85,9 @@ CASES = {
     "diurnal": ("hour,fraction\n" + "".join(f"{hour},1\n" for hour in range(24)), read_diurnal),
     "scale": (
         "region,crop,start,end,factor\nAnhui,wheat,2012-06-01,,0\n",
-        lambda path: day_factors(path, KEYS, KEYS, dates_of(2012), CHINA),
+        lambda path: Rules.read(path).check(
+            [Scope(Territory(CHINA, KEYS), KEYS.assign(months="year"), dates_of(2012))]
+        ),
     ),
 }
 

@@ -15,7 +15,9 @@ from strawgrid.readers.regions.region_table import read_region_table
 
 
 def production(source, year=2012):
-    rows = read_production(source, year, ["wheat", "rice", "corn", "cotton", "soybean"], {}, CHINA)
+    rows = read_production(
+        source, year, ["wheat", "rice", "corn", "cotton", "soybean"], CHINA.seasons, CHINA
+    )
     return (rows.groupby(["region", "crop"])["production_kg"].sum() / 1e7).round(6).to_dict()
 
 

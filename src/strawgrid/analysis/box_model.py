@@ -10,6 +10,7 @@ import pandas as pd
 from strawgrid.common.seasons import NAMED_SEASONS, WHOLE_YEAR, season_days
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.countries.regions import regions_in
+from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import InputError, choose
 from strawgrid.geometry.sphere import Floats, polygon_area
 from strawgrid.inventory.checks import checked_inventory
@@ -98,6 +99,31 @@ class Box:
         return round(max(min(days.get(WHOLE_YEAR) or sum(days.values()), int(period.sum())), 1), 1)
 
 
+# By country and year.
+Boxes = Mapping[tuple[str, int], Box]
+
+
+def boxes_for(emissions: Emissions) -> Boxes:
+    """The box of each country and year, with the usual height and fire days."""
+    return {
+        (weights.country.iso3, weights.year): Box(
+            region_areas(weights.regions), weights.year, weights.country.fire_days
+        )
+        for weights in emissions.all_weights
+    }
+
+
+def harvest_concentrations(totals: pd.DataFrame, boxes: Boxes) -> pd.DataFrame:
+    """The box of Li et al. 2017 for each whole region and harvest, with its mass.
+
+    `totals` are rows of an inventory, of any countries and years.
+    """
+    parts = []
+    for (country, year), rows in totals.groupby(["country", "year"], sort=False):
+        parts.append(boxes[country, year].concentrations(rows).assign(year=year, country=country))
+    return pd.concat(parts, ignore_index=True)
+
+
 def box_concentration(
     inventory: pd.DataFrame,
     regions: RegionSource,
@@ -114,8 +140,8 @@ def box_concentration(
     mixing_height
         In metres.
     fire_days
-        Days by season, in place of 54 for `summer`, 60 for `autumn`, 114 for `year`, and all
-        its days for any other.
+        Days by season. By default all the days of a season count; but China has 54 in `summer`,
+        60 in `autumn` and 114 in `year`.
 
     Returns
     -------

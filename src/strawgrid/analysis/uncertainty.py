@@ -14,7 +14,6 @@ from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.burning_rates import CRITICAL, MEAN
 from strawgrid.inventory.carried_rates import CARRIED
 from strawgrid.inventory.chain import Chain
-from strawgrid.inventory.factors.library import factors_for
 
 ALL = "all"
 PERCENTILES = (2.5, 97.5)
@@ -102,7 +101,7 @@ class Sampler:
 
     def factors(self, species: str) -> tuple[Floats, Floats]:
         """Each crop's kg per kg, and its multipliers."""
-        rows = factors_for(self.chain.factors, [species], list(self.crops))
+        rows = self.chain.factors.chosen([species], list(self.crops))
         value, spread = rows["factor"].to_numpy(dtype=float), self.distributions["factor"].spread
         if np.isnan(spread):
             spread = np.nan_to_num(rows["sd"].to_numpy(dtype=float)) / np.where(

@@ -5,19 +5,19 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from strawgrid.countries import DEFAULT_YEAR
-from strawgrid.errors import InputError, suggestion, warn
-from strawgrid.study.settings import (
+from strawgrid.common.options import (
     BOX,
     DRAWING,
     FIRES,
     GROUPS,
     HEALTH,
     INVENTORY,
-    OPTIONS,
     REGIONS,
     UNCERTAINTY,
 )
+from strawgrid.countries import DEFAULT_YEAR
+from strawgrid.errors import InputError, suggestion, warn
+from strawgrid.study.settings import OPTIONS
 from strawgrid.version import __version__
 
 

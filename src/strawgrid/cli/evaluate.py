@@ -17,15 +17,15 @@ from strawgrid.figures.mapping.sheet import draw_maps
 from strawgrid.figures.science_charts import ratio_chart
 from strawgrid.figures.style import Style
 from strawgrid.readers.regions.region_table import table_files
-from strawgrid.study.config import load_settings
-from strawgrid.study.inventory.totals import study_of
+from strawgrid.study.inventories import study_of
+from strawgrid.study.job import resolve
 from strawgrid.summary.scene_file import read_scene
 
 
 def ratios(file: str, **options: Any) -> None:
-    settings = load_settings(None, options | {"species": "OC,EC"})
-    with output("ratios", settings, {"observations": table_files(file)}) as result:
-        by_region, fits = evaluate_ratios(study_of(settings, placed=False).inventory, file)
+    job = resolve("evaluate", None, options | {"species": "OC,EC"})
+    with output("ratios", job, {"observations": table_files(file)}) as result:
+        by_region, fits = evaluate_ratios(study_of(job, placed=False).inventory, file)
         result.table("ratios", by_region)
         result.table("ratio_fits", fits)
         result.show("OC/EC: emitted, and observed primary by two methods", by_region)
@@ -36,9 +36,9 @@ def ratios(file: str, **options: Any) -> None:
 
 
 def skill(config: str | None, **options: Any) -> None:
-    settings = load_settings(config, options)
-    with output("skill", settings, gridded=True) as result:
-        table = skill_of(settings, every_year=options["year"] is None)
+    job = resolve("evaluate", config, options)
+    with output("skill", job, gridded=True) as result:
+        table = skill_of(job, every_year=options["year"] is None)
         result.table("skill", table)
         for column, title in (
             ("bits", "Bits gained over weighting by area, on the fires of even days"),
@@ -54,7 +54,7 @@ def skill(config: str | None, **options: Any) -> None:
 
 def compare(folder: str, other: str, out: str | None, **options: Any) -> None:
     with output(
-        "comparison", load_settings(None, {"out": out or folder}), {"other": [Path(other)]}
+        "comparison", resolve("evaluate", None, {"out": out or folder}), {"other": [Path(other)]}
     ) as result:
         found = compare_inventories(folder, other, **options)
         result.table("comparison", found.totals)

@@ -14,7 +14,7 @@ from strawgrid.figures.science_charts import totals_chart
 from strawgrid.inventory.factors.derive import derive_factors
 from strawgrid.inventory.factors.library import factor_files, read_factors
 from strawgrid.inventory.factors.table import NOT_MEASURED, OTHER
-from strawgrid.study.config import load_settings
+from strawgrid.study.job import resolve
 
 
 def sets(**options: Any) -> None:
@@ -22,14 +22,15 @@ def sets(**options: Any) -> None:
         (name, read_factors(name)["species"].nunique(), text) for name, text in FACTOR_SETS.items()
     ]
     table = pd.DataFrame(rows, columns=["set", "species", "content"])
-    with output("factor_sets", load_settings(None, options)) as result:
+    with output("factor_sets", resolve("factors", None, options)) as result:
         result.table("factor_sets", table)
         result.show("Give --factors one, or several in order, as ni2017,default.", table)
 
 
 def show(names: list[str], **options: Any) -> None:
-    settings = load_settings(None, {"factors": names or None, **options})
-    with output("factors", settings) as result:
+    job = resolve("factors", None, {"factors": names or None, **options})
+    settings = job.settings
+    with output("factors", job) as result:
         rows = read_factors(settings.factors)
         species = select_species(
             settings.species or "all", list(rows["species"].unique()), "The set"
@@ -54,7 +55,7 @@ def show(names: list[str], **options: Any) -> None:
 def compare(names: list[str], **options: Any) -> None:
     names = names or ["li2017", "ni2017"]
     with output(
-        "factor_comparison", load_settings(None, options), {"factors": factor_files(names)}
+        "factor_comparison", resolve("factors", None, options), {"factors": factor_files(names)}
     ) as result:
         found = compare_factors(names, **options)
         for name in ("totals", "similarity", "ratios"):
@@ -71,7 +72,9 @@ def compare(names: list[str], **options: Any) -> None:
 
 
 def derive(file: str, **options: Any) -> None:
-    with output("derived_factors", load_settings(None, options), {"burns": [Path(file)]}) as result:
+    with output(
+        "derived_factors", resolve("factors", None, options), {"burns": [Path(file)]}
+    ) as result:
         table = derive_factors(file)
         result.table("derived_factors", table)
         result.show("The mean and SD of the burns. Give the file to --factors.", table)

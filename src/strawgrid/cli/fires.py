@@ -9,20 +9,20 @@ import pandas as pd
 import shapely
 
 from strawgrid.cli.summary import fire_summary, report
-from strawgrid.common.packaged import BUILT_IN
 from strawgrid.countries.catalogue import firms_country
 from strawgrid.errors import InputError, collected_warnings
 from strawgrid.export.wrfchem.finn import drop_crop_fires
 from strawgrid.readers.fires.count_table import CountTable, count_facts
 from strawgrid.readers.fires.detections import detection_facts
-from strawgrid.readers.fires.read import fire_files, read_fires
+from strawgrid.readers.fires.read import fire_files
 from strawgrid.storage.download import FIRMS_URL, download, download_folder, firms_name
 from strawgrid.storage.tables import write_count_table
-from strawgrid.study.config import load_settings
-from strawgrid.study.preparation import cell_size, fire_filter_of, regions_of
-from strawgrid.study.settings import Settings
+from strawgrid.study.domain import cell_size
+from strawgrid.study.job import Job, resolve
+from strawgrid.study.regions import regions_of
 from strawgrid.weights.counting import count_fires
 from strawgrid.weights.evidence import gather_evidence
+from strawgrid.weights.land_record import LandRecord
 from strawgrid.weights.screening.filters import FILTERS
 
 
@@ -42,13 +42,13 @@ def get(
 
 
 def summary(files: list[str], **options: Any) -> None:
-    settings = load_settings(None, options)
+    job = resolve("fires", None, options | {"fires": files})
     with collected_warnings() as messages:
-        fires = read_fires(files, settings.year)
+        fires = job.inputs.fires.own(job.settings.year)
         lines = (
             _lines(count_facts(fires))
             if isinstance(fires, CountTable)
-            else _detection_summary(fires, settings)
+            else _detection_summary(fires, job)
         )
     report("\n".join(lines), messages)
 
@@ -59,15 +59,16 @@ def _lines(facts: dict[str, str]) -> list[str]:
     ]
 
 
-def _detection_summary(fires: pd.DataFrame, settings: Settings) -> list[str]:
+def _detection_summary(fires: pd.DataFrame, job: Job) -> list[str]:
     lines = _lines(detection_facts(fires))
     if fires.empty:
         return lines
     bounds = np.array(
         [fires["lon"].min(), fires["lat"].min(), fires["lon"].max(), fires["lat"].max()]
     )
-    (country, regions), cover = regions_of(settings), settings.land_cover
-    if settings.regions is None:
+    country, regions = regions_of(job)
+    land = job.inputs.surrogates.land
+    if job.settings.regions is None:
         some = shapely.STRtree(shapely.points(fires[["lon", "lat"]][:: len(fires) // 500 + 1]))
         if some.query(regions.geometry.to_numpy(), "intersects").shape[1] < len(some) / 2:
             box = (bounds + np.array([-0.01, -0.01, 0.01, 0.01])).clip(
@@ -76,14 +77,13 @@ def _detection_summary(fires: pd.DataFrame, settings: Settings) -> list[str]:
             regions = gpd.GeoDataFrame(
                 {"region": ["the fires' extent"]}, geometry=[shapely.box(*box)], crs=4326
             )
-            cover = "none" if cover == BUILT_IN else cover
+            if land.is_built_in:
+                land = LandRecord(None)
             lines.append(
                 f"Most lie outside {country.name}. Give --regions and --land-cover to try those "
                 "filters."
             )
-    evidence = gather_evidence(
-        country, regions, fires, cover, settings.crop_classes, None, fire_filter_of(settings)
-    )
+    evidence = gather_evidence(country, regions, fires, land, None, job.inputs.fires.limits)
     assert isinstance(evidence.fires, pd.DataFrame)
     reasons = [key for key in FILTERS if key not in ("other_year", "outside_season")]
     lines += ["", "The filters would drop, in turn:"]
@@ -92,7 +92,8 @@ def _detection_summary(fires: pd.DataFrame, settings: Settings) -> list[str]:
 
 
 def counts(files: list[str], out: str, year: str | None, **options: Any) -> None:
-    settings = load_settings(None, {"year": year, **options})
+    job = resolve("fires", None, {"year": year, "fires": files, **options})
+    settings = job.settings
     size, target = cell_size(str(settings.grid)), Path(out)
     if isinstance(size, tuple):
         raise InputError(f"--grid cannot be {settings.grid} here. Count on square cells, as 0.25.")
@@ -101,24 +102,19 @@ def counts(files: list[str], out: str, year: str | None, **options: Any) -> None
     if target.is_dir() or target.resolve() in [path.resolve() for path in inputs]:
         raise InputError(f"{target} is a folder or an input. Give --out a new file name.")
     with collected_warnings() as messages:
-        country, regions = regions_of(settings)
-        table, tally = count_fires(
-            country,
-            files,
-            regions,
-            cell_size=size,
-            land_cover=settings.land_cover,
-            crop_classes=settings.crop_classes,
-            year=None if year is None else settings.year,
-            fire_filter=fire_filter_of(settings),
-        )
+        country, regions = regions_of(job)
+        chosen = None
+        if year is not None:
+            chosen = settings.year
+        land = job.inputs.surrogates.land
+        table, tally = count_fires(country, job.inputs.fires, land, regions, size, chosen)
     write_count_table(table, target)
     report("\n".join([*fire_summary(tally), f"Wrote {len(table):,} rows to {target}"]), messages)
 
 
 def trim_finn(file: str, out: str, **options: Any) -> None:
     with collected_warnings() as messages:
-        regions = regions_of(load_settings(None, options))[1]
+        regions = regions_of(resolve("fires", None, options))[1]
         read, dropped = drop_crop_fires(Path(file), Path(out), regions)
     report(
         f"Dropped {dropped:,} crop fires in the regions, of {read:,} fires. Give {out} to "

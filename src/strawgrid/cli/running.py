@@ -4,35 +4,35 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from strawgrid.cli.summary import rehearsal_summary, report, run_summary, warning_lines
-from strawgrid.common.sharing import sharing
+from strawgrid.cli.summary import dry_run_summary, report, run_summary, size_text, warning_lines
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
-from strawgrid.errors import InputError, NoFigures, Note, collected_warnings, listing, warn
+from strawgrid.errors import InputError, Note, collected_warnings, listing
 from strawgrid.export.catalogue import MECHANISMS, mechanism_folder
 from strawgrid.export.check import check as check_results
-from strawgrid.inventory.factors.library import DEFAULT_SET, read_factors
+from strawgrid.inventory.factors.built_in import DEFAULT_SET
+from strawgrid.inventory.factors.library import read_factors
 from strawgrid.storage.atomic import whole_file
 from strawgrid.storage.folder import claimed
 from strawgrid.storage.tables import write_table
-from strawgrid.study.config import config_template, load_settings, settings_by_year
-from strawgrid.study.pipeline import Results, rehearse, run_tables
-from strawgrid.study.running import run_all
+from strawgrid.study.config import config_template, load_settings
+from strawgrid.study.job import resolve
+from strawgrid.study.results import Results
+from strawgrid.study.run import dry_runs, run_inventory, run_job
 
 
 def run(config: str | None, dry_run: bool, **options: Any) -> None:
-    by_year = settings_by_year(config, options)
+    job = resolve("run", config, options)
     if not dry_run:
-        _report(run_all(by_year))
+        _report(run_job(job))
         return
-    with collected_warnings() as messages, sharing():
-        summaries = []
-        for settings in by_year:
-            try:
-                summaries.append(rehearsal_summary(*rehearse(settings)))
-            except NoFigures as lack:
-                if len(by_year) == 1:
-                    raise
-                warn(f"{settings.year} would be left out. {lack}")
+    summaries = []
+    size = 0
+    with collected_warnings() as messages:
+        for each in dry_runs(job):
+            each.log.repeat()
+            summaries.append(dry_run_summary(each))
+            size += each.size
+    summaries.append(f"Nothing was written. {job.out} would take about {size_text(size)}.")
     report("\n\n".join(summaries), messages)
 
 
@@ -41,7 +41,7 @@ def _report(results: Results) -> None:
 
 
 def inventory(config: str | None, **options: Any) -> None:
-    _report(run_tables(load_settings(config, options)))
+    _report(run_inventory(resolve("inventory", config, options)))
 
 
 def check(folder: str) -> int:

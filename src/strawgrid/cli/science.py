@@ -14,22 +14,22 @@ from strawgrid.export.gis.rasters import new_raster
 from strawgrid.figures.science_charts import deaths_chart, variance_chart
 from strawgrid.inventory.carried_rates import carry_rates
 from strawgrid.readers.regions.region_table import table_files
-from strawgrid.study.config import load_settings
 from strawgrid.study.estimates import SCREENING, Impacts, draws_of, impacts_of, uncertainty_of
-from strawgrid.study.inventory.totals import study_of
+from strawgrid.study.inventories import study_of
+from strawgrid.study.job import resolve
 
 
 def uncertainty(config: str | None, **options: Any) -> None:
-    settings = load_settings(config, options)
-    with output("uncertainty", settings) as result:
-        found = uncertainty_of(study := study_of(settings, placed=False))
+    job = resolve("uncertainty", config, options)
+    with output("uncertainty", job) as result:
+        found = uncertainty_of(study := study_of(job, placed=False))
         result.table("uncertainty", found.ranges)
         result.table("uncertainty_variance", found.variance)
         nation = found.ranges[(found.ranges["region"] == ALL) & (found.ranges["season"] == ALL)]
         gigagrams = nation.filter(like="_kg").rename(columns=lambda name: name[:-3] + " Gg") / 1e6
         percent = nation.filter(like="_percent").rename(columns=lambda name: name[:-8] + " %")
         scenario = nation["scenario"].iloc[0]
-        draws = draws_of(settings, len(study.rows))
+        draws = draws_of(job, len(study.source.rows))
         title = f"95 % ranges of the totals: scenario {scenario}, {draws:,} draws"
         result.show(title, pd.concat([nation[["species"]], gigagrams, percent], axis=1))
         if len(found.variance):
@@ -39,9 +39,9 @@ def uncertainty(config: str | None, **options: Any) -> None:
 
 
 def impacts(config: str | None, **options: Any) -> None:
-    settings = load_settings(config, options | {"species": "PM25"})
-    with output("impacts", settings, gridded=settings.population_raster is not None) as result:
-        found = impacts_of(study_of(settings))
+    job = resolve("impacts", config, options | {"species": "PM25"})
+    with output("impacts", job, gridded=job.settings.population_raster is not None) as result:
+        found = impacts_of(study_of(job))
         for name, table in (
             ("health", found.health),
             ("cancer_risk", found.risk),
@@ -91,10 +91,11 @@ def _show_impacts(found: Impacts, result: Output) -> None:
 
 
 def rates(income_shares: str | None, **options: Any) -> None:
-    settings = load_settings(None, options)
+    job = resolve("rates", None, options)
+    settings = job.settings
     with output(
         "rates",
-        settings,
+        job,
         {"income_shares": table_files(income_shares or str(DEFAULT_COUNTRY.income_shares))},
     ) as result:
         table = carry_rates(
@@ -111,7 +112,7 @@ def rates(income_shares: str | None, **options: Any) -> None:
 
 
 def reproduce(**options: Any) -> None:
-    with output("reproduce", load_settings(None, options)) as result:
+    with output("reproduce", resolve("reproduce", None, options)) as result:
         table = published_values()
         result.table("reproduce", table)
         result.show(

@@ -8,11 +8,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from strawgrid.common.account import Account
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import Note, listing
 from strawgrid.geometry.footprint import footprint
-from strawgrid.study.plan import Plan
+from strawgrid.study.one_run import Run
 from strawgrid.study.results import Results
 from strawgrid.weights.screening.filters import FILTERS
 
@@ -57,14 +56,19 @@ def run_summary(results: Results) -> str:
     return "\n".join(lines)
 
 
-def rehearsal_summary(account: Account, emissions: Emissions, plan: Plan) -> str:
-    wrapper, lines = textwrap.TextWrapper(96, "  ", "    ", break_long_words=False), []
-    for source, facts in account.items():
+def dry_run_summary(run: Run) -> str:
+    """How each input was understood, and what the run would grid."""
+    wrapper = textwrap.TextWrapper(96, "  ", "    ", break_long_words=False)
+    lines = []
+    for source, facts in run.log.account.items():
         lines += [source, *(wrapper.fill(f"{name}: {fact}") for name, fact in facts.items()), ""]
-    size = f"about {plan.size / 1e6:,.1f} MB, beside any figures and layers"
-    return "\n".join(
-        [*lines, *_grid_lines(emissions), "", f"Nothing was written. {plan.out} would take {size}."]
-    )
+    return "\n".join([*lines, *_grid_lines(run.emissions)])
+
+
+def size_text(size: int) -> str:
+    if size < 1e6:
+        return f"{size / 1e3:,.0f} kB"
+    return f"{size / 1e6:,.1f} MB"
 
 
 def _grid_lines(emissions: Emissions) -> list[str]:
@@ -77,7 +81,7 @@ def _grid_lines(emissions: Emissions) -> list[str]:
     )
     totals = ledger.groupby("species", sort=False)[list(ledger.filter(like="_kg"))].sum()
     lines += ["", *_mass_table("Mass balance", totals.rename(columns=_LEDGER_PARTS))]
-    pools = ledger[ledger["input_kg"] > 0].drop_duplicates(["region", "season"])
+    pools = ledger[ledger["input_kg"] > 0].drop_duplicates(["country", "region", "season"])
     methods = ", ".join(f"{name} {n}" for name, n in pools["method"].value_counts().items())
     lines += ["", f"Region-seasons by weighting: {methods or 'none'}"]
     lines += fire_summary(emissions.fire_tally)

@@ -10,14 +10,13 @@ from matplotlib.axes import Axes
 
 from strawgrid.cli.summary import report
 from strawgrid.common.packaged import PACKAGE
-from strawgrid.countries.catalogue import country_named
 from strawgrid.errors import collected_warnings
 from strawgrid.figures.saving import figure_of, save_figure
 from strawgrid.figures.style import Style
 from strawgrid.storage.folder import check_folder, claimed, files_in, staged_results
 from strawgrid.storage.tables import write_table
+from strawgrid.study.job import Job
 from strawgrid.study.record import InputFile, input_files, write_record
-from strawgrid.study.settings import Settings
 
 
 @dataclass
@@ -39,23 +38,23 @@ class Output:
 @contextmanager
 def output(
     command: str,
-    settings: Settings,
+    job: Job,
     more_inputs: Mapping[str, Iterable[Path]] | None = None,
     gridded: bool = False,
 ) -> Iterator[Output]:
     """Its files lie beside a run's, under a record of their own, and appear only when complete."""
-    out, record = Path(settings.out), f"{command}.json"
+    out, record = job.out, f"{command}.json"
     with claimed(out), collected_warnings() as messages, staged_results(out, record) as folder:
         result = Output(folder)
         yield result
-        inputs = input_files(settings, country_named(settings.country), gridded) + [
+        inputs = input_files(job, gridded) + [
             InputFile(name, path, path.is_relative_to(PACKAGE))
             for name, paths in (more_inputs or {}).items()
             for path in paths
         ]
         names = files_in(folder)
         check_folder(out, names, [file.path for file in inputs], record)
-        write_record(folder, settings, inputs, None, messages, name=record)
+        write_record(folder, job.settings, inputs, None, messages, name=record)
     report("\n".join([*result.lines, f"Written to {out}: {', '.join(names)}"]), messages)
 
 

@@ -1,12 +1,17 @@
-"""How each input was understood, for `--dry-run` and the report."""
+"""What some work has to say: its messages, and how it understood each input."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Generic, TypeVar
 
 from strawgrid.common.packaged import PACKAGE
+from strawgrid.errors import collected_warnings, warn
 
+Content = TypeVar("Content")
 Account = dict[str, dict[str, str]]
 _OPEN: ContextVar[Account | None] = ContextVar("account", default=None)
 
@@ -37,3 +42,44 @@ def collected_account() -> Iterator[Account]:
 
 def in_memory(value: object) -> str:
     return "a table in memory" if hasattr(value, "iloc") else f"a {type(value).__name__} in memory"
+
+
+@dataclass(frozen=True)
+class Log:
+    """The messages and the account of a piece of work."""
+
+    messages: list[str]
+    account: Account
+
+    def repeat(self) -> None:
+        """Say it all again, to whoever listens now."""
+        for message in self.messages:
+            warn(message)
+        for source, facts in self.account.items():
+            understood(source, **facts)
+
+
+@contextmanager
+def logged() -> Iterator[Log]:
+    with collected_warnings() as messages, collected_account() as account:
+        yield Log(messages, account)
+
+
+@dataclass(frozen=True, eq=False)
+class Input(Generic[Content]):
+    """An input that is read when it is first needed, and never again.
+
+    Each year of a job has a record of its own, so every use repeats what the reading said.
+    """
+
+    read: Callable[[], Content]
+
+    @cached_property
+    def _reading(self) -> tuple[Content, Log]:
+        with logged() as log:
+            return self.read(), log
+
+    def get(self) -> Content:
+        content, log = self._reading
+        log.repeat()
+        return content

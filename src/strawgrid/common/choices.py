@@ -35,3 +35,12 @@ FIGURES = (
     "concentration_regions", "concentration_scenarios", "fires", "straw", "composition", "daily",
     "range",
 )  # fmt: skip
+
+
+# A grid that is named, and is no file, begins with this.
+NAMED_GRID = "geos-chem"
+GRID_HELP = (
+    "A cell size in degrees, as 0.25 or 0.5x0.625; geos-chem:0.5x0.625; or a namelist.wps, "
+    "geo_em, wrfinput, GRIDDESC, GRIDCRO2D, GeoTIFF or CF file."
+)
+DOMAIN_HELP = "A WRF nest's number, a grid's name in GRIDDESC, or asia for GEOS-Chem's nest."

@@ -47,3 +47,10 @@ def other_names(kind: str) -> dict[str, str]:
             for name in [row["standard"], *row["other_names"].split("|")]:
                 standard[fold(name)] = row["standard"]
     return standard
+
+
+def country_key(name: str) -> str:
+    """A country's name with no accents, no punctuation and no leading "the"."""
+    return "".join(filter(str.isalnum, fold(unicodedata.normalize("NFKD", name)))).removeprefix(
+        "the"
+    )

@@ -6,6 +6,7 @@ A season is `summer`, `autumn`, `year`, a month's name, or one that carries its 
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from typing import TypeAlias
 
@@ -68,6 +69,28 @@ def own_seasons(seasons: OwnSeasons | None) -> dict[str, str]:
         first, last = (MONTH_NAMES[month - 1][:3].capitalize() for month in (months[0], months[-1]))
         labels[fold(name)] = f"{name.strip()} ({first}-{last})"
     return labels
+
+
+@dataclass(frozen=True)
+class SeasonNames:
+    """The label that each word for a season gets, by the folded word.
+
+    The user or the country defines those that are `known`. Those that are `assumed` have no agreed
+    months in the place, so a table that uses one gets a warning.
+    """
+
+    known: Mapping[str, str] = field(default_factory=dict)
+    assumed: Mapping[str, str] = field(default_factory=dict)
+
+    def with_own(self, seasons: OwnSeasons | None) -> "SeasonNames":
+        return SeasonNames({**self.known, **own_seasons(seasons)}, self.assumed)
+
+
+def seasons_of_the_weather(latitude: float) -> dict[str, str]:
+    """The four seasons of three months each, as meteorologists have them in that hemisphere."""
+    if latitude >= 0:
+        return own_seasons("spring=3-5,summer=6-8,autumn=9-11,winter=12-2")
+    return own_seasons("spring=9-11,summer=12-2,autumn=3-5,winter=6-8")
 
 
 def season_windows(seasons: Iterable[str], harvests: Iterable[str]) -> dict[str, tuple[int, ...]]:

@@ -1,8 +1,9 @@
 """The countries that are built in."""
 
+from strawgrid.common.names import country_key
 from strawgrid.countries.china.country import CHINA
 from strawgrid.countries.country import Country
-from strawgrid.countries.world.country import country_key, listed_countries, world_country
+from strawgrid.countries.world.country import listed_countries, world_country
 from strawgrid.errors import InputError, suggestion
 
 DEFAULT_COUNTRY = CHINA

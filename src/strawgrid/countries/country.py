@@ -1,6 +1,7 @@
 """All that is built in for one country."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from strawgrid.common.names import country_key, fold
+from strawgrid.common.seasons import SeasonNames, seasons_of_the_weather
 from strawgrid.countries.fire_summaries import FireSummaries
 from strawgrid.geometry.grid import Bounds
 from strawgrid.readers.regions.gazetteer import Gazetteer
@@ -35,7 +38,7 @@ class NationalFigures:
     """For a country that has one row in its `production`, under the code `m49`.
 
     `keys` are its folded names. `burnt_shares` are by scenario. `states` is a table of each
-    province's share of each crop, whose `seasons` have these labels.
+    province's share of each crop.
     """
 
     m49: str
@@ -43,7 +46,11 @@ class NationalFigures:
     burnt_shares: Mapping[str, float]
     sugarcane_t_ha: float | None
     states: Path | None
-    seasons: Mapping[str, str]
+
+    @property
+    def files(self) -> list[Path]:
+        """The tables that share the nation's production among its provinces."""
+        return list(filter(None, [self.states]))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -51,6 +58,8 @@ class Country:
     """
     Attributes
     ----------
+    iso3
+        Its ISO code. It is blank for regions that lie in no country that the run knows of.
     year
         The one that the burning rates and the population describe.
     divisions, levels, neighbours
@@ -66,9 +75,18 @@ class Country:
         The seasons, in order; and each crop's part that the first one reaps.
     fire_days
         The box model's, by season.
+    seasons
+        What the words for seasons mean in its tables.
+    factor_set
+        The set of emission factors that `default` stands for.
+    beans_hold_soybeans
+        Whether its statistics count the soybeans among the beans.
+    script
+        A pattern that matches a place name in the country's own writing.
     """
 
     name: str
+    iso3: str
     year: int
     gazetteer: Gazetteer
     zones: Mapping[str, str]
@@ -87,6 +105,10 @@ class Country:
     harvests: tuple[str, ...] = ()
     early_parts: Mapping[str, str] = field(default_factory=dict)
     fire_days: Mapping[str, float] = field(default_factory=dict)
+    seasons: SeasonNames = field(default_factory=SeasonNames)
+    factor_set: str = "default"
+    beans_hold_soybeans: bool = False
+    script: str | None = None
     official_statistics: Callable[[int], str] = str
     income_shares: Path | None = None
     population: Path | None = None
@@ -117,6 +139,47 @@ class Country:
         points = shapely.STRtree(shapely.point_on_surface(shapes))
         inside = points.query(self.divisions().geometry.to_numpy(), "intersects")[1]
         return len(set(inside)) >= 0.9 * len(shapes)
+
+    def is_named_by(self, names: Iterable[str]) -> bool:
+        """Whether some rows of a table are of the nation as a whole."""
+        if self.national is None:
+            return False
+        return all(country_key(name) in self.national.keys for name in names)
+
+    def owns_names(self, names: Collection[str]) -> bool:
+        """Whether most of some place names are its provinces, or are in its own writing."""
+        own = [
+            name
+            for name in names
+            if self.gazetteer.standard(name) or (self.script and re.search(self.script, str(name)))
+        ]
+        return 2 * len(own) >= len(names)
+
+    def elsewhere(self, latitude: float) -> Self:
+        """What is left of it for regions that lie abroad: its tables, and none of its customs."""
+        assumed = seasons_of_the_weather(latitude)
+        if latitude >= 0:
+            # Tables with no country have always had these two, with these months.
+            assumed = {season: season for season in self.harvests}
+        return replace(
+            self,
+            iso3="",
+            harvests=(),
+            early_parts={},
+            fire_days={},
+            seasons=SeasonNames(assumed=assumed),
+            beans_hold_soybeans=False,
+        )
+
+    def serving(self, shapes: np.ndarray, names: Collection[str]) -> Self:
+        """The country as it serves a user's regions, where the user may have named no country."""
+        country = self.for_shapes(shapes)
+        if self.national is not None or self.holds(shapes):
+            return country
+        if len(names) and all(self.gazetteer.names.get(fold(name)) for name in names):
+            return country
+        _, south, _, north = shapely.total_bounds(shapes)
+        return country.elsewhere((south + north) / 2)
 
     def for_shapes(self, shapes: np.ndarray) -> Self:
         """The country as it serves a user's regions: its codes hold only if they lie in it."""

@@ -48,8 +48,9 @@ def regions_in(
 ) -> tuple[Country, gpd.GeoDataFrame]:
     """The country as it serves these regions, and the regions."""
     boundaries = boundaries_in(country, source, region_field)
-    country = country.for_shapes(boundaries.shapes)
-    return country, named_regions(boundaries, region_field, (), country.gazetteer)
+    gazetteer = country.for_shapes(boundaries.shapes).gazetteer
+    regions = named_regions(boundaries, region_field, (), gazetteer)
+    return country.serving(boundaries.shapes, regions["region"]), regions
 
 
 def boundaries_in(country: Country, source: RegionSource, field: str | None) -> Boundaries:

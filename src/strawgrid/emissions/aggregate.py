@@ -7,6 +7,7 @@ import shapely
 from scipy import sparse
 
 from strawgrid.common.progress import progress
+from strawgrid.countries.naming import region_id
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import listing, warn
 from strawgrid.geometry.cropland import Cropland
@@ -23,7 +24,9 @@ def aggregate(emissions: Emissions, units: gpd.GeoDataFrame) -> pd.DataFrame:
     that region and cell. Where units overlap, each has its own whole mass, and they add up to more.
     """
     shares = emissions.period_shares.tocsc()
-    shapes = dict(zip(emissions.regions["region"], emissions.regions.geometry, strict=True))
+    regions = emissions.regions
+    ids = map(region_id, regions["country"], regions["region"])
+    shapes = dict(zip(ids, regions.geometry, strict=True))
     polygons = units.geometry.to_numpy()
     tree = shapely.STRtree(polygons)
     if overlapping := _overlapping(units, tree):
@@ -35,7 +38,7 @@ def aggregate(emissions: Emissions, units: gpd.GeoDataFrame) -> pd.DataFrame:
     splits: dict[int, sparse.csr_array] = {}
     groups = list(enumerate(emissions.sources.groups))
     for number, group in progress(groups, "Summing", "season"):
-        weights, region = group.pool.region, shapes[group.region]
+        weights, region = group.pool.region, shapes[group.id]
         if id(weights) not in splits:
             near = tree.query(region, predicate="intersects")
             parts = [

@@ -1,8 +1,6 @@
 """Joining an inventory to weights."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -14,21 +12,25 @@ from strawgrid.common.seasons import (
     year_numbers,
 )
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.emissions.reports import fire_tally, report_fallbacks, report_losses
-from strawgrid.emissions.scaling import day_factors
-from strawgrid.emissions.sources import Sources, YearPool
-from strawgrid.emissions.steps import STEPS, DateLike, hours_ahead, make_timeline
+from strawgrid.emissions.reports import (
+    fire_tally,
+    report_fallbacks,
+    report_losses,
+    report_unused_fires,
+)
+from strawgrid.emissions.scaling import Rules, Scope
+from strawgrid.emissions.sources import KEYS, Sources, YearPool
+from strawgrid.emissions.steps import STEPS, DateLike, Timeline, hours_ahead, make_timeline
 from strawgrid.errors import InputError, choose, expected, listing
+from strawgrid.geometry.grid import Grid
 from strawgrid.inventory.checks import checked_inventory
-from strawgrid.inventory.columns import FROM_PRODUCTION
+from strawgrid.inventory.columns import AFTER_HARVEST, ALL_YEAR, IN_SEASON, TIMINGS
 from strawgrid.inventory.season_column import burning_windows
 from strawgrid.inventory.totals import as_inventory
 from strawgrid.readers.tables.delimited import TableSource
 from strawgrid.readers.tables.diurnal import DiurnalSource, read_diurnal
 from strawgrid.weights.mixed_pool import AnyPool, pool_of
 from strawgrid.weights.weights import Weights
-
-TIMINGS = ("after-harvest", "harvest", "year")
 
 
 def allocate(
@@ -59,8 +61,8 @@ def allocate(
     timing
         `after-harvest` lets each harvest's straw burn until the region's next harvest begins.
         `harvest` keeps each mass in its season. `year` spreads each region's annual total over
-        all twelve months. The default is the first for a table from `build_inventory`, which
-        marks it in `attrs`; and the second for any other, or where the steps are seasons.
+        all twelve months. By default the inventory's column `timing` says which; a table with
+        no such column gets `harvest`, and so do steps that are seasons.
     diurnal
         The share of a day in each local solar hour: a built-in profile's name, a table, or 24
         numbers. It shapes hourly steps and every model's files.
@@ -76,65 +78,91 @@ def allocate(
     30
     """
     expected("weights", weights, Weights, wanted="what make_weights returns")
-    inventory = as_inventory(inventory, weights.year)
-    timing = chosen_timing(timing, step, FROM_PRODUCTION in inventory.attrs)
-    return allocate_years([(inventory, weights)], step, start, end, timing, diurnal, scale)
-
-
-def allocate_years(
-    years: Sequence[tuple[pd.DataFrame, Weights]],
-    step: str,
-    start: DateLike | None,
-    end: DateLike | None,
-    timing: str,
-    diurnal: DiurnalSource,
-    scale: TableSource | None,
-) -> Emissions:
-    """Each year, in order, with its own inventory and weights."""
-    every = tuple(weights for _, weights in years)
-    tables, first = [_checked(*year) for year in years], every[0]
-    seasons = season_windows(pd.concat(tables)["season"].unique(), first.country.harvests)
+    rows = _checked(as_inventory(inventory, weights.year), weights)
+    seasons = season_windows(rows["season"].unique(), weights.country.harvests)
+    offsets = offsets_of(weights.grid, weights.regions)
     timeline = make_timeline(
-        step,
-        [each.year for each in every],
-        start,
-        end,
-        read_diurnal(diurnal),
-        seasons,
-        _offsets(first),
+        step, [weights.year], start, end, read_diurnal(diurnal), seasons, offsets
     )
-    parts = [
-        _year(rows, weights, timing, timeline.dates)
-        for rows, weights in zip(tables, every, strict=True)
-    ]
-    masses = pd.concat([part.masses for part in parts]).fillna(0.0)
-    regions = pd.concat([each.regions for each in every]).drop_duplicates("region")
-    keys = pd.concat([part.keys for part in parts], ignore_index=True)
-    scales = (
-        None if scale is None else day_factors(scale, keys, regions, timeline.dates, first.country)
-    )
-    sources = Sources(masses, [pool for part in parts for pool in part.pools], scales)
-    attributes: dict[str, str | int] = {
-        "scenario": str(tables[0]["scenario"].iloc[0]),
-        "year": first.year,
-        "weights": first.method,
-        "timing": timing,
-    }
-    tally = fire_tally([(each, part.keys) for each, part in zip(every, parts, strict=True)])
-    emissions = Emissions(
-        first.grid, regions, tally, sources, timeline, first, attributes, every[1:]
-    )
-    report_fallbacks(emissions.mass_balance, first)
-    report_losses(emissions.mass_balance, timeline.unit, whole_year=start is None and end is None)
+    rows = rows.assign(timing=timings_of(rows, timing, timeline.unit))
+    emissions = allocate_part(rows, weights, timeline)
+    if scale is not None:
+        rules = Rules.read(scale)
+        rules.check([Scope(emissions.territories[0], burning_keys(rows), timeline.dates)])
+        emissions = emissions.scaled(rules)
+    report_allocation(emissions, whole_year=start is None and end is None)
     return emissions
 
 
-class _Year(NamedTuple):
-    """`keys` has each row's region and crop, and as its `season` the months in which it burns."""
+def allocate_part(rows: pd.DataFrame, weights: Weights, timeline: Timeline) -> Emissions:
+    """The emissions of one country and year, from a checked inventory with its timing."""
+    if unknown := sorted(set(weights.by_crop) - set(rows["crop"])):
+        raise InputError(
+            f"--crop-map has {listing(unknown)}, and the inventory only "
+            f"{listing(rows['crop'].unique())}. Correct it."
+        )
+    parts = []
+    windows: dict[tuple[str, str], str] = {}
+    for timing, own in rows.groupby("timing", sort=False):
+        if timing == ALL_YEAR:
+            own = own.assign(season=WHOLE_YEAR)
+        its_windows = burning_windows(own, timing)
+        parts.append(_sources(own, its_windows, weights, timeline.dates))
+        windows |= its_windows
+    attributes: dict[str, str | int] = {
+        "scenario": str(rows["scenario"].iloc[0]),
+        "year": weights.year,
+        "weights": weights.method,
+        "timing": listing(rows["timing"].unique()),
+    }
+    return Emissions(
+        weights.grid,
+        weights.regions.assign(country=weights.country.iso3),
+        fire_tally(weights, windows),
+        Sources.joined(parts, len(timeline.dates)),
+        timeline,
+        (weights,),
+        attributes,
+    )
 
-    masses: pd.DataFrame
-    pools: list[AnyPool | YearPool]
-    keys: pd.DataFrame
+
+def report_allocation(emissions: Emissions, whole_year: bool) -> None:
+    report_unused_fires(emissions.fire_tally)
+    report_fallbacks(emissions.mass_balance, emissions.weights)
+    report_losses(emissions.mass_balance, emissions.timeline.unit, whole_year)
+
+
+def timings_of(rows: pd.DataFrame, asked: str | None, step: str) -> pd.Series:
+    """The timing of each row: the one that the user asked for, or else the row's own."""
+    if asked is not None:
+        return pd.Series(choose("--timing", asked, TIMINGS), rows.index)
+    if choose("--step", step, STEPS) == "season":
+        # Straw that burnt until the next harvest would fall between the steps.
+        return rows["timing"].replace(AFTER_HARVEST, IN_SEASON)
+    return rows["timing"]
+
+
+def burning_keys(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each `region` and `crop` of an inventory, with the `months` in which it burns."""
+    parts = []
+    for timing, own in rows.groupby("timing"):
+        keys = own[["region", "season", "crop"]].drop_duplicates()
+        windows = burning_windows(own, timing)
+        months = [windows[pair] for pair in zip(keys["region"], keys["season"], strict=True)]
+        parts.append(keys.assign(months=months))
+        if timing == ALL_YEAR:
+            parts[-1]["months"] = WHOLE_YEAR
+    return pd.concat(parts, ignore_index=True)
+
+
+def offsets_of(grid: Grid, regions: gpd.GeoDataFrame) -> tuple[float, float]:
+    """The least and the most hours that local time is ahead of UTC, on and beyond the grid."""
+    cells = grid.x
+    if not grid.is_lonlat:
+        cells = grid.cell_lonlat()[0]
+    west, _, east, _ = regions.total_bounds
+    hours = hours_ahead(np.append(cells, [west, min(east, 180 - 1e-9)]))
+    return float(np.nanmin(hours)), float(np.nanmax(hours))
 
 
 def _checked(inventory: pd.DataFrame, weights: Weights) -> pd.DataFrame:
@@ -145,49 +173,33 @@ def _checked(inventory: pd.DataFrame, weights: Weights) -> pd.DataFrame:
             f"The inventory is of {year} but the weights are of {weights.year}. "
             f"Give make_weights year={year}."
         )
-    if unknown := sorted(set(weights.by_crop) - set(rows["crop"])):
-        raise InputError(
-            f"--crop-map has {listing(unknown)}, and the inventory only "
-            f"{listing(rows['crop'].unique())}. Correct it."
-        )
     return rows
 
 
-def _year(rows: pd.DataFrame, weights: Weights, timing: str, dates: np.ndarray) -> _Year:
-    rows = rows.assign(season=WHOLE_YEAR) if timing == "year" else rows
-    masses, windows = _by_source(rows), burning_windows(rows, timing)
+def _sources(
+    rows: pd.DataFrame, windows: dict[tuple[str, str], str], weights: Weights, dates: np.ndarray
+) -> Sources:
+    masses = _by_source(rows.assign(country=weights.country.iso3, year=weights.year))
     own_days = year_numbers(dates) == weights.year
     pools: dict[tuple[int, str], AnyPool | YearPool] = {}
     by_row = []
-    for region, season, crop in masses.index:
+    for region, season, crop, *_ in masses.index:
         own = weights.by_crop.get(crop, {}).get(region, weights.by_region[region])
-        if (id(own), season) not in pools:
+        key = (id(own), season)
+        if key not in pools:
             pool = pool_of(own, season_days(windows[region, season], weights.year), weights.method)
-            pools[id(own), season] = pool if own_days.all() else YearPool(pool, own_days)
-        by_row.append(pools[id(own), season])
-    keys = masses.index.to_frame(index=False).assign(
-        season=[windows[key[:2]] for key in masses.index]
-    )
-    return _Year(masses, by_row, keys)
-
-
-def chosen_timing(timing: str | None, step: str, from_production: bool) -> str:
-    if timing is not None:
-        return choose("--timing", timing, TIMINGS)
-    is_by_season = choose("--step", step, STEPS) == "season"
-    return "after-harvest" if from_production and not is_by_season else "harvest"
-
-
-def _offsets(weights: Weights) -> tuple[float, float]:
-    grid = weights.grid
-    cells = grid.x if grid.is_lonlat else grid.cell_lonlat()[0]
-    beyond = [region.longitude for region in weights.by_region.values()]
-    hours = hours_ahead(np.append(cells, beyond))
-    return float(np.nanmin(hours)), float(np.nanmax(hours))
+            pools[key] = pool
+            if not own_days.all():
+                pools[key] = YearPool(pool, own_days)
+        by_row.append(pools[key])
+    return Sources(masses, by_row, None)
 
 
 def _by_source(rows: pd.DataFrame) -> pd.DataFrame:
-    keys = ["region", "season", "crop"]
-    sums = rows.groupby([*keys, "species"], sort=False)["mass_kg"].sum()
-    order = pd.MultiIndex.from_frame(rows[keys].drop_duplicates())
-    return sums.unstack("species", fill_value=0.0).loc[order, rows["species"].unique()]
+    """A row for each source and a column for each species, both in the inventory's order."""
+    source = rows.groupby(KEYS, sort=False).ngroup().to_numpy()
+    column, species = pd.factorize(rows["species"])
+    index = pd.MultiIndex.from_frame(rows[KEYS].drop_duplicates())
+    masses = np.zeros((len(index), len(species)))
+    np.add.at(masses, (source, column), rows["mass_kg"].to_numpy())
+    return pd.DataFrame(masses, index, pd.Index(species, name="species"))

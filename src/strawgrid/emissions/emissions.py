@@ -11,8 +11,11 @@ from scipy import sparse
 
 from strawgrid.common.jobs import mapped
 from strawgrid.common.species import select_species
+from strawgrid.countries.naming import Territory, region_id, zones_by_id
 from strawgrid.emissions.dataset import as_dataset
-from strawgrid.emissions.ledger import mass_balance
+from strawgrid.emissions.ledger import PARTS, fates, mass_balance
+from strawgrid.emissions.reports import summed_tally
+from strawgrid.emissions.scaling import Rules
 from strawgrid.emissions.sources import Sources
 from strawgrid.emissions.steps import DAY, Step, Timeline
 from strawgrid.errors import InputError, choose, listing
@@ -50,9 +53,60 @@ class Emissions:
     fire_tally: dict
     sources: Sources
     timeline: Timeline
-    weights: Weights
+    all_weights: tuple[Weights, ...]
     attributes: dict[str, str | int] = field(default_factory=dict)
-    later_weights: tuple[Weights, ...] = ()
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """The sum of emissions that have one grid and one timeline: years, countries or sectors."""
+        first = parts[0]
+        if len(parts) == 1:
+            return first
+        assert all(part.grid == first.grid and part.timeline is first.timeline for part in parts)
+        regions = pd.concat([part.regions for part in parts], ignore_index=True)
+        return cls(
+            first.grid,
+            regions.drop_duplicates(["country", "region"]),
+            summed_tally([part.fire_tally for part in parts]),
+            Sources.joined([part.sources for part in parts], len(first.timeline.dates)),
+            first.timeline,
+            tuple(weights for part in parts for weights in part.all_weights),
+            first.attributes,
+        )
+
+    def scaled(self, rules: Rules | None) -> Self:
+        """The emissions under the rules of an experiment."""
+        if rules is None:
+            return self
+        keys = self.sources.masses.index.to_frame(index=False)
+        dates = self.timeline.dates
+        factors = rules.day_factors(keys, self.territories, dates)
+        scales = factors * self.sources.day_factors(len(dates))
+        return replace(self, sources=Sources(self.sources.masses, self.sources.pools, scales))
+
+    @property
+    def weights(self) -> Weights:
+        """The weights of the first country and year."""
+        return self.all_weights[0]
+
+    @cached_property
+    def territories(self) -> list[Territory]:
+        countries = {weights.country.iso3: weights.country for weights in self.all_weights}
+        return [
+            Territory(countries[code], regions)
+            for code, regions in self.regions.groupby("country", sort=False)
+        ]
+
+    def label(self, country: str, region: str) -> str:
+        """What a map or a folder calls a region: its name, or among several countries its id."""
+        if len(self.territories) == 1:
+            return region
+        return region_id(country, region)
+
+    @cached_property
+    def zones(self) -> dict[str, str | float]:
+        """The zone of each region, by its id. It is NaN where there is none."""
+        return zones_by_id(self.territories)
 
     def __repr__(self) -> str:
         steps = len(self.timeline.steps)
@@ -66,13 +120,25 @@ class Emissions:
     def mass_balance(self) -> pd.DataFrame:
         """For each region, season and species: the input in kg, and the parts of it that are
         gridded, outside the grid, outside the period and, with `scale`, removed."""
-        return mass_balance(self.sources, self.timeline, self.longitudes)
+        return mass_balance(self.sources, fates(self.sources, self.timeline, self.longitudes))
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        """The kg of each whole region, season, species and year, after any scaling."""
+        shares = fates(self.sources, self.timeline, self.longitudes)
+        rows = mass_balance(self.sources, shares, by_year=True)
+        rows = rows.assign(scenario=self.attributes["scenario"], mass_kg=rows[PARTS].sum(axis=1))
+        return rows[["scenario", "region", "season", "species", "mass_kg", "year", "country"]]
 
     @property
     def time_bounds(self) -> np.ndarray:
         """The start of each step, and the moment that it ends, as an array of pairs."""
         steps = self.timeline.steps
         return np.array([(step.start, step.end) for step in steps], dtype="datetime64[s]")
+
+    @property
+    def field_count(self) -> int:
+        return len(self.timeline.steps) * len(self.species)
 
     def fields(self) -> Iterator[tuple[int, str, Floats]]:
         """Yield each step's number, a species, and its kg per cell with rows from the south."""
@@ -92,15 +158,19 @@ class Emissions:
     def split(self, by: str) -> dict[str, Self]:
         """The emissions of each `region`, `zone` or `crop`. They add up to the whole."""
         by = choose("--split", by, SPLITS)
-        labels = self.sources.masses.index.get_level_values("crop" if by == "crop" else "region")
-        if by == "zone":
-            zones = labels.map(self.weights.country.zones_of(self.regions))
-            if zones.isna().any():
-                raise InputError(
-                    f"--split zone needs a zone for {listing(labels[zones.isna()].unique())}. "
-                    "Give the regions file a field 'zone'."
-                )
-            labels = zones
+        keys = self.sources.masses.index.to_frame(index=False)
+        pairs = list(zip(keys["country"], keys["region"], strict=True))
+        if by == "region":
+            labels = pd.Index([self.label(*pair) for pair in pairs])
+        elif by == "zone":
+            labels = pd.Index([self.zones[region_id(*pair)] for pair in pairs])
+        else:
+            labels = pd.Index(keys[by])
+        if labels.isna().any():
+            raise InputError(
+                f"--split zone needs a zone for {listing(keys['region'][labels.isna()].unique())}. "
+                "Give the regions file a field 'zone'."
+            )
         return {
             label: replace(
                 self,
@@ -159,6 +229,9 @@ class Emissions:
     @cached_property
     def period_shares(self) -> sparse.coo_array:
         return next(self._shares([self.timeline.period]))
+
+    def shares_in(self, step: Step) -> sparse.coo_array:
+        return next(self._shares([step]))
 
     def _shares(self, steps: Sequence[Step]) -> Iterator[sparse.coo_array]:
         """For each step, cells by groups: the share of each group's mass that each cell gets."""

@@ -15,30 +15,47 @@ PARTS = ["gridded_kg", "outside_grid_kg", "outside_period_kg"]
 REMOVED = "removed_kg"
 
 
-def mass_balance(
-    sources: Sources, timeline: Timeline, longitudes: Callable[[Indices], Floats]
-) -> pd.DataFrame:
-    """A row for each region, season and species."""
-    groups, species = sources.groups, sources.masses.columns
-    shares = np.array([[1, *_shares(group, timeline, longitudes)] for group in groups])
+def fates(sources: Sources, timeline: Timeline, longitudes: Callable[[Indices], Floats]) -> Floats:
+    """For each group, the shares of its mass that are in each of the `PARTS`, and removed."""
+    period = timeline.period
+    key = (period.start, period.end, period.days.tobytes(), period.shared_days)
+    if key not in sources.known_fates:
+        shares = [_shares(group, timeline, longitudes) for group in sources.groups]
+        sources.known_fates[key] = np.array(shares)
+    return sources.known_fates[key]
+
+
+def mass_balance(sources: Sources, shares: Floats, by_year: bool = False) -> pd.DataFrame:
+    """A row for each region, season and species. `shares` are the `fates` of the groups."""
+    keys = ["country", "region", "season"]
+    if by_year:
+        keys.append("year")
+    groups = sources.groups
+    species = sources.masses.columns
+    described = pd.DataFrame({key: [getattr(group, key) for group in groups] for key in keys})
+    number = described.groupby(keys, sort=False).ngroup().to_numpy()
+    places = described.drop_duplicates()
+
     masses = np.array([group.masses for group in groups])
-    columns = ["input_kg", *PARTS, REMOVED]
-    rows = pd.DataFrame((masses[:, :, None] * shares[:, None]).reshape(-1, 5), columns=columns)
-    rows["species"] = np.tile(species, len(groups))
-    described = pd.DataFrame(
-        [(g.region, g.season, round(g.pool.fires_used, 6), g.pool.method) for g in groups],
-        columns=["region", "season", "fires_used", "method"],
-    )
-    keys = ["region", "season"]
-    rows[keys] = np.repeat(described[keys].to_numpy(), len(species), axis=0)
-    kept = columns[:-1] if sources.scales is None else columns
-    sums = rows.groupby([*keys, "species"], sort=False)[kept].sum().reset_index()
-    methods = described.drop_duplicates([*keys, "method"]).assign(
-        method=lambda d: d["method"] + "+"
-    )
-    used = described.groupby(keys)[["fires_used"]].max()
-    used["method"] = methods.groupby(keys)["method"].sum().str.rstrip("+")
-    return sums.join(used, on=keys)
+    shares = np.column_stack([np.ones(len(groups)), shares])
+    sums = np.zeros((len(places), len(species), shares.shape[1]))
+    np.add.at(sums, number, masses[:, :, None] * shares[:, None])
+    fires = np.zeros(len(places))
+    methods: list[dict[str, None]] = [{} for _ in range(len(places))]
+    for place, group in zip(number, groups, strict=True):
+        fires[place] = max(fires[place], round(group.pool.fires_used, 6))
+        methods[place][group.pool.method] = None
+    places = places.assign(fires_used=fires, method=["+".join(each) for each in methods])
+
+    rows = places.loc[places.index.repeat(len(species))].reset_index(drop=True)
+    rows["species"] = np.tile(species, len(places))
+    amounts = ["input_kg", *PARTS, REMOVED]
+    rows[amounts] = sums.reshape(len(rows), -1)
+    if sources.scales is None:
+        amounts.remove(REMOVED)
+    return rows[
+        ["region", "season", "species", *amounts, "fires_used", "method", *keys[3:], "country"]
+    ]
 
 
 def _shares(group: Group, timeline: Timeline, longitudes: Callable[[Indices], Floats]) -> Floats:

@@ -1,5 +1,7 @@
 """What an allocation has to say: the fires that it used, its fallbacks and its losses."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -8,32 +10,51 @@ from strawgrid.errors import Note, listing, warn
 from strawgrid.weights.screening.filters import FILTERS
 from strawgrid.weights.weights import Weights
 
+# Above this share of the fires, those outside the seasons get a warning.
+_MOST_UNUSED = 0.1
 
-def fire_tally(years: list[tuple[Weights, pd.DataFrame]]) -> dict:
-    dropped, used = dict.fromkeys(FILTERS, 0.0), 0.0
-    for weights, keys in years:
-        dropped = {reason: number + weights.dropped[reason] for reason, number in dropped.items()}
-        in_season: dict[str, np.ndarray] = {}
-        for name, season in keys[["region", "season"]].drop_duplicates().to_numpy():
-            in_season[name] = in_season.get(name, False) | season_days(season, weights.year)
-        no_days = np.zeros(len(dates_of(weights.year)), dtype=bool)
-        for name, region in weights.by_region.items():
-            fires, days = region.fires, in_season.get(name, no_days)
-            inside = float(fires.count @ fires.share_in(days))
+
+def fire_tally(weights: Weights, windows: Mapping[tuple[str, str], str]) -> dict:
+    """How many fires were read, dropped by each filter, and used.
+
+    `windows` are the months in which each region's mass of each season burns.
+    """
+    no_days = np.zeros(len(dates_of(weights.year)), dtype=bool)
+    burning: dict[str, np.ndarray] = {}
+    for (name, _), months in windows.items():
+        burning[name] = burning.get(name, no_days) | season_days(months, weights.year)
+    dropped = dict(weights.dropped)
+    used = 0.0
+    for name, region in weights.by_region.items():
+        fires = region.fires
+        read = float(fires.count.sum())
+        if name not in burning:
+            dropped["outside_regions"] += read
+        elif burning[name].all():
+            used += read
+        else:
+            inside = float(fires.count @ fires.share_in(burning[name]))
             used += inside
-            reason = "outside_season" if name in in_season else "outside_regions"
-            dropped[reason] += max(float(fires.count.sum()) - inside, 0)
-    if dropped["outside_season"] > 0.1 * (used + dropped["outside_season"]):
-        warn(
-            f"{dropped['outside_season'] / (used + dropped['outside_season']):.0%} of the cropland "
-            "fires lie outside the inventory's seasons and get no emissions. --timing "
-            "after-harvest or year gives them their share."
-        )
+            dropped["outside_season"] += max(read - inside, 0)
+    return summed_tally([{"read": weights.fires_read, "dropped": dropped, "used": used}])
+
+
+def summed_tally(tallies: list[dict]) -> dict:
     return {
-        "read": _tidy(sum(weights.fires_read for weights, _ in years)),
-        "dropped": {reason: _tidy(number) for reason, number in dropped.items()},
-        "used": _tidy(used),
+        "read": _tidy(sum(each["read"] for each in tallies)),
+        "dropped": {key: _tidy(sum(each["dropped"][key] for each in tallies)) for key in FILTERS},
+        "used": _tidy(sum(each["used"] for each in tallies)),
     }
+
+
+def report_unused_fires(tally: dict) -> None:
+    unused = tally["dropped"]["outside_season"]
+    if unused > _MOST_UNUSED * (tally["used"] + unused):
+        warn(
+            f"{unused / (tally['used'] + unused):.0%} of the cropland fires lie outside the "
+            "inventory's seasons and get no emissions. --timing after-harvest or year gives them "
+            "their share."
+        )
 
 
 def _tidy(number: float) -> float:

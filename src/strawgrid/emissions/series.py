@@ -31,8 +31,10 @@ def step_shares(emissions: Emissions) -> Floats:
 
 
 def region_masses(emissions: Emissions) -> tuple[pd.Index, Floats]:
-    """The regions, and their kg by step and species."""
-    region, names = pd.factorize(pd.Series([group.region for group in emissions.sources.groups]))
+    """Each pair of a country and a region, and its kg by step and species."""
+    region, names = pd.factorize(
+        pd.Series([(group.country, group.region) for group in emissions.sources.groups])
+    )
     kg = np.zeros((len(names), len(emissions.time_bounds), len(emissions.species)))
     for row, shares, masses in zip(
         region, step_shares(emissions), emissions.group_masses.T, strict=True
@@ -49,10 +51,11 @@ def series_table(emissions: Emissions) -> pd.DataFrame:
     region, step, species = (axis.ravel() for axis in np.indices(kg.shape))
     return pd.DataFrame(
         {
-            "region": names[region],
+            "region": pd.Index([name for _, name in names])[region],
             "start": pd.Index(texts[:, 0])[step],
             "end": pd.Index(texts[:, 1])[step],
             "species": pd.Index(emissions.species)[species],
             "mass_kg": kg.ravel(),
+            "country": pd.Index([country for country, _ in names])[region],
         }
     )

@@ -1,6 +1,6 @@
 """An inventory's masses, each tied to the pool that shares it out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -8,9 +8,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from strawgrid.countries.naming import region_id
 from strawgrid.geometry.lattice import Indices
 from strawgrid.geometry.sphere import Floats
 from strawgrid.weights.mixed_pool import AnyPool
+
+KEYS = ["region", "season", "crop", "country", "year"]
 
 
 class YearPool:
@@ -39,14 +42,20 @@ class Group:
 
     region: str
     season: str
+    country: str
+    year: int
     pool: AnyPool | YearPool
     scale: Floats
     masses: Floats
 
+    @property
+    def id(self) -> str:
+        return region_id(self.country, self.region)
+
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """`masses` is indexed by region, season and crop, with a column of kg for each species.
+    """`masses` is indexed by `KEYS`, with a column of kg for each species.
 
     `pools` has an entry for each row. So has `scales`, of a factor for each day, unless nothing
     is scaled.
@@ -55,8 +64,24 @@ class Sources:
     masses: pd.DataFrame
     pools: list[AnyPool | YearPool]
     scales: Floats | None
-    # What the groups put in each cell on some days. It does not depend on the species.
+    # What the groups put in each cell on some days, and where their mass of a period goes. Neither
+    # depends on the species, so the sources that are converted from these have the same.
     known_entries: dict[bytes, Any] = field(default_factory=dict, kw_only=True)
+    known_fates: dict[tuple, Floats] = field(default_factory=dict, kw_only=True)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Sources"], days: int) -> "Sources":
+        """A species that one part lacks is zero there."""
+        masses = pd.concat([part.masses for part in parts]).fillna(0.0)
+        pools = [pool for part in parts for pool in part.pools]
+        if all(part.scales is None for part in parts):
+            return cls(masses, pools, None)
+        return cls(masses, pools, np.concatenate([part.day_factors(days) for part in parts]))
+
+    def day_factors(self, days: int) -> Floats:
+        if self.scales is None:
+            return np.ones((len(self.pools), days))
+        return self.scales
 
     def rows(self, keep: np.ndarray) -> Self:
         pools = [pool for pool, kept in zip(self.pools, keep, strict=True) if kept]
@@ -71,16 +96,18 @@ class Sources:
     def groups(self) -> list[Group]:
         members: dict[tuple[int, bytes], list[int]] = {}
         for row, pool in enumerate(self.pools):
-            scale = b"" if self.scales is None else self.scales[row].tobytes()
-            members.setdefault((id(pool), scale), []).append(row)
-        values, keys = self.masses.to_numpy(), list(self.masses.index)
-        return [
-            Group(
-                keys[rows[0]][0],
-                keys[rows[0]][1],
-                self.pools[rows[0]],
-                np.ones(1) if self.scales is None else self.scales[rows[0]],
-                values[rows].sum(axis=0),
-            )
-            for rows in members.values()
-        ]
+            pattern = b""
+            if self.scales is not None:
+                pattern = self.scales[row].tobytes()
+            members.setdefault((id(pool), pattern), []).append(row)
+        values = self.masses.to_numpy()
+        keys = list(self.masses.index)
+        groups = []
+        for rows in members.values():
+            region, season, _, country, year = keys[rows[0]]
+            scale = np.ones(1)
+            if self.scales is not None:
+                scale = self.scales[rows[0]]
+            masses = values[rows].sum(axis=0)
+            groups.append(Group(region, season, country, year, self.pools[rows[0]], scale, masses))
+        return groups

@@ -10,12 +10,12 @@ import pandas as pd
 from strawgrid.common.species import select_species
 from strawgrid.errors import InputError
 from strawgrid.inventory.chain import Chain
-from strawgrid.inventory.factors.library import read_factors
+from strawgrid.inventory.factors.library import Factors, Layer, read_factors
 from strawgrid.inventory.factors.similarity import diagnostic_ratios, similarities
 from strawgrid.inventory.factors.table import G_PER_KG, OTHER
 from strawgrid.readers.tables.delimited import TableSource
-from strawgrid.study.config import load_settings
-from strawgrid.study.inventory.totals import study_of
+from strawgrid.study.inventories import study_of
+from strawgrid.study.job import resolve
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,19 +49,21 @@ def compare_factors(
     >>> list(sg.compare_factors(["li2017", "ni2017"]).totals)
     ['species', 'li2017_kg', 'ni2017_kg']
     """
-    settings = load_settings(None, options)
-    chain = study_of(
-        replace(settings, factors=(sets[0],), species=None), placed=False
-    ).require_chain("The comparison")
+    job = resolve("factors", None, options | {"factors": [sets[0]]})
+    settings = job.settings
+    chain = study_of(job.changed(species=None), placed=False).require_chain("The comparison")
     labels = [
-        f"set {n + 1}" if isinstance(one, pd.DataFrame) else Path(one).stem
+        f"set {n + 1}" if isinstance(one, pd.DataFrame) else Path(str(one)).stem
         for n, one in enumerate(sets)
     ]
     if len(set(labels)) < len(labels):
         raise InputError(f"Two of the sets are called alike: {', '.join(labels)}. Rename one.")
     tables = {label: read_factors(one) for label, one in zip(labels, sets, strict=True)}
     totals = pd.DataFrame(
-        {label: _totals(replace(chain, factors=rows)) for label, rows in tables.items()}
+        {
+            label: _totals(replace(chain, factors=Factors((Layer(label, rows, is_own=True),))))
+            for label, rows in tables.items()
+        }
     )
     if settings.species is None:
         totals = totals.dropna(thresh=min(len(sets), 2))
@@ -75,7 +77,7 @@ def compare_factors(
 
 
 def _totals(chain: Chain) -> pd.Series:
-    rows = read_factors(chain.factors)
+    rows = chain.factors.rows
     whole = []
     for name in rows["species"][rows["unit"] == G_PER_KG].unique():
         crops = set(rows["crop"][rows["species"] == name])

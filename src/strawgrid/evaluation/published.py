@@ -13,9 +13,9 @@ from strawgrid.inventory.carried_rates import CARRIED, carry_rates
 from strawgrid.inventory.factors.library import read_factors
 from strawgrid.inventory.factors.similarity import similarities
 from strawgrid.inventory.sector import sector_inventory
-from strawgrid.study.config import load_settings
 from strawgrid.study.estimates import estimate_impacts, estimate_uncertainty
-from strawgrid.study.inventory.totals import build_inventory, study_of
+from strawgrid.study.inventories import build_inventory, study_of
+from strawgrid.study.job import resolve
 from strawgrid.study.study import Study
 
 Values = Iterator[tuple[str, str, float]]
@@ -39,7 +39,7 @@ def reproduce() -> pd.DataFrame:
     """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StrawgridWarning)
-        study = study_of(load_settings(None, {"species": "all"}))
+        study = study_of(resolve("reproduce", None, {"species": "all"}))
         values = [*_inventory(study), *_box_model(study), *_impacts(study), *_ranges(), *_ni()]
     ours = pd.DataFrame(values, columns=["topic", "quantity", "ours"])
     table = pd.read_csv(_DATA / "published.csv", comment="#").merge(ours, how="left")

@@ -22,19 +22,18 @@ from strawgrid.common.seasons import (
 )
 from strawgrid.countries.country import Country
 from strawgrid.countries.land import built_in_mask
-from strawgrid.emissions.allocate import TIMINGS
 from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.geometry.footprint import narrowest_bounds
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Indices, Lattice
 from strawgrid.geometry.sphere import EARTH_RADIUS_M, Floats
 from strawgrid.geometry.surface import build_surface
-from strawgrid.study.config import load_settings
-from strawgrid.study.preparation import fire_filter_of, regions_of
+from strawgrid.inventory.columns import TIMINGS
+from strawgrid.study.job import Job, resolve
+from strawgrid.study.regions import regions_of
 from strawgrid.study.settings import Settings
 from strawgrid.weights.blend import BLEND, Blend
 from strawgrid.weights.builder import Builder
-from strawgrid.weights.counting import detections_of
 from strawgrid.weights.evidence import Evidence, gather_evidence, with_history
 from strawgrid.weights.pool import Pool
 from strawgrid.weights.region_fires import RegionFires
@@ -73,15 +72,16 @@ def evaluate_skill(config: str | os.PathLike[str] | None = None, **options: Any)
     >>> bool(scores["blend"] > scores["cropland"])
     True
     """
-    return skill_of(load_settings(config, options), every_year=options.get("year") is None)
+    return skill_of(resolve("evaluate", config, options), every_year=options.get("year") is None)
 
 
-def skill_of(settings: Settings, every_year: bool) -> pd.DataFrame:
-    country, regions = regions_of(settings)
-    detections = detections_of(settings.fires, settings.year, "evaluate skill")
+def skill_of(job: Job, every_year: bool) -> pd.DataFrame:
+    settings = job.settings
+    country, regions = regions_of(job)
+    detections = job.inputs.fires.detections(settings.year, "evaluate skill")
     years = years_in(detections["utc"].to_numpy()).tolist()
-    cover, limits = (settings.land_cover, settings.crop_classes), fire_filter_of(settings)
-    evidence = gather_evidence(country, regions, detections, *cover, None, limits)
+    land = job.inputs.surrogates.land
+    evidence = gather_evidence(country, regions, detections, land, None, job.inputs.fires.limits)
     fires = _marked(evidence, detections, country)
     methods = {name: (name, BLEND) for name in ("area", "counts", "frp", "cropland")}
     methods |= {"one kernel": ("blend", ONE_KERNEL), "blend": ("blend", BLEND)}

@@ -12,8 +12,9 @@ import numpy as np
 
 from strawgrid.common.choices import SECTORS
 from strawgrid.emissions.emissions import Emissions
+from strawgrid.errors import InputError
 from strawgrid.export.mechanism import REST, Mechanism
-from strawgrid.export.protocol import Exporter, Shipment
+from strawgrid.export.protocol import Exporter, Request, Shipment
 from strawgrid.export.speciation import speciate, unassigned_nmoc
 from strawgrid.geometry.sphere import mean_position
 from strawgrid.storage.folder import (
@@ -40,13 +41,33 @@ class ModelWriter(Exporter):
     def wanted_species(self) -> list[str]:
         return self.mechanism.wanted_species
 
-    def write(self, shipment: Shipment) -> None:
-        (shipment.folder / self.model).mkdir()
-        self.fill(shipment.emissions, shipment.folder / self.model, shipment.home / self.model)
+    @property
+    def files(self) -> list[str]:
+        return [f"{self.model}/{MANIFEST}"]
+
+    def rehearse(self, shipment: Shipment) -> int:
+        return self.size(as_variables(shipment.emissions, self.mechanism))
+
+    def write(self, shipment: Shipment, folder: Path) -> None:
+        (folder / self.model).mkdir()
+        home = shipment.home / shipment.place / self.model
+        self.fill(shipment.emissions, folder / self.model, home)
+
+    @abstractmethod
+    def size(self, variables: Emissions) -> int:
+        """About how many bytes the files of these variables take."""
 
     @abstractmethod
     def fill(self, emissions: Emissions, folder: Path, home: Path) -> None:
         """Write into `folder`, which will be moved to `home`."""
+
+
+def require_dates(request: Request, model: str) -> None:
+    if not request.has_dates:
+        raise InputError(
+            f"{model} takes hourly files, and a year of those is very large. "
+            "Give --start and --end, the first and last UTC dates of the simulation."
+        )
 
 
 def write_alone(
@@ -54,7 +75,7 @@ def write_alone(
 ) -> list[Path]:
     """Write a model's folder, whole or not at all, and list its files."""
     home = Path(folder)
-    require_space(home, size := writer.size(emissions.timeline))
+    require_space(home, size := writer.size(as_variables(emissions, writer.mechanism)))
     announce_size(size)
     with claimed(home), staged_results(home, MANIFEST) as scratch:
         writer.fill(emissions, scratch, home.resolve())

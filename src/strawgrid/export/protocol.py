@@ -1,21 +1,21 @@
 """What every exporter's folder offers.
 
-`__init__.py` names its `MECHANISMS`, if it has any, and imports nothing. `writer.py` has a
-`Writer`, which is an `Exporter`. `check.py` has `checks`, which is a `Checks` and shares no
+`__init__.py` names its `MECHANISMS` and declares its `Options`, if it has any, and imports nothing
+heavy. `writer.py` has a `Writer`, which is an `Exporter`.
+ `check.py` has `checks`, which is a `Checks` and shares no
 arithmetic with the writer.
 """
 
 import os
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
 import geopandas as gpd
 
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.emissions.steps import Timeline
 from strawgrid.export.layers import LayerSource
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.tables.delimited import TableSource
@@ -30,23 +30,24 @@ Checks = Callable[[Path, dict[str, Any]], Iterable[Check]]
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """What the user asked of the files. Each exporter takes what concerns it."""
+    """What the user asked of the files. Each exporter takes what concerns it.
+
+    `options` are the exporter's own, by name. `has_dates` is false where the period is the whole
+    year only because no dates were given. `units` are polygons to sum over.
+    """
 
     grid: Grid
-    species: Sequence[str] = ()
     mechanism: TableSource | None = None
     layers: LayerSource = "surface"
-    wrfchemi: Paths | None = None
-    wrf_land_use: str | None = None
-    no_colons: bool = False
-    wrffirechemi: Paths | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    has_dates: bool = True
     zoom: str | None = None
     units: gpd.GeoDataFrame | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Shipment:
-    """A run, or one part of it, to be written into `folder`, which will be moved to `home`.
+    """A run, or one part of it, whose files will lie in `place` in the folder `home`.
 
     `emissions` has the species that any exporter wants, and `shown` only those that the user
     asked for. A part has no `scene`.
@@ -55,7 +56,7 @@ class Shipment:
     emissions: Emissions
     shown: Emissions
     scene: Scene | None
-    folder: Path
+    place: Path
     home: Path
 
 
@@ -69,9 +70,20 @@ class Exporter(Protocol):
         """Those that it needs, whether or not the user asked for them."""
         return []
 
+    @property
     @abstractmethod
-    def size(self, timeline: Timeline) -> int:
-        """About how many bytes `write` takes."""
+    def files(self) -> list[str]:
+        """The main files that it writes, by their paths in the results folder."""
+
+    @property
+    def inputs(self) -> list[tuple[str, Path]]:
+        """The user's files that it reads, each with its option."""
+        return []
 
     @abstractmethod
-    def write(self, shipment: Shipment) -> None: ...
+    def rehearse(self, shipment: Shipment) -> int:
+        """Refuse what `write` would refuse, and return about how many bytes it will take."""
+
+    @abstractmethod
+    def write(self, shipment: Shipment, folder: Path) -> None:
+        """Write into `folder`, which stands for the shipment's place until the run is whole."""

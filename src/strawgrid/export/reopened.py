@@ -16,7 +16,7 @@ import pandas as pd
 from strawgrid.common.seasons import WHOLE_YEAR, years_in
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.saved import SavedEmissions
-from strawgrid.emissions.sources import Sources
+from strawgrid.emissions.sources import KEYS, Sources
 from strawgrid.emissions.steps import Timeline, hours_ahead, make_timeline
 from strawgrid.errors import InputError, warn
 from strawgrid.geometry.lattice import Indices
@@ -85,7 +85,7 @@ class _Entries(Sources):
     def converted(self, convert: Callable[[pd.DataFrame], pd.DataFrame]) -> Self:
         kg = convert(self.kg)
         keys = pd.MultiIndex.from_product(
-            [[_EVERYWHERE], [WHOLE_YEAR], kg.columns], names=["region", "season", "crop"]
+            [[_EVERYWHERE], [WHOLE_YEAR], kg.columns, [""], [0]], names=KEYS
         )
         pools: list[Any] = [_Maps(self, kg[name].to_numpy()) for name in kg]
         return replace(
@@ -94,6 +94,7 @@ class _Entries(Sources):
             masses=pd.DataFrame(np.diag(kg.sum()), keys, kg.columns),
             pools=pools,
             known_entries={},
+            known_fates={},
         )
 
 
@@ -136,7 +137,8 @@ def _rebuilt(saved: SavedEmissions) -> Emissions:
     weights = Weights(
         grid, scene.regions, years[0], "saved", scene.country, {}, {}, None, False, 0, {}
     )
-    return Emissions(grid, scene.regions, {}, sources, timeline, weights, saved.attributes)
+    regions = scene.regions.assign(country=scene.country.iso3)
+    return Emissions(grid, regions, {}, sources, timeline, (weights,), saved.attributes)
 
 
 def _local_days(saved: SavedEmissions, timeline: Timeline, lon: Floats) -> Iterator[Floats]:

@@ -45,32 +45,53 @@ class Gallery:
 
     def draw(self, name: str, species: str, ax: Axes | None = None) -> Axes:
         """Raises `Unavailable` where the run has nothing for that figure."""
-        scene, style = self.scene, self.style
-        if name in ("straw", "composition"):
-            scene.require(name)
-            return (charts.straw_chart if name == "straw" else charts.composition_chart)(
-                scene, style, ax
-            )
+        self.scene.require(name)
+        if name == "straw":
+            return charts.straw_chart(self.scene, self.style, ax)
+        if name == "composition":
+            return charts.composition_chart(self.scene, self.style, ax)
         if name == "daily":
-            return charts.daily_chart(scene, style, species, ax)
+            return charts.daily_chart(self.scene, self.style, species, ax)
+        return draw_maps(self._maps(name, species), self.style, ax)
+
+    def available(self, names: Sequence[str], species: str) -> list[str]:
+        """The figures that can be drawn. One that was asked for by name and cannot is refused."""
+        wants_all = [name.casefold() for name in names] == ["all"]
+        found = []
+        for name in FIGURES if wants_all else [choose("--figures", n, FIGURES) for n in names]:
+            try:
+                self._try(name, species)
+            except Unavailable as lack:
+                if not wants_all:
+                    raise InputError(f"The figure {name} cannot be drawn. {lack}") from None
+            else:
+                found.append(name)
+        return found
+
+    def _try(self, name: str, species: str) -> None:
+        """Gather a figure's data as far as that is quick."""
+        self.scene.require(name)
+        if name in ("seasons", "months"):
+            self._periods(name, species)
+        elif name not in (*_OF_NO_SPECIES, "daily"):
+            self._maps(name, species)
+
+    def _maps(self, name: str, species: str) -> maps.Maps:
+        scene = self.scene
         if name == "fires":
-            scene.require(name)
-            drawn = fire_map(scene, self.basemap, style)
-        elif name == "range":
-            drawn = maps.range_maps(scene, self.basemap, style, species)
-        elif name == "concentration":
-            drawn = maps.concentration_map(scene, self.basemap, style, species)
-        elif name in ("emissions", "seasons", "months"):
-            drawn = maps.emission_maps(self._periods(name, species), self.basemap, style)
-        else:
-            quantity = "concentration" if name.startswith("concentration") else "emission"
-            values = self._by_region(
-                species, quantity, "scenario" if "scenarios" in name else "season"
-            )
-            drawn = maps.region_maps(
-                scene, self.basemap, style, species, values, quantity, name != "regions"
-            )
-        return draw_maps(drawn, style, ax)
+            return fire_map(scene, self.basemap, self.style)
+        if name == "range":
+            return maps.range_maps(scene, self.basemap, self.style, species)
+        if name == "concentration":
+            return maps.concentration_map(scene, self.basemap, self.style, species)
+        if name in ("emissions", "seasons", "months"):
+            return maps.emission_maps(self._periods(name, species), self.basemap, self.style)
+        quantity = "concentration" if name.startswith("concentration") else "emission"
+        panels = "scenario" if "scenarios" in name else "season"
+        values = self._by_region(species, quantity, panels)
+        return maps.region_maps(
+            scene, self.basemap, self.style, species, values, quantity, name != "regions"
+        )
 
     def save(
         self, names: Sequence[str], species: Sequence[str], folder: Path, formats: Sequence[str]

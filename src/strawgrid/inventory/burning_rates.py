@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from strawgrid.common.names import fold
-from strawgrid.common.seasons import WHOLE_YEAR, OwnSeasons, own_seasons
+from strawgrid.common.seasons import WHOLE_YEAR, SeasonNames
 from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name
@@ -48,7 +48,7 @@ def read_burning_rates(
     scenario: str,
     year: int,
     gazetteer: Gazetteer,
-    seasons: OwnSeasons | None = None,
+    seasons: SeasonNames | None = None,
 ) -> Rates:
     table = read_region_table(source, "burning rates", gazetteer).of_year(year)
     regions = region_column(table, gazetteer)
@@ -56,7 +56,7 @@ def read_burning_rates(
     detail = regions.to_frame("region")
     if (crop_column := table.find(*CROP)) is not None:
         detail["crop"] = table.cells[crop_column].map(crop_name).replace("", ALL_CROPS)
-    if (named := read_seasons(table, own_seasons(seasons))) is not None:
+    if (named := read_seasons(table, seasons or SeasonNames())) is not None:
         detail["season"] = named
     if len(detail.columns) > 1:
         return _in_detail(table, detail, scenario)

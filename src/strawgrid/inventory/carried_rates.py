@@ -6,7 +6,7 @@ import pandas as pd
 
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
-from strawgrid.errors import listing, warn
+from strawgrid.errors import AboutRegions, warn
 from strawgrid.inventory.burning_rates import MEAN, Rates, read_burning_rates
 from strawgrid.inventory.chain import Chain
 from strawgrid.readers.regions.region_table import (
@@ -90,16 +90,15 @@ def scaled_by_fires(chain: Chain, base: Chain, fires: pd.Series, base_fires: pd.
     trend = fires / base_fires
     few = base_fires < _FEWEST_FIRES
     if few.any():
-        warn(
-            f"Having under {_FEWEST_FIRES} fires in {base.year}, {listing(few.index[few])} follow "
-            "the trend of all regions."
-        )
+        wording = f"Having under {_FEWEST_FIRES} fires in {base.year}, {{}} follow the trend of all"
+        warn(AboutRegions(few.index[few], f"{wording} regions."))
         trend[few] = fires.sum() / max(base_fires.sum(), 1)
     now, then = (each.burnable_kg.groupby(each.rows["region"]).sum() for each in (chain, base))
     table = chain.rates.table.mul((trend * then / now).fillna(0)[chain.rates.table.index], axis=0)
     capped = table.index[(table > 1).any(axis=1)]
     if len(capped):
-        warn(f"The fires would take a burning rate above 1 in {listing(capped)}; it is held at 1.")
+        wording = "The fires would take a burning rate above 1 in {}; it is held at 1."
+        warn(AboutRegions(capped, wording))
     table = table.clip(upper=1)
     if chain.rates.members:
         table[MEAN] = table[chain.rates.members].mean(axis=1)

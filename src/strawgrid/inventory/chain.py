@@ -1,21 +1,23 @@
 """The inventory equation."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from pathlib import Path
+from typing import NamedTuple, Self
 
 import pandas as pd
 
-from strawgrid.common.seasons import OwnSeasons, check_year, own_seasons
+from strawgrid.common.seasons import SeasonNames
 from strawgrid.countries.country import Country
 from strawgrid.errors import InputError, listing, suggestion
 from strawgrid.inventory.burning_rates import Rates, rate_weights, read_burning_rates
-from strawgrid.inventory.columns import FROM_PRODUCTION, INVENTORY_COLUMNS
+from strawgrid.inventory.columns import (
+    AFTER_HARVEST,
+    MASS_COLUMNS,
+)
 from strawgrid.inventory.crops import read_crop_parameters
 from strawgrid.inventory.factors.library import (
-    FactorSource,
-    factors_for,
-    offered_species,
+    Factors,
 )
 from strawgrid.inventory.production import read_production
 from strawgrid.readers.regions.gazetteer import Gazetteer
@@ -33,7 +35,7 @@ class Chain:
     year: int
     rows: pd.DataFrame
     rates: Rates
-    factors: FactorSource
+    factors: Factors
 
     @property
     def crops(self) -> list[str]:
@@ -42,7 +44,7 @@ class Chain:
     @property
     def species(self) -> list[str]:
         """All that the factors have."""
-        return offered_species(self.factors)
+        return self.factors.species
 
     @property
     def straw_kg(self) -> pd.Series:
@@ -58,13 +60,11 @@ class Chain:
     ) -> pd.DataFrame:
         scenario = scenario or self.rates.chosen
         burnt = self.burnable_kg * self.rows["region"].map(self.rates.table[scenario])
-        rows = emitted(
-            self.rows.assign(burnt_kg=burnt, scenario=scenario, year=self.year),
-            self.factors,
-            species,
-        )
-        rows.attrs[FROM_PRODUCTION] = True
-        return rows
+        rows = self.rows.assign(burnt_kg=burnt, scenario=scenario, year=self.year)
+        return emitted(rows, self.factors, species).assign(timing=AFTER_HARVEST)
+
+    def note_gaps(self, species: Sequence[str]) -> None:
+        self.factors.note_unused(species, self.crops)
 
     def renamed(self, spelling: dict[str, str]) -> Self:
         """Only these regions, under their new names."""
@@ -78,39 +78,37 @@ class Chain:
 
 
 def emitted(
-    rows: pd.DataFrame, factors: FactorSource, species: str | Iterable[str] | None
+    rows: pd.DataFrame, factors: Factors, species: str | Iterable[str] | None
 ) -> pd.DataFrame:
-    """An inventory, from rows that have `burnt_kg`."""
-    chosen = factors_for(factors, species, list(rows["crop"].unique()))
+    """The mass of each species, from rows that have `burnt_kg`."""
+    chosen = factors.chosen(species, list(rows["crop"].unique()))
     rows = rows.merge(chosen[["species", "crop", "factor"]], on="crop", how="left")
-    return rows.assign(mass_kg=rows["burnt_kg"] * rows["factor"] / 1e3)[INVENTORY_COLUMNS]
+    return rows.assign(mass_kg=rows["burnt_kg"] * rows["factor"] / 1e3)[MASS_COLUMNS]
 
 
-def read_chain(
-    country: Country,
-    year: int,
-    scenario: str,
-    production: TableSource | None,
-    burning_rates: TableSource | None,
-    crop_parameters: TableSource | None,
-    factors: FactorSource,
-    seasons: OwnSeasons | None,
-) -> Chain:
-    """None stands for a built-in table."""
-    check_year(year)
-    parameters = read_crop_parameters(
-        country.crop_parameters if crop_parameters is None else crop_parameters
-    )
-    rows = read_production(production, year, parameters.index, own_seasons(seasons), country)
-    rates = read_burning_rates(
-        country.burning_rates if burning_rates is None else burning_rates,
-        scenario,
-        year,
-        country.gazetteer,
-        seasons,
-    )
-    given = production, burning_rates, crop_parameters
-    return joined_chain(year, rows, rates, parameters, factors, country.gazetteer, *given)
+class Tables(NamedTuple):
+    """The tables of the inventory equation. None stands for a built-in one."""
+
+    factors: Factors
+    seasons: SeasonNames
+    production: TableSource | None = None
+    burning_rates: TableSource | None = None
+    crop_parameters: TableSource | None = None
+
+
+def read_chain(country: Country, year: int, scenario: str, tables: Tables) -> Chain:
+    """The chain of a country whose production and burning rates are known by province."""
+    parameters = read_crop_parameters(_or_built_in(tables.crop_parameters, country.crop_parameters))
+    rows = read_production(tables.production, year, parameters.index, tables.seasons, country)
+    rates_table = _or_built_in(tables.burning_rates, country.burning_rates)
+    rates = read_burning_rates(rates_table, scenario, year, country.gazetteer, tables.seasons)
+    return joined_chain(year, rows, rates, parameters, tables, country.gazetteer)
+
+
+def _or_built_in(own: TableSource | None, built_in: Path) -> TableSource:
+    if own is None:
+        return built_in
+    return own
 
 
 def joined_chain(
@@ -118,29 +116,28 @@ def joined_chain(
     rows: pd.DataFrame,
     rates: Rates,
     parameters: pd.DataFrame,
-    factors: FactorSource,
+    tables: Tables,
     gazetteer: Gazetteer,
-    production: TableSource | None,
-    burning_rates: TableSource | None,
-    crop_parameters: TableSource | None,
 ) -> Chain:
-    """The last three are the tables' sources, for messages."""
+    """Production with the rate of each region and the parameters of each crop."""
     rows = rows[rows.groupby("crop")["production_kg"].transform("sum") > 0].reset_index(drop=True)
     if rows.empty:
-        raise InputError(f"{source_label(production, 'production')} holds only zeros. Fill it in.")
+        raise InputError(
+            f"{source_label(tables.production, 'production')} holds only zeros. Fill it in."
+        )
 
     spelling = gazetteer.match(
         rows["region"],
         rates.table.index,
-        source=source_label(production, "production"),
-        target=source_label(burning_rates, "burning rates"),
+        source=source_label(tables.production, "production"),
+        target=source_label(tables.burning_rates, "burning rates"),
         cure="Correct the names, or give --burning-rates a row for each.",
     )
     rates = replace(rates, table=rates.table.loc[list(spelling.values())].set_axis(list(spelling)))
 
     if rates.detail is not None:
         as_named = rows.assign(region=rows["region"].map(spelling))
-        label = source_label(burning_rates, "burning rates")
+        label = source_label(tables.burning_rates, "burning rates")
         rows = rows.assign(rate_weight=rate_weights(as_named, rates.detail, label))
     missing = [
         f"{crop!r}{suggestion(crop, parameters.index)}"
@@ -149,8 +146,8 @@ def joined_chain(
     ]
     if missing:
         raise InputError(
-            f"{source_label(crop_parameters, 'crop parameters')} has no row for the crop "
+            f"{source_label(tables.crop_parameters, 'crop parameters')} has no row for the crop "
             f"{listing(missing)}. Every crop with production needs one; "
             "`strawgrid init --tables DIR` writes tables to start from."
         )
-    return Chain(year, rows.join(parameters, on="crop"), rates, factors)
+    return Chain(year, rows.join(parameters, on="crop"), rates, tables.factors)

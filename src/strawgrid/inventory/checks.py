@@ -8,6 +8,7 @@ from strawgrid.common.seasons import months_of
 from strawgrid.common.species import species_name
 from strawgrid.errors import InputError, listing
 from strawgrid.inventory.burning_rates import CUSTOM
+from strawgrid.inventory.columns import IN_SEASON, TIMINGS
 from strawgrid.inventory.crops import ALL_CROPS
 from strawgrid.readers.regions.boundaries import region_codes
 from strawgrid.readers.regions.gazetteer import Gazetteer
@@ -30,6 +31,12 @@ def checked_inventory(
     for column in rows.columns.intersection(["scenario", "year"]):  # blank in an appended row
         rows[column] = rows[column].mask(rows[column] == "").ffill().bfill()
     rows["scenario"] = rows["scenario"].fillna(CUSTOM)
+    rows["timing"] = rows.get("timing", pd.Series(IN_SEASON, rows.index)).fillna(IN_SEASON)
+    if "country" in rows and len(codes := set(rows["country"].dropna()) - {""}) > 1:
+        raise InputError(
+            f"The inventory has the countries {listing(sorted(codes))}, and the regions are those "
+            "of one. Select its rows, or give strawgrid.run all the countries."
+        )
     crops = rows["crop"].astype(object).fillna(ALL_CROPS) if "crop" in rows else ALL_CROPS
     for column in ("scenario", "year"):
         if column in rows and rows[column].nunique() > 1:
@@ -49,6 +56,7 @@ def checked_inventory(
             rows["season"].astype(object).map(months_of).map(len) == 0,
             "summer, autumn, year, a month's name, or months as Nov-Feb",
         ),
+        ("timing", ~rows["timing"].isin(TIMINGS), f"one of {listing(TIMINGS)}"),
         ("species", species.isna(), "a name such as PM25"),
     ):
         if wrong.any():

@@ -1,7 +1,10 @@
 """The layout of an inventory."""
 
-INVENTORY_COLUMNS = ["scenario", "year", "region", "season", "crop", "species", "mass_kg"]
+MASS_COLUMNS = ["scenario", "year", "region", "season", "crop", "species", "mass_kg"]
+# `country` is an ISO code, or blank. `timing` says when in the year a row's mass burns.
+INVENTORY_COLUMNS = [*MASS_COLUMNS, "country", "timing"]
 
-
-# The key in `attrs` of a table whose seasons are harvests, and not the times of burning.
-FROM_PRODUCTION = "strawgrid_from_production"
+AFTER_HARVEST = "after-harvest"
+IN_SEASON = "harvest"
+ALL_YEAR = "year"
+TIMINGS = (AFTER_HARVEST, IN_SEASON, ALL_YEAR)

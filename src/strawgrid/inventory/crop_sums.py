@@ -7,8 +7,7 @@ import pandas as pd
 
 from strawgrid.common.names import is_sum
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.inventory.crops import ALL_CROPS
-from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.inventory.crops import ALL_CROPS, crop_name
 
 KINDS_OF = {
     "rice": ("early_rice", "middle_rice", "late_rice"),
@@ -35,6 +34,8 @@ _SINGLE = (
     "others",
 )
 _ROUNDING = 0.005
+# Yearbooks round beans and soybeans apart, so small provinces can show a few more soybeans.
+_BEANS_ROUNDING = 1.05
 
 
 def is_group(crop: str) -> bool:
@@ -51,7 +52,7 @@ def less_sums(rows: pd.DataFrame, value: str, source: str, *, kinds_too: bool) -
     A row that holds others and more, or that only its value marks as a sum, is refused.
     """
     crops = list(rows["crop"].unique())
-    keys = [name for name in ("region", "season", "species") if name in rows]
+    keys = [name for name in ("country", "region", "season", "species") if name in rows]
     place = rows.groupby(keys, sort=False).ngroup()
     for crop in crops if len(crops) > 1 else []:
         members: Collection[str] = _MEMBERS.get(crop, ()) if kinds_too or is_group(crop) else ()
@@ -77,26 +78,27 @@ def less_sums(rows: pd.DataFrame, value: str, source: str, *, kinds_too: bool) -
     return rows
 
 
-def with_beans_as_soybean(rows: pd.DataFrame, source: str, gazetteer: Gazetteer) -> pd.DataFrame:
-    """Soybean's factors serve all beans. China counts it among the beans; where the beans are the
-    fewer, they cannot hold it."""
+def with_beans_as_soybean(rows: pd.DataFrame, source: str, beans_hold_them: bool) -> pd.DataFrame:
+    """One row for the beans and the soybeans of each place and season.
+
+    `beans_hold_them` says that the country's statistics count the soybeans among the beans. Even
+    there, beans that weigh less than the soybeans cannot hold them.
+    """
+    is_bean = rows["crop"].isin(["beans", "soybean"])
+    if not is_bean.any():
+        return rows
     keys = [name for name in ("region", "season") if name in rows]
     place = rows.groupby(keys).ngroup()
-    beans, soy = (
-        rows["production_kg"].where(rows["crop"] == crop).groupby(place).transform("max")
-        for crop in ("beans", "soybean")
-    )
-    if (soy > beans * 1.05).any():
-        warn(f"{source}: beans and soybeans are taken as two crops, and are added up.")
-        total = beans.fillna(0) + soy.fillna(0)
-    else:
+    beans = rows["production_kg"].where(rows["crop"] == "beans").groupby(place).transform("max")
+    soy = rows["production_kg"].where(rows["crop"] == "soybean").groupby(place).transform("max")
+    if beans_hold_them and not (soy > beans * _BEANS_ROUNDING).any():
         total = beans.fillna(soy)
-        both = rows["region"][(beans > 0) & (soy > 0)].unique()
-        if any(str(name).isascii() and not gazetteer.standard(name) for name in both):
-            warn(f"{source}: beans are taken to include the soybeans. If not, add the two up.")
-    is_bean = rows["crop"].isin(["beans", "soybean"])
+    else:
+        total = beans.add(soy, fill_value=0)
+        if ((beans > 0) & (soy > 0)).any():
+            warn(f"{source}: beans and soybeans are taken as two crops, and are added up.")
     rows = rows.assign(
-        crop=rows["crop"].mask(is_bean, "soybean"),
+        crop=rows["crop"].map(crop_name),
         production_kg=total.where(is_bean, rows["production_kg"]),
     )
     return rows.drop_duplicates([*keys, "crop"])

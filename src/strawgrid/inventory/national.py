@@ -1,23 +1,19 @@
 """A nation's production and burnt share, and how its provinces share them."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from strawgrid.common.account import understood
-from strawgrid.common.seasons import WHOLE_YEAR, OwnSeasons, check_year, months_of, own_seasons
+from strawgrid.common.seasons import WHOLE_YEAR, months_of
 from strawgrid.countries.country import Country, NationalFigures
-from strawgrid.countries.world.country import country_key
 from strawgrid.errors import NoFigures, listing, warn
 from strawgrid.inventory.burning_rates import Rates, read_burning_rates, with_mean
-from strawgrid.inventory.chain import STRAW_TERMS, Chain, joined_chain
+from strawgrid.inventory.chain import STRAW_TERMS, Chain, Tables, joined_chain
 from strawgrid.inventory.crops import read_crop_parameters
-from strawgrid.inventory.factors.library import FactorSource
 from strawgrid.inventory.production import read_production
 from strawgrid.inventory.season_column import burning_windows
-from strawgrid.readers.tables.delimited import TableSource
 
 FIRST_ESTIMATE = "A first estimate, uncertain by a factor of two or more"
 _SUGARCANE_BURNT_T_HA = 6.5  # IPCC 2006 Guidelines, vol. 4, table 2.4
@@ -27,58 +23,55 @@ _UNSEEN, _FEW_FIRES = 0.1, 30
 _KEYS = ["region", "season", "crop"]
 
 
+def national_production(country: Country, year: int, tables: Tables) -> pd.DataFrame:
+    """FAOSTAT's production, or the user's, which may be the nation's or each province's."""
+    assert country.national is not None
+    if tables.production is None:
+        return _production(country, country.national, year)
+    crops = _parameters(country, tables).index
+    return read_production(tables.production, year, crops, tables.seasons, country)
+
+
 def national_chain(
     country: Country,
     year: int,
     scenario: str,
-    production: TableSource | None,
-    burning_rates: TableSource | None,
-    crop_parameters: TableSource | None,
-    factors: FactorSource,
-    seasons: OwnSeasons | None,
-    pieces: Callable[[], pd.DataFrame],
+    tables: Tables,
+    rows: pd.DataFrame,
+    pieces: pd.DataFrame | None,
 ) -> Chain:
-    """As `read_chain`. A table of the user's may be by province, or have the nation's rows alone.
+    """The chain of a country that has national figures. `rows` are its production.
 
-    `pieces` are the parts of provinces that lie in the run's regions: `province`, `region` (blank
-    for the rest), `cropland` and the fires of the months 1 to 12.
+    `pieces` share the nation's production. They are the parts of provinces that lie in the run's
+    regions: `province`, `region` (blank for the rest), `cropland` and the fires of each month.
     """
     figures = country.national
     assert figures is not None
-    check_year(year)
-    parameters = (
-        _parameters(country, figures)
-        if crop_parameters is None
-        else read_crop_parameters(crop_parameters)
-    )
-    if production is None:
-        rows = _production(country, figures, year)
+    parameters = _parameters(country, tables)
+    if tables.burning_rates is None:
+        rates = with_mean(pd.DataFrame(dict(figures.burnt_shares), [country.name]), scenario, None)
     else:
-        rows = read_production(production, year, parameters.index, own_seasons(seasons), country)
-    if burning_rates is None:
-        table = pd.DataFrame(dict(figures.burnt_shares), [country.name])
-        rates = with_mean(table, scenario, None)
-    else:
-        rates = read_burning_rates(burning_rates, scenario, year, country.gazetteer, seasons)
-
-    def is_nation(names: pd.Series) -> bool:
-        return all(country_key(name) in figures.keys for name in names)
-
+        rates = read_burning_rates(
+            tables.burning_rates, scenario, year, country.gazetteer, tables.seasons
+        )
     by_fires = False
-    if is_nation(rows["region"]):
-        rows = _on_pieces(rows, pieces(), figures, year)
-        if by_fires := is_nation(rates.table.index):
+    if pieces is not None:
+        rows = _on_pieces(rows, pieces, country, year)
+        if by_fires := country.is_named_by(rates.table.index):
             straw = rows.join(parameters, on="crop")[STRAW_TERMS].prod(axis=1)
             rows["weight"] = _weights(rows, straw, 1 / max(rates.table.max(axis=None), 1e-9))
         rows = _by_region(rows, country.name).drop(columns=[] if by_fires else "weight")
-    if is_nation(rates.table.index):
+    if country.is_named_by(rates.table.index):
         rates = _for_each(rates, rows["region"].unique())
-    given = production, burning_rates, crop_parameters
-    chain = joined_chain(year, rows, rates, parameters, factors, country.gazetteer, *given)
+    chain = joined_chain(year, rows, rates, parameters, tables, country.gazetteer)
     return _weighted(chain) if by_fires else chain
 
 
-def _parameters(country: Country, figures: NationalFigures) -> pd.DataFrame:
+def _parameters(country: Country, tables: Tables) -> pd.DataFrame:
+    if tables.crop_parameters is not None:
+        return read_crop_parameters(tables.crop_parameters)
+    figures = country.national
+    assert figures is not None
     parameters = read_crop_parameters(country.crop_parameters)
     if figures.sugarcane_t_ha:
         residue = _SUGARCANE_BURNT_T_HA / parameters.loc["sugarcane", "burn_efficiency"]
@@ -112,9 +105,11 @@ def _production(country: Country, figures: NationalFigures, year: int) -> pd.Dat
 
 
 def _on_pieces(
-    rows: pd.DataFrame, pieces: pd.DataFrame, figures: NationalFigures, year: int
+    rows: pd.DataFrame, pieces: pd.DataFrame, country: Country, year: int
 ) -> pd.DataFrame:
     """By the states' own statistics where there are some, and else by cropland."""
+    figures = country.national
+    assert figures is not None
     rows, parts = rows.drop(columns="region"), []
     cropland = pieces.groupby("province")["cropland"].transform("sum")
     pieces = pieces.assign(piece=range(len(pieces)), part=pieces["cropland"] / cropland)
@@ -122,7 +117,7 @@ def _on_pieces(
         states = pd.read_csv(figures.states, comment="#").rename(columns={"region": "province"})
         states = states[states["year"] == np.clip(year, states["year"].min(), states["year"].max())]
         states = states.assign(
-            season=states["season"].replace(dict(figures.seasons)),
+            season=states["season"].replace(dict(country.seasons.known)),
             share=states["share"] / states.groupby("crop")["share"].transform("sum"),
         )
         is_known = rows["crop"].isin(states["crop"]) & (rows["season"] == WHOLE_YEAR)

@@ -1,14 +1,15 @@
 """Crop production by region, crop and harvest season."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
-from strawgrid.common.seasons import WHOLE_YEAR
+from strawgrid.common.names import fold
+from strawgrid.common.seasons import WHOLE_YEAR, SeasonNames
 from strawgrid.countries.country import Country
-from strawgrid.errors import InputError, Note, listing, warn
+from strawgrid.errors import AboutRegions, InputError, Note, listing, warn
 from strawgrid.inventory.crop_sums import (
     KINDS_OF,
     is_group,
@@ -40,12 +41,12 @@ def read_production(
     source: TableSource | None,
     year: int,
     known: Collection[str],
-    seasons: Mapping[str, str],
+    seasons: SeasonNames,
     country: Country,
 ) -> pd.DataFrame:
     """Columns `region`, `season`, `crop` and `production_kg`. None reads the built-in table.
 
-    `known` are the crops that have parameters, and `seasons` the user's own.
+    `known` are the crops that have parameters.
     """
     if source is None:
         table = _built_in(country).of_year(year)
@@ -60,10 +61,12 @@ def read_production(
     else:
         table = read_region_table(source, "production", country.gazetteer).of_year(year)
     rows = _long_rows(table, known, seasons, country.gazetteer)
+    keys = list(rows.columns.drop("production_kg"))
+    rows = rows.groupby(keys, sort=False, as_index=False).sum(min_count=1)
     if source is not None and rows["production_kg"].isna().any():
         warn(f"{table.source}: {rows['production_kg'].isna().sum()} blank cells are read as zero.")
     rows = less_sums(rows, "production_kg", table.source, kinds_too=False)
-    rows = with_beans_as_soybean(rows, table.source, country.gazetteer)
+    rows = with_beans_as_soybean(rows, table.source, country.beans_hold_soybeans)
     rows = with_kinds_joined(rows, country.early_parts.values())
     sums = rows.groupby("crop", sort=False)["production_kg"].sum()
     total = listing(f"{crop} {kg / 1e6:,.6g} kt" for crop, kg in sums.items())
@@ -76,7 +79,7 @@ def read_production(
         source_label(None, "production") if source is None else table.source,
         country,
     )
-    return rows.assign(season=rows["season"].replace(dict(seasons)))
+    return rows.assign(season=rows["season"].replace(dict(seasons.known)))
 
 
 def _built_in(country: Country) -> Table:
@@ -84,18 +87,24 @@ def _built_in(country: Country) -> Table:
 
 
 def _long_rows(
-    table: Table, known: Collection[str], own: Mapping[str, str], gazetteer: Gazetteer
+    table: Table, known: Collection[str], names: SeasonNames, gazetteer: Gazetteer
 ) -> pd.DataFrame:
     """One row per region and crop, and per season if the table has them. Blanks are NaN."""
     keys = region_column(table, gazetteer).to_frame("region")
     crop_column = table.find(*CROP)
     if crop_column is not None:
         keys["crop"] = table.text(crop_column).map(listed_crop)
-    seasons = read_seasons(table, own)
+    seasons = read_seasons(table, names)
     if seasons is None:
         table.refuse_repeats(keys, place_columns(table)[0])
     else:
-        refuse_overlaps(table, keys, seasons, place_columns(table)[0])
+        # Two words may name parts of one season, as India's autumn and winter rice do.
+        is_part = (
+            seasons.isin(list(names.assumed.values()))
+            & ~keys.assign(word=table.cells[table.require(*MONTH, *SEASON)].map(fold)).duplicated()
+        )
+        is_new = ~(is_part & keys.assign(season=seasons).duplicated())
+        refuse_overlaps(table.rows(is_new), keys[is_new], seasons[is_new], place_columns(table)[0])
         keys["season"] = seasons
     if crop_column is not None:
         rows = keys.assign(production_kg=table.kilograms(table.require(*_PRODUCTION)))
@@ -148,6 +157,8 @@ def _split_by_season(wide: pd.DataFrame, year: int, source: str, country: Countr
     given = [part for part in parts.values() if part in wide and wide[part].notna().any()]
     crops = wide.drop(columns=list(parts.values()), errors="ignore").fillna(0.0)
     at_home = provinces.notna().all()
+    if country.is_named_by(wide.index):
+        return _stacked({WHOLE_YEAR: crops})  # the provinces' own shares say when
     if not country.harvests or not (at_home or given):
         warn(
             f"{source} does not say when its crops are harvested, so each total is for the whole "
@@ -162,17 +173,20 @@ def _split_by_season(wide: pd.DataFrame, year: int, source: str, country: Countr
         if part in given:
             early, unsaid = wide[part].fillna(0.0), wide[part].isna() & (crops[crop] > 0)
             if unsaid.any() and at_home:
-                label = f"{source}, for {listing(wide.index[unsaid], 5)},"
-                share = _built_in_summer_share(crop, year, label, country)
+                share, nearest = _built_in_summer_share(crop, year, country)
+                wording = f"{source}, for {{}}, has no {part}, so it takes the built-in shares"
+                warn(AboutRegions(wide.index[unsaid], f"{wording} of {nearest}."))
                 early = early.mask(unsaid, crops[crop] * share[provinces].to_numpy())
             elif unsaid.any():
-                warn(
-                    f"{source} has no {part} for {listing(wide.index[unsaid])}; it is taken as "
-                    "zero."
-                )
+                wording = f"{source} has no {part} for {{}}; it is taken as zero."
+                warn(AboutRegions(wide.index[unsaid], wording))
             summer[crop] = _checked_part(early, crops[crop], source)
         elif at_home:
-            share = _built_in_summer_share(crop, year, source, country)
+            share, nearest = _built_in_summer_share(crop, year, country)
+            message = f"{source} has no {part}, so it takes the built-in shares of {nearest}."
+            if source == source_label(None, "production"):
+                message = Note(message)
+            warn(message)
             summer[crop] = crops[crop] * share[provinces].to_numpy()
         else:
             raise InputError(
@@ -192,8 +206,8 @@ def _checked_part(part: pd.Series, whole: pd.Series, source: str) -> pd.Series:
     return part.clip(upper=whole)
 
 
-def _built_in_summer_share(crop: str, year: int, source: str, country: Country) -> pd.Series:
-    """By province, from the nearest year in which the province grew the crop and it is split."""
+def _built_in_summer_share(crop: str, year: int, country: Country) -> tuple[pd.Series, int]:
+    """Each province's share of a crop in the first harvest, and the nearest year that says."""
     table, part = _built_in(country), country.early_parts[crop]
     rows = pd.DataFrame(
         {
@@ -205,20 +219,17 @@ def _built_in_summer_share(crop: str, year: int, source: str, country: Country) 
     )
     rows = rows[rows.groupby("year")["part"].transform("sum") > 0]
     rows = rows.iloc[np.argsort(abs(rows["year"].to_numpy() - year), kind="stable")]
-    message = f"{source} has no {part}, so it takes the built-in shares of {rows['year'].iloc[0]}."
-    warn(Note(message) if source == source_label(None, "production") else message)
     shares = (rows["part"] / rows["whole"]).clip(upper=1).groupby(rows["region"]).first()
-    return shares.reindex(list(set(country.gazetteer.names.values()))).fillna(0.0)
+    provinces = list(set(country.gazetteer.names.values()))
+    return shares.reindex(provinces).fillna(0.0), int(rows["year"].iloc[0])
 
 
 def _stacked(by_season: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    wide = pd.concat(by_season, axis=1, names=["season", "crop"]).rename_axis(index="region")
-    rows = [
-        (region, season, crop, mass)
-        for region, masses in wide.iterrows()
-        for (season, crop), mass in masses.items()
-    ]
-    return pd.DataFrame(rows, columns=["region", "season", "crop", "production_kg"])
+    """Long rows, from a table of regions by crops for each season."""
+    wide = pd.concat(by_season, axis=1)
+    keys = [(region, season, crop) for region in wide.index for season, crop in wide.columns]
+    rows = pd.DataFrame(keys, columns=["region", "season", "crop"])
+    return rows.assign(production_kg=wide.to_numpy(dtype=float).ravel())
 
 
 def production_years(country: Country) -> list[int]:

@@ -1,6 +1,6 @@
 """The `season` or `month` column of a table of masses."""
 
-from collections.abc import Mapping
+from functools import partial
 
 import pandas as pd
 
@@ -9,9 +9,12 @@ from strawgrid.common.seasons import (
     MONTH_NAMES,
     MONTH_NUMBERS,
     WHOLE_YEAR,
+    SeasonNames,
     after_harvest,
     months_of,
 )
+from strawgrid.errors import warn
+from strawgrid.inventory.columns import AFTER_HARVEST
 from strawgrid.readers.regions.region_table import place_columns
 from strawgrid.readers.tables.table import Table
 
@@ -27,37 +30,46 @@ _ALIASES = {
 }
 
 
-def read_seasons(table: Table, own: Mapping[str, str]) -> pd.Series | None:
-    """Each row's season or month name, or None if the table has neither column.
-
-    `own` are the user's seasons, from `own_seasons`.
-    """
-    month_column, season_column = table.find(*MONTH), table.find(*SEASON)
+def read_seasons(table: Table, names: SeasonNames) -> pd.Series | None:
+    """Each row's season or month name, or None if the table has neither column."""
+    month_column = table.find(*MONTH)
+    season_column = table.find(*SEASON)
     if month_column is not None:
         rule = "It must be a month, from 1 to 12 or by name."
         months = table.converted(month_column, lambda text: MONTH_NUMBERS.get(fold(text)), rule)
         return months.map(lambda number: MONTH_NAMES[int(number) - 1])
-    if season_column is not None:
+    if season_column is None:
+        return None
+    choices = dict.fromkeys([*names.known.values(), *names.assumed.values()])
+    described = [_with_months(label) for label in choices or ("summer", "autumn")]
+    rule = (
+        f"It must be {', '.join(described)}, year, or one that --seasons defines, as rabi=4-5. "
+        "Or use a column 'month'."
+    )
+    return table.converted(season_column, partial(_label, table.source, names), rule)
 
-        def season(text: str) -> str | None:
-            name = _ALIASES.get(fold(text), fold(text))
-            return (
-                own.get(fold(text))
-                or own.get(name)
-                or next((each for each in (name, text) if months_of(each)), None)
-            )
 
-        rule = (
-            "It must be summer (May to July), autumn (September to November), year, or one that "
-            "--seasons defines, as rabi=4-5. Or use a column 'month'."
+def _label(source: str, names: SeasonNames, text: str) -> str | None:
+    word = _ALIASES.get(fold(text), fold(text))
+    if label := names.known.get(fold(text)) or names.known.get(word):
+        return label
+    if label := names.assumed.get(word):
+        warn(
+            f"{source}: the season {text!r} is read as {_with_months(label)}. If its crops burn "
+            f"in other months, give the first and the last month, as --seasons {word}=4-6."
         )
-        return table.converted(season_column, season, rule)
-    return None
+        return label
+    return next((each for each in (word, text) if months_of(each)), None)
 
 
-def with_seasons(table: Table, keys: pd.DataFrame, own: Mapping[str, str]) -> pd.DataFrame:
+def _with_months(label: str) -> str:
+    first, last = (MONTH_NAMES[months_of(label)[end] - 1].capitalize() for end in (0, -1))
+    return f"{label.partition(' (')[0]} ({first} to {last})"
+
+
+def with_seasons(table: Table, keys: pd.DataFrame, names: SeasonNames) -> pd.DataFrame:
     """The keys with each row's season, which is the whole year if the table has none."""
-    seasons = read_seasons(table, own)
+    seasons = read_seasons(table, names)
     if seasons is None:
         table.refuse_repeats(keys, place_columns(table)[0])
     else:
@@ -85,9 +97,13 @@ def refuse_overlaps(table: Table, keys: pd.DataFrame, seasons: pd.Series, column
 def burning_windows(rows: pd.DataFrame, timing: str) -> dict[tuple[str, str], str]:
     """The months in which each region's mass of each season burns."""
     masses = rows.groupby(["region", "season"], sort=False)["mass_kg"].sum()
-    windows = {key: key[1] for key in masses.index}
-    if timing == "after-harvest":
-        harvests = masses[masses > 0].index.to_frame(index=False).groupby("region")["season"]
-        for region, seasons in harvests:
-            windows |= {(region, s): months for s, months in after_harvest(list(seasons)).items()}
+    windows = {(region, season): season for region, season in masses.index}
+    if timing != AFTER_HARVEST:
+        return windows
+    harvests: dict[str, list[str]] = {}
+    for region, season in masses.index[masses > 0]:
+        harvests.setdefault(region, []).append(season)
+    for region, seasons in harvests.items():
+        for season, months in after_harvest(seasons).items():
+            windows[region, season] = months
     return windows

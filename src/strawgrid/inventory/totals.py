@@ -1,21 +1,22 @@
 """Region totals that were worked out elsewhere."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import pandas as pd
 
 from strawgrid.common.names import fold
-from strawgrid.common.seasons import OwnSeasons, check_year, own_seasons
+from strawgrid.common.seasons import OwnSeasons, SeasonNames, check_year
 from strawgrid.common.species import LONG_NAMES, select_species, species_name
 from strawgrid.common.units import MASS_UNITS
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
-from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.countries.naming import iso_code
+from strawgrid.errors import InputError, choose, listing, no_effect, warn
 from strawgrid.inventory.burning_rates import CUSTOM
-from strawgrid.inventory.columns import INVENTORY_COLUMNS
+from strawgrid.inventory.columns import IN_SEASON, INVENTORY_COLUMNS, TIMINGS
 from strawgrid.inventory.crop_sums import less_sums
 from strawgrid.inventory.crops import ALL_CROPS, CROP, crop_name, listed_crop
 from strawgrid.inventory.season_column import MONTH, SEASON, with_seasons
@@ -32,27 +33,36 @@ _MASS = ("mass", "emissions", "emission", "value", "排放量")
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """What stands in for a `Chain` where masses are given. `read` takes the species."""
+    """Masses that a user gives. They stand in for a `Chain`. `rows` has every species."""
 
-    read: Callable[[Iterable[str] | None], pd.DataFrame]
-    species_known: Callable[[], list[str]]
-    spelling: Mapping[str, str] | None = None
+    rows: pd.DataFrame
+    label: str
 
     @property
     def species(self) -> list[str]:
-        return self.species_known()
+        return list(self.rows["species"].unique())
 
-    def inventory(self, species: Iterable[str] | None) -> pd.DataFrame:
-        rows = self.read(species)
-        if self.spelling is None:
-            return rows
-        return rows.assign(region=rows["region"].map(self.spelling)).dropna(subset="region")
+    def inventory(self, species: str | Iterable[str] | None) -> pd.DataFrame:
+        if species is None:
+            return self.rows
+        chosen = select_species(species, self.species, self.label)
+        return self.rows[self.rows["species"].isin(chosen)].reset_index(drop=True)
+
+    def note_gaps(self, species: Sequence[str]) -> None:
+        present = set(zip(self.rows["region"], self.rows["species"], strict=True))
+        gaps = [
+            f"{name} in {region}"
+            for region in self.rows["region"].unique()
+            for name in species
+            if (region, name) not in present
+        ]
+        if gaps:
+            warn(f"{self.label} has no row for {listing(gaps)}. These are taken as zero.")
 
     def renamed(self, spelling: dict[str, str]) -> Self:
         """Only these regions, under their new names."""
-        if self.spelling is not None:
-            spelling = {old: spelling[new] for old, new in self.spelling.items() if new in spelling}
-        return replace(self, spelling=spelling)
+        rows = self.rows.assign(region=self.rows["region"].map(spelling)).dropna(subset="region")
+        return replace(self, rows=rows.reset_index(drop=True))
 
 
 def read_emissions(
@@ -70,7 +80,8 @@ def read_emissions(
     source
         A file or DataFrame. Long: `region`, `species`, `mass`, `unit`. Wide: `region` and a column
         per species, with the unit in its header. Either may have `season` or `month`, `crop`,
-        `year` and `scenario`. With no season or month, a total is for the whole year.
+        `year`, `scenario`, `country` and `timing`. With no season or month, a total is for
+        the whole year.
     year, scenario
         Which rows to take, where the table has such a column.
     species
@@ -81,21 +92,29 @@ def read_emissions(
     Examples
     --------
     >>> totals = pd.DataFrame({"region": ["Anhui"], "PM2.5 (t)": [2.5]})
-    >>> read_emissions(totals).iloc[0, 2:].to_dict()
+    >>> read_emissions(totals).iloc[0, 2:7].to_dict()
     {'region': 'Anhui', 'season': 'year', 'crop': 'all', 'species': 'PM25', 'mass_kg': 2500.0}
     """
-    return read_totals(source, year, scenario, seasons, DEFAULT_COUNTRY.gazetteer, species)
+    check_year(year)
+    gazetteer = DEFAULT_COUNTRY.gazetteer
+    totals = read_totals(source, year, scenario, SeasonNames().with_own(seasons), gazetteer)
+    rows = totals.inventory(species)
+    totals.note_gaps(list(rows["species"].unique()))
+    return with_country(rows)
+
+
+def with_country(rows: pd.DataFrame) -> pd.DataFrame:
+    """An inventory, from rows for which no country was named."""
+    if "country" not in rows:
+        rows = rows.assign(country="")
+        if DEFAULT_COUNTRY.owns_names(rows["region"].unique()):
+            rows = rows.assign(country=DEFAULT_COUNTRY.iso3)
+    return rows[INVENTORY_COLUMNS]
 
 
 def read_totals(
-    source: TableSource,
-    year: int,
-    scenario: str | None,
-    seasons: OwnSeasons | None,
-    gazetteer: Gazetteer,
-    species: str | Iterable[str] | None,
-) -> pd.DataFrame:
-    check_year(year)
+    source: TableSource, year: int, scenario: str | None, seasons: SeasonNames, gazetteer: Gazetteer
+) -> Totals:
     table = read_region_table(source, "emissions", gazetteer).of_year(year)
     table, scenario = _of_scenario(table, scenario)
     keys = region_column(table, gazetteer).to_frame("region")
@@ -104,7 +123,9 @@ def read_totals(
         keys["crop"] = table.text(crop_column).map(listed_crop)
     if table.find(*SPECIES):
         keys["species"] = species_column(table)
-    rows = with_seasons(table, keys, own_seasons(seasons))
+    if (country_column := table.find("country")) is not None:
+        keys["country"] = table.cells[country_column].map(lambda name: iso_code(name) or "")
+    rows = with_seasons(table, keys, seasons).assign(timing=_timings(table))
     if "species" in rows:
         rows["mass_kg"] = table.kilograms(table.require(*_MASS))
     else:
@@ -121,22 +142,27 @@ def read_totals(
     sums = rows.groupby("species", sort=False)["mass_kg"].sum()
     total = listing(f"{name} {kg / 1e3:,.6g} t" for name, kg in sums.items())
     account_for(table, (*TIMES, *KINDS, *PARTS), total)
-    wanted = "all" if species is None else species
-    chosen = select_species(wanted, list(rows["species"].unique()), table.source)
-    _warn_of_gaps(rows, chosen, table.source)
-    rows = rows[rows["species"].isin(chosen)].assign(scenario=scenario, year=year)
     if crop_column is None:
-        rows["crop"] = ALL_CROPS
-    return rows[INVENTORY_COLUMNS].reset_index(drop=True)
+        rows = rows.assign(crop=ALL_CROPS)
+    rows = rows.assign(scenario=scenario, year=year).reset_index(drop=True)
+    return Totals(rows, table.source)
+
+
+def _timings(table: Table) -> pd.Series | str:
+    """An inventory that strawgrid wrote says when its masses burn."""
+    column = table.find("timing")
+    if column is None:
+        return IN_SEASON
+    known = {fold(name): name for name in TIMINGS} | {"": IN_SEASON}
+    rule = f"It must be one of {listing(TIMINGS)}."
+    return table.converted(column, lambda text: known.get(fold(text)), rule)
 
 
 def _of_scenario(table: Table, scenario: str | None) -> tuple[Table, str]:
     column = table.find("scenario")
     if column is None:
         if scenario is not None:
-            warn(
-                f"{table.source} has no column 'scenario', so --scenario {scenario} has no effect."
-            )
+            no_effect(f"--scenario {scenario}", f"since {table.source} has no column 'scenario'")
         return table, CUSTOM
     labels = table.text(column)
     names = list(labels.groupby(labels.map(fold), sort=False).first())
@@ -173,14 +199,6 @@ def _from_wide(table: Table, keys: pd.DataFrame) -> pd.DataFrame:
         for name, column in zip(names, columns, strict=True)
     ]
     return pd.concat(parts)
-
-
-def _warn_of_gaps(rows: pd.DataFrame, species: list[str], source: str) -> None:
-    present = set(zip(rows["region"], rows["species"], strict=True))
-    regions = rows["region"].unique()
-    gaps = [f"{s} in {region}" for region in regions for s in species if (region, s) not in present]
-    if gaps:
-        warn(f"{source} has no row for {listing(gaps)}. These are taken as zero.")
 
 
 def as_inventory(source: TableSource, year: int) -> pd.DataFrame:

@@ -27,7 +27,9 @@ def check_folder(
     out: Path, names: Iterable[str], inputs: Iterable[Path], record: str = RECORD
 ) -> None:
     """Refuse a folder where writing `names` would destroy an input, or a file that is not ours."""
-    ours = set(earlier_files(out, record))
+    _refuse_file(out)
+    names = list(names)
+    ours = set(_replaced_by(out, names, record))
     at_risk = {(out / name).resolve() for name in [*names, *ours]}
     for path in inputs:
         if path.resolve() in at_risk:
@@ -89,10 +91,26 @@ def _parsed(out: Path, name: str) -> dict[str, Any] | None:
 
 
 def earlier_files(out: Path, record: str = RECORD) -> list[str]:
-    """The files that an earlier run wrote into `out` and that are still there."""
-    names = [Path(name) for name in (_parsed(out, record) or {"files": []})["files"]]
+    """The files that an earlier run wrote into `out` and that are still there.
+
+    A run of several years owns the runs in the folders of its years.
+    """
+    earlier = _parsed(out, record) or {"files": []}
+    names = [Path(name) for name in earlier["files"]]
     inside = [name for name in names if not name.anchor and ".." not in name.parts]
-    return [name.as_posix() for name in inside if (out / name).is_file()]
+    found = [name.as_posix() for name in inside if (out / name).is_file()]
+    return found + _files_of_years(out, earlier.get("years", []))
+
+
+def _files_of_years(out: Path, years: Iterable[object]) -> list[str]:
+    folders = [str(year) for year in years if str(year).isdigit()]
+    return [f"{folder}/{name}" for folder in folders for name in earlier_files(out / folder)]
+
+
+def _replaced_by(out: Path, arriving: Iterable[str], record: str) -> list[str]:
+    """The earlier run's files, and those of any run that lies in the folder of an arriving year."""
+    years = [Path(name).parent for name in arriving if Path(name).name == RECORD]
+    return list(dict.fromkeys(earlier_files(out, record) + _files_of_years(out, years)))
 
 
 @contextmanager
@@ -140,8 +158,8 @@ def _swap(scratch: Path, record: str) -> None:
     """All old files leave before a new one comes, and the record leaves first and arrives last.
     So two runs never mix, and a folder that has a record is whole."""
     out = scratch.parent
-    leaving = sorted(earlier_files(out, record), key=lambda name: name != record)
     arriving = sorted(files_in(scratch / "new"), key=lambda name: name == record)
+    leaving = sorted(_replaced_by(out, arriving, record), key=lambda name: name != record)
     check_folder(out, arriving, [], record)
     with whole_file(scratch / _JOURNAL) as journal:
         journal.write_text(json.dumps([leaving, arriving]), encoding="ascii")

@@ -16,6 +16,8 @@ from strawgrid.geometry.grid import MANY_CELLS
 
 Item = TypeVar("Item")
 _CHUNK_SIDE = 1_024
+# A file with no more values takes under about 50 MB, and keeps every bit of its float32.
+_MOST_EXACT_VALUES = 50_000_000
 
 
 @contextmanager
@@ -31,11 +33,37 @@ def new_netcdf(path: Path, file_format: Any, mode: Any = "w") -> Iterator[netCDF
         raise OSError(f"{path.name} could not be written: {error}") from error
 
 
-def compressed_field(file: netCDF4.Dataset, name: str, axes: tuple[str, ...]) -> netCDF4.Variable:
+def is_large(values: int) -> bool:
+    """Whether a file with so many values is worth rounding."""
+    return values > _MOST_EXACT_VALUES
+
+
+def rounded_off(values: np.ndarray) -> np.ndarray:
+    """A float32 copy that keeps 15 bits of each mantissa, and so compresses far better.
+
+    No value moves by more than 1.6e-5 of itself, and the errors of a sum cancel.
+    """
+    words = np.array(values, dtype=np.float32, order="C").view(np.uint32)
+    words += np.uint32(0x80)
+    words &= np.uint32(0xFFFF_FF00)
+    return words.view(np.float32)
+
+
+def packed(values: np.ndarray, rounded: bool) -> bytes:
+    """One chunk, as HDF5's filters would store it: shuffled if it is rounded, and deflated."""
+    if not rounded:
+        return isal_zlib.compress(values.astype(np.float32, copy=False).tobytes(), 1)
+    planes = rounded_off(values).reshape(-1, 1).view(np.uint8).T
+    return isal_zlib.compress(planes.tobytes(), 1)
+
+
+def compressed_field(
+    file: netCDF4.Dataset, name: str, axes: tuple[str, ...], rounded: bool = False
+) -> netCDF4.Variable:
     """A float32 variable on time and two more axes, for `fill_fields` to write."""
     chunk = [1, *(min(len(file.dimensions[axis]), _CHUNK_SIDE) for axis in axes[1:])]
     return file.createVariable(
-        name, "f4", axes, zlib=True, complevel=1, shuffle=False, chunksizes=chunk
+        name, "f4", axes, zlib=True, complevel=1, shuffle=rounded, chunksizes=chunk
     )
 
 
@@ -44,6 +72,7 @@ def fill_fields(
     fields: Iterable[Item],
     prepare: Callable[[Item], tuple[str, int, np.ndarray]],
     cells: int,
+    rounded: bool = False,
 ) -> None:
     """Fill the variables that `compressed_field` made. `prepare` gives a name, a step and values.
 
@@ -56,12 +85,10 @@ def fill_fields(
         height, width = (min(size, _CHUNK_SIDE) for size in values.shape)
         chunks = []
         for row, column in product(range(0, len(values), height), range(0, values.shape[1], width)):
-            part = values[row : row + height, column : column + width].astype(
-                np.float32, copy=False
-            )
+            part = values[row : row + height, column : column + width]
             if part.shape != (height, width):
                 part = np.pad(part, [(0, height - len(part)), (0, width - part.shape[1])])
-            chunks.append((name, (step, row, column), isal_zlib.compress(part.tobytes(), 1)))
+            chunks.append((name, (step, row, column), packed(part, rounded)))
         return chunks
 
     try:

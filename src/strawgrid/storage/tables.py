@@ -48,7 +48,7 @@ def read_result_table(path: Path, year: int | None = None) -> pd.DataFrame:
     """A table that `write_table` wrote. `year` fills a column that it lacks."""
     if not path.is_file():
         raise InputError(f"{path.parent} has no {path.name}. Run strawgrid again to get one.")
-    texts = dict.fromkeys(["scenario", "region", "season", "crop", "species"], str)
+    texts = dict.fromkeys(["scenario", "region", "season", "crop", "species", "country"], str)
     rows = pd.read_csv(path, keep_default_na=False, dtype=texts | dict.fromkeys(_MASSES, float))
     for name in rows.columns.intersection(list(texts)):
         rows[name] = rows[name].str.replace(r"^'(?=[-=+@])", "", regex=True)

@@ -6,7 +6,6 @@ import os
 import re
 import textwrap
 import tomllib
-from calendar import isleap
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
@@ -16,14 +15,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from strawgrid.common.choices import NAMED_GRID
+from strawgrid.common.options import GROUPS, Option
 from strawgrid.errors import InputError, suggestion
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.files.memory import as_path, is_gridded_object
 from strawgrid.readers.files.text import read_text
-from strawgrid.study.options import Option
-from strawgrid.study.settings import GROUPS, OPTIONS, Settings
+from strawgrid.study.settings import OPTIONS, Settings
 
 CONFIG_FORMAT = 1
+CELL_SIZE = r"[-+\d.,eExX× ]+"
 _STAMP = "strawgrid_format"
 _EXPECTED = {
     "text": "text",
@@ -35,60 +36,40 @@ _EXPECTED = {
     "paths": "a path or a list of paths; none and built-in stand alone",
     "list": "a list of names",
     "bounds": "four numbers: west, south, east and north",
-    "grid": "a cell size, a GEOS-Chem grid or a path",
+    "grid": "a cell size, a grid's name or a path",
     "named paths": "a name and a path, as rice=rice.tif",
     "switch": "true or false",
 }
 
 
-def load_settings(config: str | os.PathLike[str] | None, given: Mapping[str, object]) -> Settings:
-    """Options that are None in `given` keep the file's value or the default."""
-    first, *others = settings_by_year(config, given)
-    if others:
-        raise InputError("--year can be several only in strawgrid run. Give one.")
-    return first
+def given_options(
+    config: str | os.PathLike[str] | None, options: Mapping[str, object]
+) -> dict[str, Any]:
+    """The checked value of each option that the user gave. One that is None is not given.
 
-
-def settings_by_year(
-    config: str | os.PathLike[str] | None, given: Mapping[str, object]
-) -> list[Settings]:
-    """Those of each year's run. A period that crosses New Year is one run."""
+    `year` is a tuple, since it can be several.
+    """
     values: dict[str, Any] = {}
     if config is not None:
         path = Path(config)
         values["out"] = str(path.parent / Settings.out)
         values |= _checked(_read_toml(path), f"{path}: ", path.parent)
-    values |= _checked({k: v for k, v in given.items() if v is not None}, "", None)
-    if "regions" not in values and hasattr(
-        values.get("emissions"), "crs"
-    ):  # totals with their shapes
-        values["regions"] = values["emissions"]
-    years = values.pop("year", ())
-    settings, dated = Settings(**values), years_of_dates(values.get("start"), values.get("end"))
-    if not years or (len(dated) > 1 and tuple(dated) == years):
-        years = (Settings.year if Settings.year in dated or not dated else dated[0],)
-    if len(years) == 1:
-        return [replace(settings, year=years[0])]
-    if len(dated) > 1:
-        raise InputError(
-            "With several years, --start and --end pick the same dates in each, and must lie in "
-            "one. Leave out --year for a period that crosses New Year."
-        )
-
-    def moved(day: str | None, year: int) -> str | None:
-        return day and f"{year}{day[4:]}".replace("-02-29", "-02-29" if isleap(year) else "-02-28")
-
-    return [
-        replace(
-            settings, year=year, start=moved(settings.start, year), end=moved(settings.end, year)
-        )
-        for year in years
-    ]
+    typed = {name: value for name, value in options.items() if value is not None}
+    return values | _checked(typed, "", None)
 
 
-def years_of_dates(*days: str | None) -> range:
-    years = [int(day[:4]) for day in days if day and re.match(r"\d{4}-?\d\d-?\d\d", day)]
-    return range(min(years), max(years) + 1) if years else range(0)
+def load_settings(config: str | os.PathLike[str] | None, options: Mapping[str, object]) -> Settings:
+    """The settings as they were typed, for a command that makes no inventory."""
+    values = given_options(config, options)
+    if "year" in values:
+        values["year"] = one_year(values["year"])
+    return Settings(**values)
+
+
+def one_year(years: tuple[int, ...]) -> int:
+    if len(years) > 1:
+        raise InputError("--year can be several only in strawgrid run. Give one.")
+    return years[0]
 
 
 def with_absolute_paths(settings: Settings) -> Settings:
@@ -199,7 +180,7 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
         case "grid" if is_sequence:
             return "x".join(str(float(size)) for size in value)
         case "grid":
-            is_size = re.fullmatch(r"[-+\d.,eExX× ]+|geos-chem.*", str(value), flags=re.I)
+            is_size = re.fullmatch(rf"{CELL_SIZE}|{NAMED_GRID}.*", str(value), flags=re.I)
             return str(value).strip() if is_size else _path(option, value, folder)
         case "integer":
             return int(str(value))

@@ -11,7 +11,13 @@ from strawgrid.analysis.cancer import region_risks
 from strawgrid.analysis.distributions import read_distributions
 from strawgrid.analysis.exposure import exposure
 from strawgrid.analysis.health import health_table, read_population
-from strawgrid.analysis.uncertainty import Sampler, Uncertainty, most_draws, summarise
+from strawgrid.analysis.uncertainty import (
+    Sampler,
+    Uncertainty,
+    bounding_rows,
+    most_draws,
+    summarise,
+)
 from strawgrid.common.seasons import dates_of
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.emissions.allocate import allocate
@@ -20,11 +26,11 @@ from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.chain import Chain
-from strawgrid.study.config import load_settings
-from strawgrid.study.inventory.totals import study_of
-from strawgrid.study.preparation import grid_of, weights_of
-from strawgrid.study.settings import Settings, changed_flags
+from strawgrid.study.domain import grid_of
+from strawgrid.study.inventories import study_of
+from strawgrid.study.job import Job, resolve
 from strawgrid.study.study import Study
+from strawgrid.weights.weighting import weights_for
 
 SCREENING = (
     "These are screening figures, from a box model with no transport, chemistry or removal. "
@@ -68,7 +74,7 @@ def estimate_uncertainty(
     >>> (ranges["lower_kg"] <= ranges["upper_kg"]).all().item()
     True
     """
-    return uncertainty_of(study_of(load_settings(config, options), placed=False))
+    return uncertainty_of(study_of(resolve("uncertainty", config, options), placed=False))
 
 
 def estimate_impacts(config: str | os.PathLike[str] | None = None, **options: Any) -> Impacts:
@@ -81,12 +87,10 @@ def estimate_impacts(config: str | os.PathLike[str] | None = None, **options: An
     >>> impacts.risk["scenario"].tolist()
     ['NDRC', 'CRC']
     """
-    return impacts_of(study_of(load_settings(config, options | {"species": "PM25"})))
+    return impacts_of(study_of(resolve("impacts", config, options | {"species": "PM25"})))
 
 
 def uncertainty_of(study: Study, species: list[str] | None = None) -> Uncertainty:
-    if species is None:
-        study.note_unused_scale()
     if study.is_first_estimate:
         warn(
             "The provinces' errors are drawn apart, so the ranges understate that of one "
@@ -97,21 +101,39 @@ def uncertainty_of(study: Study, species: list[str] | None = None) -> Uncertaint
     )
 
 
+def bounds_of(study: Study) -> pd.DataFrame:
+    """The rows that --uncertainty adds to a run: for the species named, or else the main one."""
+    if not study.settings.uncertainty:
+        return study.inventory.head(0)
+    chain = study.require_chain("--uncertainty")
+    species = study.species
+    if not study.settings.species:
+        species = species[:1]
+    warn(
+        "The lower and upper grids scale each region and season by its own range. They leave out "
+        "the uncertainty of placement, and their sum over regions is wider than the total's range."
+    )
+    return study.labelled(
+        bounding_rows(chain, uncertainty_of(study, species), species).reset_index()
+    )
+
+
 def sampler_of(study: Study, chain: Chain) -> Sampler:
     settings = study.settings
     distributions = read_distributions(settings.distributions, settings.correlation)
     return Sampler(
         chain,
         distributions,
-        draws_of(settings, len(chain.rows)),
+        draws_of(study.job, len(chain.rows)),
         settings.seed,
         settings.paper_ranges,
     )
 
 
-def draws_of(settings: Settings, rows: int) -> int:
+def draws_of(job: Job, rows: int) -> int:
+    settings = job.settings
     draws, most = settings.draws, most_draws(rows)
-    if draws > most >= 100 and "--draws" not in changed_flags(settings):
+    if draws > most >= 100 and "draws" not in job.given:
         warn(f"An inventory this large gets {most:,} draws, in place of {draws:,}.")
         return most
     if not 100 <= draws <= most or settings.seed < 0:
@@ -124,7 +146,6 @@ def draws_of(settings: Settings, rows: int) -> int:
 
 def impacts_of(study: Study) -> Impacts:
     settings, box, terms = study.settings, study.box, study.terms
-    study.note_unused_scale()
     if settings.emissions is None and "PM25" not in study.source.species:
         raise InputError(
             f"Impacts follow PM2.5, and the factors have only {listing(study.source.species, 6)}. "
@@ -168,7 +189,7 @@ def impacts_of(study: Study) -> Impacts:
     for scenario, rows in inventories.items():
         kg = rows.groupby("region")["mass_kg"].sum()[names].to_numpy()
         drawn = (
-            np.tile(kg, (draws_of(settings, len(names)), 1))
+            np.tile(kg, (draws_of(study.job, len(names)), 1))
             if sampler is None
             else sampler.by_region("PM25", scenario)[names].to_numpy()
         )
@@ -234,13 +255,11 @@ def _exposure(study: Study) -> tuple[pd.DataFrame | None, tuple[Grid, Floats] | 
     raster = study.settings.population_raster
     if raster is None:
         return None, None
-    grid = grid_of(study.settings, study.country, study.regions)
-    emissions = allocate(
-        study.inventory,
-        weights_of(study.settings, study.country, study.regions, grid),
-        step="year",
-        timing=study.timing,
-    )
+    grid = grid_of(study.job, [study])
+    surrogates = study.job.inputs.surrogates
+    cache = study.settings.weights_cache
+    weights = weights_for(study.country, study.regions, grid, study.year, surrogates, cache)
+    emissions = allocate(study.inventory, weights, step="year")
     days = study.box.days_in(
         study.inventory, np.ones(len(dates_of(study.settings.year)), dtype=bool), {}
     )

@@ -1,44 +1,149 @@
-"""Writing what a run was asked for."""
+"""The products of a run: the tables, the exporters' files, the figures and the report."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from strawgrid.emissions.emissions import Emissions
+import pandas as pd
+
+from strawgrid.emissions.emissions import SPLITS, Emissions
 from strawgrid.emissions.series import series_table
+from strawgrid.errors import InputError, choose, listing
+from strawgrid.export.catalogue import EXPORTERS, MECHANISMS, exporter_for, own_options
+from strawgrid.export.mechanism import declared_model
 from strawgrid.export.model_folder import centre_of_mass
-from strawgrid.export.protocol import Shipment
-from strawgrid.storage.folder import announce_size, require_space
+from strawgrid.export.protocol import Exporter, Request, Shipment
+from strawgrid.geometry.grid import Grid
+from strawgrid.storage.folder import RECORD
 from strawgrid.storage.tables import write_table
-from strawgrid.study.plan import Plan
+from strawgrid.study.job import Job
 from strawgrid.summary.scene import Scene
+from strawgrid.summary.scene_file import SCENE_FILE, scene_size
 
+if TYPE_CHECKING:
+    from strawgrid.study.drawing.presentation import Presentation
+
+TABLES = ("inventory.csv", "concentration.csv", RECORD)
+_PRODUCTS = (*EXPORTERS, "maps", "report", "none")
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.I)
+# Measured on our own files.
+_BYTES_A_ROW = 62
+_RECORD_BYTES = 6_000
 
 
-def write_files(
-    plan: Plan, everything: Emissions, species: list[str], scene: Scene, folder: Path
-) -> dict[str, Any]:
-    """Write the whole and each part. Returns where the mass of each CF file lies.
+@dataclass(frozen=True, eq=False)
+class Products:
+    """What a run is to write. Making one refuses wrong options, before any long work."""
 
-    `everything` also has the species that only the models need.
-    """
-    parts = {} if plan.split is None else everything.split(plan.split)
-    require_space(plan.out, size := plan.size * (1 + len(parts)))
-    announce_size(size)
-    names = [Path("parts", name) for name in folder_names(list(parts))]
-    centres = {}
-    for place, emissions in zip([Path(), *names], [everything, *parts.values()], strict=True):
-        shown, its_scene = emissions.only(species), scene if emissions is everything else None
-        write_table(shown.mass_balance, folder / place / "mass_balance.csv")
-        write_table(series_table(shown), folder / place / "series.csv")
-        for exporter in plan.exporters:
-            exporter.write(
-                Shipment(emissions, shown, its_scene, folder / place, plan.out.resolve() / place)
+    exporters: list[Exporter]
+    presentation: "Presentation | None"
+    split: str | None
+
+    @property
+    def files(self) -> list[str]:
+        names = [*TABLES, "mass_balance.csv", "series.csv", SCENE_FILE]
+        for exporter in self.exporters:
+            names += exporter.files
+        if self.presentation is not None:
+            names += self.presentation.files
+        return names
+
+    @property
+    def wanted_species(self) -> list[str]:
+        return [name for exporter in self.exporters for name in exporter.wanted_species]
+
+    def shipments(
+        self, everything: Emissions, shown: list[str], scene: Scene, home: Path
+    ) -> list[Shipment]:
+        """The whole, and then each part. `everything` has the species that only models need."""
+        shipments = [Shipment(everything, everything.only(shown), scene, Path(), home)]
+        if self.split is not None:
+            parts = everything.split(self.split)
+            for name, part in zip(folder_names(list(parts)), parts.values(), strict=True):
+                shipments.append(Shipment(part, part.only(shown), None, Path("parts", name), home))
+        return shipments
+
+    def rehearse(self, shipments: list[Shipment], inventory: pd.DataFrame, scene: Scene) -> int:
+        """Refuse what the writing would refuse, and return about how many bytes it will take."""
+        rows = len(inventory) + len(scene.own_totals)
+        size = _RECORD_BYTES + scene_size(scene)
+        for shipment in shipments:
+            ledger = shipment.shown.mass_balance
+            series = len(ledger.drop_duplicates(["country", "region", "species"]))
+            rows += len(ledger) + series * len(shipment.shown.timeline.steps)
+            size += sum(exporter.rehearse(shipment) for exporter in self.exporters)
+        if self.presentation is not None:
+            size += self.presentation.rehearse(scene)
+        return size + _BYTES_A_ROW * rows
+
+    def write(self, shipments: list[Shipment], folder: Path) -> dict[str, Any]:
+        """Write the files of the whole and of each part. Returns where each CF file's mass lies."""
+        centres = {}
+        for shipment in shipments:
+            place = folder / shipment.place
+            write_table(shipment.shown.mass_balance, place / "mass_balance.csv")
+            write_table(series_table(shipment.shown), place / "series.csv")
+            for exporter in self.exporters:
+                exporter.write(shipment, place)
+            if (place / "emissions.nc").exists():
+                name = (shipment.place / "emissions.nc").as_posix()
+                centres[name] = centre_of_mass(shipment.shown)
+        return centres
+
+
+def products_of(job: Job, grid: Grid) -> Products:
+    settings = job.settings
+    wanted = {choose("--write", name, _PRODUCTS) for name in settings.write}
+    split = None
+    if settings.split is not None:
+        split = choose("--split", settings.split, SPLITS)
+    has_dates = bool(settings.start and settings.end)
+    request = Request(grid, layers=settings.layers, has_dates=has_dates, zoom=settings.zoom)
+    if settings.aggregate is not None and "gis" in wanted:
+        request = replace(request, units=job.inputs.units.get()[1])
+    mechanisms = _by_model(settings.mechanism or (), [m for m in MECHANISMS if m in wanted])
+    exporters = []
+    for name in EXPORTERS:
+        if name in wanted:
+            options = {option: getattr(settings, option) for option in own_options(name)}
+            own = replace(request, mechanism=mechanisms.get(name), options=options)
+            exporters.append(exporter_for(name, own))
+    presentation = None
+    if wanted & {"maps", "report"}:
+        from strawgrid.study.drawing.presentation import presentation_of  # slow to load
+
+        presentation = presentation_of(job)
+    return Products(exporters, presentation, split)
+
+
+def write_tables(inventory: pd.DataFrame, harvests: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    """Write the inventory and the box model of its harvests, and return the second as written."""
+    concentration = harvests.drop(columns="mass_kg")
+    if concentration["year"].nunique() == 1:
+        concentration = concentration.drop(columns="year")
+    last = ["year", "country", "timing"]
+    write_table(inventory[[*inventory.columns.drop(last), *last]], folder / "inventory.csv")
+    write_table(concentration, folder / "concentration.csv")
+    return concentration
+
+
+def _by_model(sources: Iterable[str], models: list[str]) -> dict[str, str]:
+    """Each model's mechanism, among those that --mechanism gives."""
+    chosen: dict[str, str] = {}
+    if not models:
+        return chosen
+    for source in sources:
+        model = declared_model(source) or (models[0] if len(models) == 1 else None)
+        if model not in models or model in chosen:
+            known = listing(name for each in models for name in MECHANISMS[each])
+            raise InputError(
+                f"--mechanism {source} does not fit --write {','.join(models)}. Give each model "
+                f"one of {known}; or a table with a line such as '# model = {models[0]}'."
             )
-        if (folder / place / "emissions.nc").exists():
-            centres[(place / "emissions.nc").as_posix()] = centre_of_mass(shown)
-    return centres
+        chosen[model] = source
+    return chosen
 
 
 def folder_names(labels: list[str]) -> list[str]:
@@ -50,8 +155,10 @@ def folder_names(labels: list[str]) -> list[str]:
     names: dict[str, str] = {}
     for label in labels:
         stem = re.sub(r"\W+", "_", label).strip("_")[:60] or "part"
-        stem += "_" * bool(_RESERVED_ON_WINDOWS.fullmatch(stem))
-        name, number = stem, 1
+        if _RESERVED_ON_WINDOWS.fullmatch(stem):
+            stem += "_"
+        name = stem
+        number = 1
         while name.casefold() in names:
             number += 1
             name = f"{stem}_{number}"

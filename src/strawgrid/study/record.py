@@ -5,27 +5,28 @@ import json
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from strawgrid.common.account import in_memory
-from strawgrid.common.packaged import BUILT_IN
 from strawgrid.countries.country import Country
 from strawgrid.countries.land import built_in_file
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.errors import Note
-from strawgrid.export.wrfchem.writer import original_files
-from strawgrid.inventory.factors.library import CITATIONS, factor_files
+from strawgrid.errors import Note, listing, warn
+from strawgrid.export.catalogue import EXPORTERS, own_options
+from strawgrid.inventory.factors.built_in import CITATIONS, DEFAULT_SET
+from strawgrid.inventory.factors.library import factor_files, is_set
 from strawgrid.readers.files.vectors import vector_files
 from strawgrid.readers.fires.read import fire_files
 from strawgrid.readers.rasters.land_cover import raster_files
 from strawgrid.readers.regions.region_table import table_files
-from strawgrid.storage.folder import RECORD, RECORD_FORMAT, checksum, files_in
-from strawgrid.study.settings import OPTIONS, Settings, diurnal_of
+from strawgrid.storage.folder import RECORD, RECORD_FORMAT, checksum, earlier_files, files_in
+from strawgrid.study.job import Job
+from strawgrid.study.settings import OPTIONS, Settings
 from strawgrid.study.study import Study
 from strawgrid.version import __version__
-from strawgrid.weights.evidence import is_word
 
 _FINDERS: dict[str, Callable[[str], list[Path]]] = {
     **dict.fromkeys(
@@ -35,7 +36,6 @@ _FINDERS: dict[str, Callable[[str], list[Path]]] = {
     "crop_map": lambda item: raster_files(item.partition("=")[2]),
     "regions": lambda path: vector_files(Path(path)),
     "fires": fire_files,
-    **{stream: partial(original_files, stream=stream) for stream in ("wrfchemi", "wrffirechemi")},
 }
 
 
@@ -45,47 +45,104 @@ class InputFile(NamedTuple):
     built_in: bool = False
 
 
-def input_files(settings: Settings, country: Country, gridded: bool) -> list[InputFile]:
-    """Each file that the work reads, built-in ones included."""
-    built_in = {"regions": country.names_file}
-    if settings.emissions is None and settings.activity is None:
-        built_in |= {
-            "production": country.production,
-            "burning_rates": country.burning_rates,
-            "crop_parameters": country.crop_parameters,
-        }
-    if gridded and settings.proxy is None:
-        cover = built_in_file(country, settings.land_cover, settings.crop_classes)
-        built_in |= {"land_cover": cover} if cover else {}
-        if country.fires and is_word(settings.fires, BUILT_IN):
-            built_in["fires"] = country.fires.cells
-    factors = factor_files(settings.factors) if settings.emissions is None else []
-    files = [InputFile("factors", path, path in CITATIONS) for path in factors]
-    if "production" in built_in and country.national and country.national.states:
-        files.append(InputFile("production", country.national.states, True))
+def input_files(job: Job, gridded: bool) -> list[InputFile]:
+    """Each file that a job reads, built-in ones included."""
+    settings = job.settings
+    files = []
+    for country in job.countries:
+        files += _built_in_files(job, country, gridded)
+    if settings.emissions is None:
+        for country in job.countries:
+            layers = [_for_country(layer, country) for layer in settings.factors]
+            files += [
+                InputFile("factors", path, path in CITATIONS) for path in factor_files(layers)
+            ]
+    # An exporter lists the files of its own options itself.
+    skipped = {"out", "factors", *(name for each in EXPORTERS for name in own_options(each))}
     for name, given in vars(settings).items():
         option = OPTIONS[name]
-        if option.kind in ("path", "paths", "named paths", "grid") and name not in (
-            "out",
-            "factors",
-        ):
-            values = given if isinstance(given, tuple) else [given]
-            own = [value for value in values if value is not None and not option.is_word(value)]
-            find = _FINDERS.get(name, lambda value: [Path(value)] * Path(value).is_file())
-            files += [InputFile(name, path) for v in own if isinstance(v, str) for path in find(v)]
-            files += [InputFile(name, built_in[name], True)] if name in built_in and not own else []
-    return files
+        if name in skipped or option.kind not in ("path", "paths", "named paths", "grid"):
+            continue
+        find = _FINDERS.get(name, _the_file)
+        for value in given if isinstance(given, tuple) else [given]:
+            if isinstance(value, str) and not option.is_word(value):
+                files += [InputFile(name, path) for path in find(value)]
+    return list(dict.fromkeys(files))
 
 
-def as_used(study: Study) -> Settings:
-    scenario = study.inventory["scenario"].iloc[0]
+def _for_country(layer: Any, country: Country) -> Any:
+    if is_set(layer) and layer == DEFAULT_SET:
+        return country.factor_set
+    return layer
+
+
+def _the_file(value: str) -> list[Path]:
+    if Path(value).is_file():
+        return [Path(value)]
+    return []
+
+
+def _built_in_files(job: Job, country: Country, gridded: bool) -> list[InputFile]:
+    settings = job.settings
+    files: list[tuple[str, Path | None]] = []
+    if settings.regions is None or OPTIONS["regions"].is_word(settings.regions):
+        files.append(("regions", country.names_file))
+    if settings.emissions is None and settings.activity is None:
+        for name in ("production", "burning_rates", "crop_parameters"):
+            if getattr(settings, name) is None:
+                files.append((name, getattr(country, name)))
+        if country.national is not None:
+            files += [("production", path) for path in country.national.files]
+    if gridded and settings.proxy is None:
+        files.append(
+            ("land_cover", built_in_file(country, settings.land_cover, settings.crop_classes))
+        )
+        if country.fires and job.inputs.fires.is_built_in:
+            files.append(("fires", country.fires.cells))
+    return [InputFile(option, path, built_in=True) for option, path in files if path is not None]
+
+
+def as_used(job: Job, studies: list[Study]) -> Settings:
+    """The job's settings, with the defaults that only the inventory could settle."""
+    rows = pd.concat([study.inventory for study in studies])
     return replace(
-        study.settings,
-        scenario=scenario,
-        diurnal=diurnal_of(study.settings),
-        timing=study.timing,
-        species=tuple(study.species),
+        job.settings,
+        scenario=listing(rows["scenario"].unique()),
+        timing=listing(rows["timing"].unique()),
+        species=tuple(rows["species"].unique()),
     )
+
+
+def note_removed(out: Path, folder: Path) -> None:
+    """Name the files of an earlier run that the new one in `folder` does not replace."""
+    stale = sorted(set(earlier_files(out)) - {*files_in(folder), RECORD})
+    # A year that is gone is named once.
+    tops = [name.partition("/")[0] for name in stale]
+    names: dict[str, None] = {}
+    for name, top in zip(stale, tops, strict=True):
+        if top.isdigit() and not (folder / top).exists():
+            name = f"{top}/"
+        names[name] = None
+    if names:
+        warn(f"Removed from {out}, as they were of an earlier run: {listing(names, 6)}.")
+
+
+def close_record(
+    folder: Path,
+    studies: list[Study],
+    inputs: list[InputFile],
+    emissions: Emissions | None,
+    messages: list[str],
+    replaces: bool = True,
+    **details: Any,
+) -> dict[str, Any]:
+    """Write the record of a run. If it `replaces` an earlier one, say what that loses."""
+    job = studies[0].job
+    if replaces:
+        note_removed(job.out, folder)
+    notes = [study.rates_note for study in studies if study.rates_note]
+    details["burning_rates"] = listing(dict.fromkeys(notes))
+    return write_record(folder, as_used(job, studies), inputs, emissions, messages, **details)
 
 
 def write_record(

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from strawgrid.countries.naming import iso_code
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.saved import SavedEmissions
 from strawgrid.emissions.series import series_table
 from strawgrid.errors import InputError, listing
-from strawgrid.inventory.columns import INVENTORY_COLUMNS
+from strawgrid.inventory.columns import AFTER_HARVEST, IN_SEASON, INVENTORY_COLUMNS
+from strawgrid.inventory.totals import with_country
 from strawgrid.storage.folder import TREND, folder_of, read_record
 from strawgrid.storage.tables import read_result_table
 from strawgrid.summary.scene import Scene
@@ -136,6 +138,7 @@ def open_run(folder: str | os.PathLike[str]) -> Results:
         )
         for name in ("inventory.csv", "concentration.csv")
     )
+    inventory = _with_new_columns(inventory, record["settings"])
     if len(homes) == 1 and concentration["year"].nunique() == 1:
         concentration = concentration.drop(columns="year")
     results = Results(out, inventory[INVENTORY_COLUMNS], concentration, None, record)
@@ -148,3 +151,17 @@ def open_run(folder: str | os.PathLike[str]) -> Results:
         else None
     )
     return replace(results, emissions=stored, scene=scene)
+
+
+def _with_new_columns(inventory: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame:
+    """An inventory of 0.1.0 or 0.2.0 gets its country and its timing from the run's record."""
+    if "timing" in inventory:
+        return inventory
+    timing = settings.get("timing")
+    if timing is None:
+        timing = AFTER_HARVEST
+        if settings.get("emissions") or settings.get("activity"):
+            timing = IN_SEASON
+    if settings.get("country") is None:
+        return with_country(inventory.assign(timing=timing))
+    return inventory.assign(country=iso_code(settings["country"]), timing=timing)

@@ -5,16 +5,22 @@ This module imports nothing heavy, so that `strawgrid --help` is quick.
 
 from dataclasses import dataclass, fields
 
-from strawgrid.common.choices import DIURNAL_PROFILES, FACTOR_SETS, FIGURES
-from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
-from strawgrid.countries import DEFAULT_LEVELS, DEFAULT_YEAR, PROVINCE_LEVEL
-from strawgrid.export.catalogue import MECHANISMS
-from strawgrid.study.options import (
+from strawgrid.common.choices import DIURNAL_PROFILES, DOMAIN_HELP, FACTOR_SETS, FIGURES, GRID_HELP
+from strawgrid.common.options import (
+    BOX,
+    DRAWING,
+    EXPERIMENTS,
+    FIRES,
+    GRID,
+    HEALTH,
+    INVENTORY,
+    REGIONS,
+    RESULTS,
+    UNCERTAINTY,
+    WEIGHTS,
     Classes,
     Edges,
     File,
-    Files,
-    FileSets,
     GridSpec,
     Joined,
     NamedFiles,
@@ -28,28 +34,14 @@ from strawgrid.study.options import (
     Years,
     option,
 )
-
-GROUPS = (
-    INVENTORY := "Inventory",
-    REGIONS := "Regions",
-    FIRES := "Fires and land cover",
-    WEIGHTS := "Weighting",
-    GRID := "Grid and time",
-    BOX := "Box model and risk",
-    UNCERTAINTY := "Uncertainty",
-    HEALTH := "Health and cost",
-    EXPERIMENTS := "Experiments",
-    MODELS := "Model files",
-    DRAWING := "Figures",
-    RESULTS := "Results",
-)
-
-_MECHANISM_NAMES = [name for names in MECHANISMS.values() for name in names]
+from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
+from strawgrid.countries import DEFAULT_LEVELS, DEFAULT_YEAR, PROVINCE_LEVEL
+from strawgrid.export.catalogue import EXPORTERS, ModelOptions
 
 
 # fmt: off
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(ModelOptions):
     year: Years = option(DEFAULT_YEAR, INVENTORY, "YEAR",
         "The inventory's year; for a run also several, as 2016-2023 or 2018,2020. China's "
         "production is built in for 2012 and 2016 to 2024, and other countries' for 2000 to 2023.")
@@ -128,10 +120,9 @@ class Settings:
         '"harvest"')
 
     grid: GridSpec = option("0.25", GRID, "SPEC",
-        "A cell size in degrees, as 0.25 or 0.5x0.625; geos-chem:0.5x0.625; or a namelist.wps, "
-        "geo_em, wrfinput, GRIDDESC, GRIDCRO2D, GeoTIFF or CF file.")
+        GRID_HELP)
     domain: str | None = option(None, GRID, "NAME",
-        "A WRF nest's number, a grid's name in GRIDDESC, or asia for GEOS-Chem's nest.", "2")
+        DOMAIN_HELP, "2")
     bounds: Edges | None = option(None, GRID, "W,S,E,N",
         "The grid's edges. By default 73,18,136,54 for China, else those of the regions.",
         "[110, 30, 122, 38]")
@@ -177,25 +168,6 @@ class Settings:
     split: str | None = option(None, EXPERIMENTS, "KEY",
         "Also write the emissions of each region, zone or crop on their own.", '"crop"')
 
-    mechanism: FileSets | None = option(None, MODELS, "NAME",
-        "A speciation table of your own, or a name; the first is the default. "
-        + " ".join(f"{model}: {', '.join(names)}." for model, names in MECHANISMS.items()),
-        '["t1-mozcart"]', words=_MECHANISM_NAMES)
-    layers: Joined = option("surface", MODELS, "LAYERS",
-        "Emission height: surface; fractions from the ground up, as 0.6,0.4; pbl for HEMCO; "
-        "or plume for WRF-Chem's plume rise.")
-    wrfchemi: Files | None = option(None, MODELS, "PATH",
-        "Your own wrfchemi files, to whose copies the emissions are added.",
-        '["anthropogenic/wrfchemi_d01_*"]', globs=True)
-    wrffirechemi: Files | None = option(None, MODELS, "PATH",
-        "Your own wrffirechemi files, as from FINN, to whose copies the emissions are added.",
-        '["finn/wrffirechemi_d01_*"]', globs=True)
-    wrf_land_use: str | None = option(None, MODELS, "NAME",
-        "modis or usgs, where the grid is not from a WRF file that says. By default modis.",
-        '"usgs"')
-    no_colons: bool = option(False, MODELS, "",
-        "Name WRF's files with underscores for colons, as is always done on Windows.")
-
     figures: Names | None = option(None, DRAWING, "LIST",
         f"Any of {', '.join(FIGURES)}. By default all; in each of several years, emissions and "
         "daily.", '["all"]')
@@ -225,7 +197,7 @@ class Settings:
 
     out: File = option("outputs", RESULTS, "DIR", "The folder for the results.")
     write: Names = option(("cf", "gis", "maps", "report"), RESULTS, "LIST",
-        "Beside the tables: any of cf, gis, maps, report, hemco, wrfchem, cmaq; or none.")
+        f"Beside the tables: any of maps, report, {', '.join(EXPORTERS)}; or none.")
     weights_cache: File | None = option(None, RESULTS, "DIR",
         "A folder in which to save weights, and to find them again for the same inputs.",
         '"weights"')
@@ -242,18 +214,3 @@ class Settings:
 
 
 OPTIONS = {declared.name: Option.of(declared) for declared in fields(Settings)}
-
-
-def changed_flags(settings: Settings) -> list[str]:
-    """Those of the options that do not have their defaults."""
-    return [
-        OPTIONS[name].flag
-        for name, value in vars(settings).items()
-        if hasattr(value, "iloc") or repr(value) != repr(OPTIONS[name].default)
-    ]
-
-
-def diurnal_of(settings: Settings) -> TableFile:
-    """The hours of field fires are not those of stoves or furnaces."""
-    usual = DIURNAL_PROFILES[0] if settings.sector == "field" else "flat"
-    return usual if settings.diurnal is None else settings.diurnal

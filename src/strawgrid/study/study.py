@@ -1,45 +1,65 @@
-"""An inventory with all that it was made from."""
+"""A study: the inventory of one country and year, with all that it was made from."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import geopandas as gpd
 import pandas as pd
 
 from strawgrid.analysis.box_model import Box, region_areas
-from strawgrid.analysis.cancer import risks_from_composition, with_critical_rates
+from strawgrid.analysis.cancer import with_critical_rates
 from strawgrid.analysis.coefficients import Coefficients, named_numbers, read_coefficients
+from strawgrid.common.packaged import is_word
 from strawgrid.common.seasons import WHOLE_YEAR
 from strawgrid.countries.country import Country
-from strawgrid.emissions.allocate import chosen_timing
-from strawgrid.errors import InputError, Note, warn
+from strawgrid.emissions.allocate import timings_of
+from strawgrid.errors import InputError
 from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.chain import Chain
+from strawgrid.inventory.columns import ALL_YEAR, INVENTORY_COLUMNS
 from strawgrid.inventory.crops import read_crop_parameters
+from strawgrid.inventory.sector import Activity
 from strawgrid.inventory.totals import Totals
-from strawgrid.study.preparation import fire_filter_of
+from strawgrid.study.job import Job
 from strawgrid.study.settings import Settings
 from strawgrid.weights.counting import fire_days_by_season
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`located` is None where the regions need no boundaries. `neighbours` are those that
-    `only` leaves out."""
+    """
+    Attributes
+    ----------
+    source
+        What gives the mass of any species.
+    located
+        The regions with their polygons; None where the work needs no boundaries.
+    rates_note
+        How the burning rates of another year were made to serve this one.
+    whole
+        For a study area, the study of all regions that it was selected from.
+    """
 
-    settings: Settings
+    job: Job
     country: Country
-    source: Chain | Totals
+    year: int
+    source: Chain | Activity | Totals
     located: gpd.GeoDataFrame | None = None
     rates_note: str = ""
-    neighbours: gpd.GeoDataFrame | None = None
+    whole: "Study | None" = None
+
+    @property
+    def settings(self) -> Settings:
+        return self.job.settings
 
     @cached_property
     def inventory(self) -> pd.DataFrame:
-        return self.source.inventory(self.settings.species)
+        """The rows of the species that the user asked for."""
+        return self.labelled(self.source.inventory(self.settings.species))
 
-    @property
+    @cached_property
     def species(self) -> list[str]:
         return list(self.inventory["species"].unique())
 
@@ -49,18 +69,43 @@ class Study:
         return self.located
 
     @property
+    def neighbours(self) -> gpd.GeoDataFrame | None:
+        """The regions that a study area leaves out."""
+        if self.whole is None:
+            return None
+        regions = self.whole.regions.assign(country=self.country.iso3)
+        return regions[~regions["region"].isin(self.regions["region"])]
+
+    @property
     def chain(self) -> Chain | None:
-        """None where the totals do not come from crop production."""
-        return self.source if isinstance(self.source, Chain) else None
+        """The terms of the equation; None where the totals do not come from crop production."""
+        if isinstance(self.source, Chain):
+            return self.source
+        return None
 
     @property
-    def rows(self) -> pd.DataFrame:
-        """With every region and season, and no need of factors."""
-        return self.inventory if self.chain is None else self.chain.rows
+    def is_first_estimate(self) -> bool:
+        return bool(self.country.national and self.chain and self.settings.burning_rates is None)
 
-    @property
-    def timing(self) -> str:
-        return chosen_timing(self.settings.timing, self.settings.step, self.chain is not None)
+    def labelled(self, masses: pd.DataFrame) -> pd.DataFrame:
+        """An inventory, from masses of the source: with the country, and the job's timing."""
+        timing = timings_of(masses, self.settings.timing, self.settings.step)
+        return masses.assign(country=self.country.iso3, timing=timing)[INVENTORY_COLUMNS]
+
+    def select(self, names: Collection[str]) -> Self:
+        """A study area: some regions, each with the mass that it has in the whole."""
+        source = self.source.renamed({name: name for name in names})
+        regions = self.regions[self.regions["region"].isin(list(names))]
+        return replace(self, source=source, located=regions, whole=self)
+
+    def with_species(self, wanted: Iterable[str]) -> pd.DataFrame:
+        """The inventory, with those of the wanted species added that its source has."""
+        folded = {name.casefold() for name in wanted} - {name.casefold() for name in self.species}
+        more = [name for name in self.source.species if name.casefold() in folded]
+        if not more:
+            return self.inventory
+        rows = self.labelled(self.source.inventory(more))
+        return pd.concat([self.inventory, rows], ignore_index=True)
 
     @cached_property
     def terms(self) -> Coefficients:
@@ -68,65 +113,40 @@ class Study:
 
     @cached_property
     def box(self) -> Box:
-        settings, days = self.settings, self.settings.fire_days or ()
-        usual = self.country.fire_days if settings.sector == "field" else {}
-        box = Box(region_areas(self.regions), settings.year, usual, settings.mixing_height)
-        pools = self.rows[["region", "season"]].drop_duplicates()
-        if [item.casefold() for item in days] == ["fires"]:
-            whole = pools.assign(season=WHOLE_YEAR)[: len(pools) * (self.timing == "year")]
+        """The box model over the regions, with their fire days."""
+        settings = self.settings
+        usual = {}
+        if settings.sector == "field":
+            usual = dict(self.country.fire_days)
+        box = Box(region_areas(self.regions), self.year, usual, settings.mixing_height)
+        if not settings.fire_days:
+            return box
+        seasons = self.source.rows[["region", "season"]].drop_duplicates()
+        burns_all_year = settings.timing == ALL_YEAR
+        if is_word([item.casefold() for item in settings.fire_days], "fires"):
+            if burns_all_year:
+                seasons = pd.concat([seasons, seasons.assign(season=WHOLE_YEAR)]).drop_duplicates()
+            inputs = self.job.inputs
             counted = fire_days_by_season(
-                self.country,
-                self.regions,
-                pd.concat([pools, whole]).drop_duplicates(),
-                fires=settings.fires,
-                land_cover=settings.land_cover,
-                crop_classes=settings.crop_classes,
-                year=settings.year,
-                fire_filter=fire_filter_of(settings),
-                fire_cover=settings.fire_cover,
+                self.country, self.regions, seasons, inputs.fires, inputs.surrogates.land, self.year
             )
             return replace(box, counted=counted)
-        box = replace(
-            box, given=named_numbers(days, "--fire-days", "summer=54,autumn=60; or fires")
-        )
-        if not days and set(usual) & set(pools["season"]) and not self.is_at_home:
-            warn(
-                Note(
-                    f"The box model takes the fire days of {self.country.name}. Give "
-                    f"--fire-days for your regions."
-                )
-            )
-        if days and self.timing == "year" and WHOLE_YEAR not in map(str.casefold, box.given):
-            summed = box.yearly_days(pools)
+        given = named_numbers(settings.fire_days, "--fire-days", "summer=54,autumn=60; or fires")
+        box = replace(box, given=given)
+        if burns_all_year and WHOLE_YEAR not in map(str.casefold, given):
+            summed = box.yearly_days(seasons)
             return replace(box, counted={(name, WHOLE_YEAR): n for name, n in summed.items()})
         return box
 
-    @property
-    def is_first_estimate(self) -> bool:
-        return bool(self.country.national and self.chain and self.settings.burning_rates is None)
-
-    @property
-    def is_at_home(self) -> bool:
-        return self.settings.regions is None or self.country.holds(self.regions.geometry.to_numpy())
-
     @cached_property
     def crop_risks(self) -> pd.Series:
-        """Cancer risk per µg/m³ of each crop's smoke."""
+        """The cancer risk per µg/m³ of each crop's smoke."""
         if self.settings.composition is not None:
-            return risks_from_composition(self.settings.composition)
+            return self.job.inputs.cancer_risks.get()
         risks = read_crop_parameters(self.country.crop_parameters)["cancer_risk"]
-        own = self.settings.crop_parameters
-        return (
-            risks if own is None else read_crop_parameters(own)["cancer_risk"].combine_first(risks)
-        )
-
-    def with_species(self, wanted: Iterable[str]) -> pd.DataFrame:
-        """The inventory with those of the wanted species added that its source has."""
-        folded = {name.casefold() for name in wanted} - {name.casefold() for name in self.species}
-        more = folded and [name for name in self.source.species if name.casefold() in folded]
-        if not more:
-            return self.inventory
-        return pd.concat([self.inventory, self.source.inventory(more)], ignore_index=True)
+        if (own := self.job.inputs.table("crop_parameters")) is not None:
+            risks = read_crop_parameters(own)["cancer_risk"].combine_first(risks)
+        return risks
 
     def require_chain(self, what: str) -> Chain:
         if self.chain is None:
@@ -139,7 +159,3 @@ class Study:
         return with_critical_rates(
             self.require_chain(CRITICAL), self.crop_risks, self.box, self.terms.acceptable_risk
         )
-
-    def note_unused_scale(self) -> None:
-        if self.settings.scale is not None:
-            warn("scale has no effect here, since its dates need the fires. Use strawgrid run.")

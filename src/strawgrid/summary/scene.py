@@ -9,11 +9,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from strawgrid.analysis.box_model import Box, concentration, region_areas
+from strawgrid.analysis.box_model import (
+    Boxes,
+    boxes_for,
+    concentration,
+    harvest_concentrations,
+)
 from strawgrid.common.seasons import month_numbers, season_windows, year_numbers
 from strawgrid.countries.country import Country
+from strawgrid.countries.naming import region_id
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.emissions.ledger import PARTS
 from strawgrid.emissions.series import step_shares
 from strawgrid.emissions.steps import DAY, DateLike, Step, parse_date
 from strawgrid.errors import InputError, listing
@@ -87,37 +92,35 @@ class Scene:
     name: str = ""
 
     @classmethod
-    def of(cls, emissions: Emissions, box: Box | None = None) -> Self:
-        timeline, ledger = emissions.timeline, emissions.mass_balance
-        scenario = str(emissions.attributes["scenario"])
-        regions = emissions.regions[emissions.regions["region"].isin(ledger["region"])]
-        rows = ledger.assign(
-            mass_kg=ledger[PARTS].sum(axis=1), scenario=scenario, year=timeline.year
-        )
-        dates = timeline.dates
+    def of(cls, emissions: Emissions, boxes: Boxes | None = None, year: int | None = None) -> Self:
+        """`year` is the one whose whole harvests are shown, where the period has two."""
+        timeline = emissions.timeline
+        boxes = boxes or boxes_for(emissions)
+        year = year or timeline.year
         first, end = emissions.time_bounds[[0, -1], [0, 1]].astype("datetime64[D]")
-        in_period = (dates >= first) & (dates < end) if timeline.in_utc else timeline.period.days
-        box = box or Box(region_areas(regions), timeline.year, emissions.weights.country.fire_days)
-        windows: dict[str, np.ndarray] = {}
-        for group in emissions.sources.groups:
-            windows[group.season] = windows.get(group.season, False) | group.pool.window
+        in_period = timeline.period.days
+        if timeline.in_utc:
+            in_period = (timeline.dates >= first) & (timeline.dates < end)
+        totals = emissions.totals[emissions.totals["year"] == year]
+        regions = labelled(emissions.regions, emissions)
+        has_mass = regions["region"].isin(labelled(emissions.totals, emissions)["region"])
         gridded, by_day = _gridded(emissions)
         by_crop = emissions.sources.masses.groupby("crop", sort=False).sum()
         return cls(
-            emissions.weights.country,
-            emissions.grid,
-            with_local_names(regions),
-            emissions.species,
-            timeline.year,
-            scenario,
-            (first, end - DAY),
-            box.days_in(rows[rows["species"] == emissions.species[0]], in_period, windows),
-            box.mixing_height,
-            box.concentrations(rows),
-            _by_zone(gridded, by_day, first),
-            _fires_used(emissions, in_period),
-            emissions.weights.cropland,
-            by_crop.rename_axis(columns="species").stack().rename("mass_kg").reset_index(),
+            country=emissions.weights.country,
+            grid=emissions.grid,
+            regions=with_local_names(regions[has_mass]),
+            species=emissions.species,
+            year=year,
+            scenario=str(emissions.attributes["scenario"]),
+            dates=(first, end - DAY),
+            fire_days=_fire_days(emissions, boxes, year, in_period),
+            mixing_height=next(iter(boxes.values())).mixing_height,
+            totals=labelled(harvest_concentrations(totals, boxes), emissions),
+            by_day=_by_zone(gridded, by_day, first),
+            fires=_fires_used(emissions, in_period),
+            cropland=emissions.weights.cropland,
+            composition=by_crop.stack().rename("mass_kg").reset_index(),
             straw=pd.DataFrame(),
             estimated=False,
             bounds=[],
@@ -248,6 +251,22 @@ class Scene:
                 raise Unavailable("It needs PM2.5 and some of its parts, such as OC.")
 
 
+def labelled(rows: pd.DataFrame, emissions: Emissions) -> pd.DataFrame:
+    """Rows with each region under the label that it has on a map."""
+    return rows.assign(region=list(map(emissions.label, rows["country"], rows["region"])))
+
+
+def _fire_days(emissions: Emissions, boxes: Boxes, year: int, in_period: np.ndarray) -> float:
+    """The fire days for a map of all cells: those of the country that emits the most."""
+    totals = emissions.totals
+    rows = totals[(totals["species"] == emissions.species[0]) & (totals["year"] == year)]
+    country = rows.groupby("country")["mass_kg"].sum().idxmax()
+    windows: dict[str, np.ndarray] = {}
+    for group in emissions.sources.groups:
+        windows[group.season] = windows.get(group.season, False) | group.pool.window
+    return boxes[country, year].days_in(rows[rows["country"] == country], in_period, windows)
+
+
 def field_of(emissions: Emissions, species: str, days: np.ndarray | None) -> Floats:
     if days is None:
         return emissions.total(species)
@@ -289,9 +308,10 @@ def _gridded(emissions: Emissions) -> tuple[pd.DataFrame, Floats]:
     """Zones stand for the regions only where those are many."""
     groups, by_day = emissions.sources.groups, step_shares(emissions.in_days())
     rows = pd.DataFrame(
-        [(group.region, group.season) for group in groups], columns=["region", "season"]
+        [(emissions.label(group.country, group.region), group.season) for group in groups],
+        columns=["region", "season"],
     )
-    zones = rows["region"].map(emissions.weights.country.zones_of(emissions.regions))
+    zones = pd.Series([emissions.zones[group.id] for group in groups])
     by_zone = zones.notna().all() and zones.nunique() > 1 and rows["region"].nunique() > MOST_SERIES
     part = by_day.sum(axis=1, keepdims=True)
     masses = pd.DataFrame(emissions.group_masses.T * part, columns=emissions.species)
@@ -320,21 +340,25 @@ def _fires_used(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
     """On the grid and in the period. Counts lie at the centres of their table's cells."""
     windows: dict[str, np.ndarray] = {}
     for group in emissions.sources.groups:
-        windows[group.region] = windows.get(group.region, False) | group.pool.window
-    parts, years = [], year_numbers(emissions.timeline.dates)
-    for weights in (emissions.weights, *emissions.later_weights):
+        windows[group.id] = windows.get(group.id, False) | group.pool.window
+    years = year_numbers(emissions.timeline.dates)
+    parts = []
+    for weights in emissions.all_weights:
         new_year = np.datetime64(f"{weights.year}-01-01T00:00:00")
-        for name in filter(weights.by_region.__contains__, windows):
-            fires = weights.by_region[name].fires
-            count = fires.count * fires.share_in((windows[name] & in_period)[years == weights.year])
-            columns = {
-                "lon": fires.lon,
-                "lat": fires.lat,
-                "start": new_year + fires.first_day * DAY,
-                "end": new_year + fires.end_day * DAY,
-            }
-            parts.append(pd.DataFrame(columns | {"count": count})[count > 0])
-    rows = pd.concat(parts, ignore_index=True)
+        for name, region in weights.by_region.items():
+            window = windows.get(region_id(weights.country.iso3, name))
+            if window is None:
+                continue
+            fires = region.fires
+            days = (window & in_period)[years == weights.year]
+            count = fires.count
+            if not days.all():
+                count = count * fires.share_in(days)
+            starts = new_year + fires.first_day * DAY
+            ends = new_year + fires.end_day * DAY
+            parts.append([each[count > 0] for each in (fires.lon, fires.lat, starts, ends, count)])
+    columns = map(np.concatenate, zip(*parts, strict=True))
+    rows = pd.DataFrame(dict(zip(("lon", "lat", "start", "end", "count"), columns, strict=True)))
     if emissions.weights.from_counts:
         rows = (
             rows.groupby(["lon", "lat", "start", "end"], as_index=False).sum().round({"count": 6})

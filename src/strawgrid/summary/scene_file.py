@@ -61,6 +61,19 @@ def write_scene(scene: Scene, folder: Path) -> None:
     np.savez_compressed(folder / SCENE_FILE, header=np.array(json.dumps(header)), **arrays)
 
 
+def scene_size(scene: Scene) -> int:
+    """About how many bytes `write_scene` takes. The factors are measured on our own files."""
+    size = 8_000 + 5 * len(scene.fires) + 8 * len(scene.by_day) * len(scene.species)
+    size += 20 * len(scene.totals)
+    if scene.gridded_days is not None:
+        size += 3 * int(np.count_nonzero(scene.gridded_days))
+    if scene.cropland is not None:
+        size += min(scene.cropland.share.size, _MOST_CROPLAND_CELLS**2) // 5
+    if not scene.country.are_built_in(scene.regions):
+        size += 9 * scene.regions.count_coordinates().sum()
+    return int(size)
+
+
 def read_scene(folder: Path) -> Scene:
     if years := read_record(folder).get("years"):
         raise InputError(f"{folder} holds several years. Give one, as {folder / str(years[0])}.")
@@ -101,7 +114,7 @@ def read_scene(folder: Path) -> Scene:
         tables["gridded"] = rows.reset_index().assign(zone=lambda table: table["region"])
     grid = Grid(tuple(shape), Affine(*transform), CRS(wkt))
     return Scene(
-        country=country.for_shapes(shapes),
+        country=country.serving(shapes, names),
         grid=grid,
         regions=drawn[:count],
         neighbours=drawn[count:] if len(drawn) > count else None,

@@ -8,7 +8,6 @@ import pandas as pd
 import shapely
 
 from strawgrid.common.seasons import same_day_in
-from strawgrid.common.sharing import shared
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import PATCHES, Lattice
@@ -17,6 +16,7 @@ from strawgrid.geometry.surface import build_surface
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.weights.counts import Counts
 from strawgrid.weights.evidence import Evidence
+from strawgrid.weights.land_record import Surfaces
 from strawgrid.weights.region_fires import RegionFires
 from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.screening.cover import Cover
@@ -29,8 +29,15 @@ class Builder:
     """Holds what the regions share. `crop_maps` are those of all crops that have their own."""
 
     def __init__(
-        self, grid: Grid, evidence: Evidence, method: str, year: int, crop_maps: Sequence[Cropland]
+        self,
+        grid: Grid,
+        evidence: Evidence,
+        method: str,
+        year: int,
+        crop_maps: Sequence[Cropland],
+        surfaces: Surfaces | None = None,
     ) -> None:
+        self.surfaces = surfaces or Surfaces()
         self.grid, self.evidence, self.method, self.year = grid, evidence, method, year
         self.crop_maps = crop_maps
         fires = evidence.fires
@@ -56,21 +63,7 @@ class Builder:
         patches = whole.cut_by([PATCHES] * blends + ([] if counts is None else [counts.grid]))
         surface = None
         if self.method != "area" or counts is not None:
-            surface = (
-                shared(
-                    lambda: (
-                        hash(geometry),
-                        patches.shape,
-                        self.grid,
-                        id(cropland),
-                        cropland and cropland.label,
-                    ),
-                    lambda: build_surface(geometry, patches, self.grid, cropland),
-                )
-                if crop_map is None
-                else build_surface(geometry, patches, self.grid, cropland)
-            )
-
+            surface = self.surfaces.of(geometry, patches, self.grid, cropland)
         fires, history = (
             self._seen(detections(number), patches, crop_map)
             for detections in (self.detections, self.history)

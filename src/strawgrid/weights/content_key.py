@@ -10,15 +10,17 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
+from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK, is_word
 from strawgrid.countries.country import Country
 from strawgrid.countries.shares import SHARES
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.files.paths import split_layer
 from strawgrid.readers.fires.read import FireSource, fire_files
+from strawgrid.readers.rasters.crop_classes import parse_crop_classes
 from strawgrid.readers.rasters.land_cover import raster_files, split_legend
 from strawgrid.readers.rasters.pixels import files_read_by_gdal
-from strawgrid.weights.evidence import LandCoverSource, is_word
+from strawgrid.weights.land_record import LandCoverSource
+from strawgrid.weights.surrogates import Surrogates
 
 # Part of the key. Raise it when a reader, a filter or a surface gives other values.
 _METHOD_VERSION = 3
@@ -27,14 +29,16 @@ _SIDECARS = (".dbf", ".prj", ".cpg", ".tfw", ".xml")
 
 
 def content_key(
-    regions: gpd.GeoDataFrame,
-    grid: Grid,
-    fires: FireSource | None,
-    rasters: Sequence[LandCoverSource | None],
-    settings: object,
-    country: Country,
+    country: Country, regions: gpd.GeoDataFrame, grid: Grid, year: int, surrogates: Surrogates
 ) -> str:
-    """Files count by name and content, and not by folder or date."""
+    """A digest of the inputs. Files count by name and content, and not by folder or date."""
+    fires = surrogates.fires
+    classes = None
+    if surrogates.land.classes is not None:
+        classes = parse_crop_classes(surrogates.land.classes)
+    rasters = [each.source for each in (surrogates.land, *surrogates.crop_maps.values())]
+    crops = list(surrogates.crop_maps)
+    settings = (classes, crops, surrogates.method, year, fires.limits, fires.statement)
     parts = [
         (_METHOD_VERSION, settings, grid.shape, grid.transform[:6], grid.crs.to_wkt()),
         list(regions["region"]),
@@ -42,7 +46,7 @@ def content_key(
         *_contents(
             [SHARES, *filter(None, [country.mask]), *(country.fires.files if country.fires else [])]
         ),
-        *_of_fires(fires),
+        *_of_fires(fires.source),
         *(part for raster in rasters for part in _of_raster(raster)),
     ]
     digests = (hashlib.sha256(p if isinstance(p, bytes) else repr(p).encode()) for p in parts)

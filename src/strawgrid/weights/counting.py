@@ -1,36 +1,30 @@
 """Counting the detections that pass the filters."""
 
-import warnings
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from strawgrid.common.packaged import BUILT_IN, BUILT_IN_MASK
+from strawgrid.common.packaged import BUILT_IN_MASK
 from strawgrid.common.seasons import dates_of, season_days, years_in
 from strawgrid.countries.country import Country
-from strawgrid.errors import InputError, NoFigures, StrawgridWarning, listing, warn
+from strawgrid.errors import AboutRegions, InputError, NoFigures, listing, warn
 from strawgrid.geometry.grid import Grid
-from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.readers.fires.detections import SENSORS
-from strawgrid.readers.fires.read import FireSource, read_fires
-from strawgrid.readers.rasters.crop_classes import CropClasses
-from strawgrid.weights.evidence import LandCoverSource, gather_evidence, is_word
-from strawgrid.weights.screening.cover import Cover, refuse_foreign, spans_text
+from strawgrid.weights.evidence import gather_evidence
+from strawgrid.weights.fire_record import FireRecord
+from strawgrid.weights.land_record import LandRecord
+from strawgrid.weights.screening.cover import refuse_foreign, spans_text
 from strawgrid.weights.screening.filters import FireFilter
 
 
 def count_fires(
     country: Country,
-    fires: FireSource,
+    fires: FireRecord,
+    land: LandRecord,
     regions: gpd.GeoDataFrame,
-    *,
-    cell_size: float = 0.25,
-    land_cover: LandCoverSource | None = BUILT_IN,
-    crop_classes: CropClasses | None = None,
-    year: int | None = None,
-    fire_filter: FireFilter | None = None,
+    cell_size: float,
+    year: int | None,
 ) -> tuple[pd.DataFrame, dict]:
     """Count the detections that pass the filters, by cell and local month.
 
@@ -39,7 +33,7 @@ def count_fires(
     """
     if not 0.005 <= cell_size <= 30:
         raise InputError(f"--grid cannot be {cell_size:g}. Count on cells of 0.005° to 30°.")
-    detections = read_fires(fires, country.year)
+    detections = fires.own(country.year)
     if not isinstance(detections, pd.DataFrame):
         raise InputError("The fires are a count table already. Give FIRMS detections.")
     years = np.unique(detections["utc"].dt.year)
@@ -51,8 +45,7 @@ def count_fires(
         raise InputError(f"The fires are of {listing(years)}, not {year}. Change --year.")
 
     refuse_foreign(detections, regions)
-    limits = fire_filter or FireFilter()
-    evidence = gather_evidence(country, regions, detections, land_cover, crop_classes, year, limits)
+    evidence = gather_evidence(country, regions, detections, land, year, fires.limits)
     kept = evidence.fires
     assert isinstance(kept, pd.DataFrame)
     # The margin holds a fire that lies exactly on the regions' east or north edge.
@@ -83,9 +76,8 @@ def count_fires(
 def fires_by_region(
     country: Country,
     regions: gpd.GeoDataFrame,
-    fires: FireSource,
+    fires: FireRecord,
     year: int,
-    fire_cover: str | None,
 ) -> tuple[pd.Series, pd.Series]:
     """Each province's field fires in a year and in the country's base year, counted alike."""
 
@@ -98,28 +90,26 @@ def fires_by_region(
             .set_axis(regions["region"])
         )
 
-    if is_word(fires, BUILT_IN):
+    if fires.is_built_in:
         if year not in country.fire_years:
             raise NoFigures(
                 f"--rate-trend fires needs detections. Give --fires a FIRMS file of {year}."
             )
         return built_in(year), built_in(country.year)
-    detections = detections_of(fires, year, "--rate-trend fires")
+    detections = fires.detections(year, "--rate-trend fires")
     is_other = detections["sensor"] > SENSORS.index("MODIS")
     if is_other.any() or year not in years_in(detections["utc"].to_numpy()):
         raise InputError(
             f"--rate-trend fires compares with MODIS in {country.year}. "
             f"Give --fires the MODIS file of {year}."
         )
-    if gap := gap_in(detections, regions, year, fire_cover):
+    if gap := gap_in(fires, regions, year):
         raise InputError(
             f"--rate-trend fires compares with all of {country.year}, and the fires {gap}. Give "
             "the whole year of every region, or --fire-cover all if that is what they are."
         )
     limits = FireFilter(min_confidence=0)  # the built-in fires were not filtered by confidence
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", StrawgridWarning)
-        kept = gather_evidence(country, regions, detections, BUILT_IN, None, year, limits).fires
+    kept = gather_evidence(country, regions, detections, LandRecord(), year, limits).fires
     assert isinstance(kept, pd.DataFrame)
     now = np.bincount(kept["region"], kept["count"], len(regions))
     return pd.Series(now, regions["region"]), built_in(country.year)
@@ -129,25 +119,21 @@ def fire_days_by_season(
     country: Country,
     regions: gpd.GeoDataFrame,
     pools: pd.DataFrame,
-    *,
-    fires: FireSource,
-    land_cover: LandCoverSource | None,
-    crop_classes: CropClasses | None,
+    fires: FireRecord,
+    land: LandRecord,
     year: int,
-    fire_filter: FireFilter,
-    fire_cover: str | None,
 ) -> dict[tuple[str, str], float]:
     """The local dates with a fire, for each row of `pools`: a region and a season."""
-    detections = detections_of(fires, year, "--fire-days fires")
-    if gap := gap_in(detections, regions, year, fire_cover):
+    detections = fires.detections(year, "--fire-days fires")
+    if gap := gap_in(fires, regions, year):
         warn(f"--fire-days fires counts only the days in the files, and the fires {gap}.")
     # Under the shares, any forest fire would make a fire day.
-    cover = BUILT_IN_MASK if land_cover == BUILT_IN and country.mask else land_cover
-    kept = gather_evidence(
-        country, regions, detections, cover, crop_classes, year, fire_filter
-    ).fires
+    if land.is_built_in and country.mask:
+        land = LandRecord(BUILT_IN_MASK, land.classes)
+    kept = gather_evidence(country, regions, detections, land, year, fires.limits).fires
     assert isinstance(kept, pd.DataFrame)
-    kept = kept[kept["count"] >= 0.5] if cover == BUILT_IN else kept
+    if land.is_built_in:
+        kept = kept[kept["count"] >= 0.5]
     burns = np.zeros((len(regions), len(dates_of(year))), dtype=bool)
     burns[kept["region"], kept["date"].dt.day_of_year - 1] = True
     by_name = dict(zip(regions["region"], burns, strict=True))
@@ -155,25 +141,17 @@ def fire_days_by_season(
         (name, season): float((by_name[name] & season_days(season, year)).sum())
         for name, season in pools.to_numpy()
     }
-    none = [f"{name} ({season})" for (name, season), number in days.items() if not number]
-    if none:
-        warn(f"Having no fires, these keep the default fire days: {listing(none)}.")
+    for season in pools["season"].unique():
+        if none := [name for (name, its), number in days.items() if its == season and not number]:
+            wording = f"Having no fires in {season}, these keep the default fire days: {{}}."
+            warn(AboutRegions(none, wording))
     return days
 
 
-def detections_of(fires: FireSource, year: int, needed_by: str) -> pd.DataFrame:
-    read = None if is_word(fires, BUILT_IN) or is_word(fires, "none") else read_fires(fires, year)
-    if not isinstance(read, pd.DataFrame):
-        raise InputError(f"{needed_by} needs detections. Give --fires a FIRMS file of {year}.")
-    return read
-
-
-def gap_in(
-    fires: pd.DataFrame | CountTable, regions: gpd.GeoDataFrame, year: int, statement: str | None
-) -> str:
-    """What they leave out of the year or the regions, if anything."""
-    refuse_foreign(fires, regions)
-    if (cover := Cover.of(fires, statement)) is None:
+def gap_in(fires: FireRecord, regions: gpd.GeoDataFrame, year: int) -> str:
+    """What the user's fires leave out of the year or the regions, if anything."""
+    refuse_foreign(fires.own(year), regions)
+    if (cover := fires.cover(year)) is None:
         return ""
     if (days := cover.days_in(year)).mean() < 0.95:
         return f"cover only {spans_text(days, year)}"

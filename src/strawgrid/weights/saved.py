@@ -13,9 +13,9 @@ import numpy as np
 from affine import Affine
 from scipy import sparse
 
-from strawgrid.common.account import collected_account, understood
+from strawgrid.common.account import logged, understood
 from strawgrid.countries.country import Country
-from strawgrid.errors import Note, collected_warnings, warn
+from strawgrid.errors import Note, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Lattice
@@ -46,11 +46,11 @@ def saved_or_made(
         except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile) as error:
             warn(f"{path} cannot be used ({error}), so the weights are made again.")
     if weights is None:
-        with collected_warnings() as messages, collected_account() as account:
+        with logged() as log:
             weights = make()
         said = {
-            "messages": [(text, isinstance(text, Note)) for text in messages],
-            "account": account,
+            "messages": [(text, isinstance(text, Note)) for text in log.messages],
+            "account": log.account,
         }
         _save(weights, said, key, path)
     for text, is_note in said["messages"]:

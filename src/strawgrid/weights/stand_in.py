@@ -1,17 +1,14 @@
 """What stands in beyond the cover of the user's fires."""
 
-import warnings
-
 import geopandas as gpd
 import numpy as np
 
-from strawgrid.common.packaged import BUILT_IN
 from strawgrid.countries.country import Country
-from strawgrid.errors import Note, StrawgridWarning, listing, warn
+from strawgrid.errors import Note, listing, warn
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.weights.builder import Builder
 from strawgrid.weights.counts import Counts
-from strawgrid.weights.evidence import load_fires
+from strawgrid.weights.fire_record import built_in_fires
 from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.screening.cover import Cover, spans_text
 from strawgrid.weights.screening.reach import shares_in_country
@@ -37,9 +34,7 @@ def with_cover(
         asked = regions[regions["region"].isin(list(partly))]
         served = set(asked["region"][shares_in_country(asked, country) >= 0.5])
     if served:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", StrawgridWarning)
-            table = load_fires(BUILT_IN, year, country, tuple(regions.total_bounds))
+        table = built_in_fires(country, year, tuple(regions.total_bounds))
         counts = Counts(table, year) if isinstance(table, CountTable) else None
     land = [sum(own.surface.total_area for own in each.values()) for each in (partly, marked)]
     is_slight = land[0] < 0.005 * land[1]  # as where a country's file misses its islands

@@ -15,39 +15,32 @@ from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.catalogue import country_named
 from strawgrid.countries.country import Country
 from strawgrid.countries.regions import regions_in
-from strawgrid.errors import InputError, choose, expected, listing, warn
+from strawgrid.errors import InputError, expected, listing, no_effect, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
-from strawgrid.inventory.crops import crop_name
-from strawgrid.readers.files.memory import as_path
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.readers.fires.read import FireSource
 from strawgrid.readers.rasters.crop_classes import (
     CropClasses,
-    guess_amount,
-    guess_crop_map,
-    parse_crop_classes,
 )
-from strawgrid.readers.rasters.land_cover import read_cropland
 from strawgrid.readers.regions.boundaries import RegionSource
 from strawgrid.weights.builder import Builder
 from strawgrid.weights.content_key import content_key
 from strawgrid.weights.evidence import (
     Evidence,
-    LandCoverSource,
     gather_evidence,
-    is_word,
-    load_fires,
     with_history,
     years_held,
 )
-from strawgrid.weights.pool import METHODS
+from strawgrid.weights.fire_record import FireRecord, note_stand_in
+from strawgrid.weights.land_record import LandCoverSource
 from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.saved import saved_or_made
-from strawgrid.weights.screening.cover import Cover, refuse_foreign
+from strawgrid.weights.screening.cover import refuse_foreign
 from strawgrid.weights.screening.filters import FireFilter
 from strawgrid.weights.screening.reach import reached_shares, served_regions
 from strawgrid.weights.stand_in import with_cover
+from strawgrid.weights.surrogates import FILTER_OPTIONS, Surrogates
 from strawgrid.weights.weights import Weights
 
 
@@ -106,103 +99,59 @@ def make_weights(
     >>> sg.make_weights(anhui, sg.Grid.from_bounds((114, 29, 120, 35), 0.5), year=2020).method
     'blend'
     """
-    method = choose("--weights", method, METHODS)
     check_year(year)
     home, regions = regions_in(country_named(country), regions)
     expected("grid", grid, Grid, wanted="a Grid, from Grid.from_bounds or read_grid")
     limits = expected("fire_filter", fire_filter or FireFilter(), FireFilter)
-    maps = {
-        crop: as_path(each, f"The map of {crop}")
-        for crop, each in expected(
-            "crop_maps", {} if crop_maps is None else crop_maps, Mapping
-        ).items()
-    }
-    land_cover, proxy = (
-        None if v is None else as_path(v, k)
-        for k, v in (("land_cover", land_cover), ("proxy", proxy))
-    )
-    make = partial(
-        _made,
-        home,
-        regions,
-        grid,
-        fires,
-        land_cover,
-        crop_classes,
-        maps,
-        proxy,
-        method,
-        year,
-        limits,
-        fire_cover,
-    )
-    if weights_cache is None:
-        return make()
-    classes = None if crop_classes is None else parse_crop_classes(crop_classes)
-    settings = (classes, list(maps), method, year, limits, fire_cover)
-    key = content_key(regions, grid, fires, [land_cover, proxy, *maps.values()], settings, home)
-    return saved_or_made(Path(weights_cache), key, regions, grid, home, make)
+    record = FireRecord(fires, limits, fire_cover, year)
+    surrogates = Surrogates.of(method, record, land_cover, crop_classes, crop_maps, proxy)
+    surrogates.note_idle_options()
+    return weights_for(home, regions, grid, year, surrogates, weights_cache)
 
 
-def _made(
+def weights_for(
     country: Country,
     regions: gpd.GeoDataFrame,
     grid: Grid,
-    fires: FireSource | None,
-    land_cover: LandCoverSource | None,
-    crop_classes: CropClasses | None,
-    crop_maps: Mapping[str, LandCoverSource],
-    proxy: LandCoverSource | None,
-    method: str,
     year: int,
-    limits: FireFilter,
-    fire_cover: str | None,
+    surrogates: Surrogates,
+    cache: str | os.PathLike[str] | None = None,
 ) -> Weights:
+    """The weights of one country and year: from the `cache` if it has them, and else made anew."""
+    make = partial(_made, country, regions, grid, year, surrogates)
+    if cache is None:
+        return make()
+    key = content_key(country, regions, grid, year, surrogates)
+    return saved_or_made(Path(cache), key, regions, grid, country, make)
+
+
+def _made(
+    country: Country, regions: gpd.GeoDataFrame, grid: Grid, year: int, surrogates: Surrogates
+) -> Weights:
+    method = surrogates.method
+    fires = surrogates.fires
+    bounds = tuple(regions.total_bounds)
+    table = fires.of(country, year, bounds)
     cover = None
-    if proxy is None:
-        bounds = tuple(regions.total_bounds)
-        table = load_fires(fires, year, country, bounds)
-        if (
-            table is not None
-            and not is_word(fires, BUILT_IN)
-            and method in ("blend", "counts", "frp")
-        ):
-            refuse_foreign(table, regions)
-            cover = Cover.of(table, fire_cover)
-        elif fire_cover is not None:
-            warn("--fire-cover has no effect, since no fires of your own are used.")
-        evidence = gather_evidence(country, regions, table, land_cover, crop_classes, year, limits)
-        # The built-in years were sorted by the built-in cropland, for the country's provinces.
-        if method == "blend" and (is_word(land_cover, BUILT_IN) or country.are_built_in(regions)):
-            evidence = with_history(evidence, years_held(table, year, country), country, bounds)
-        del table
-    elif (
-        not (fires is None or is_word(fires, "none") or is_word(fires, BUILT_IN))
-        or crop_maps
-        or method != "blend"
-        or not is_word(land_cover, BUILT_IN)
-    ):
-        raise InputError(
-            "--proxy stands in for --fires, --land-cover, --crop-map and --weights. "
-            "Leave those out."
-        )
-    else:
-        method = "proxy"
-        evidence = gather_evidence(
-            country, regions, None, proxy, crop_classes, year, limits, guess_amount
-        )
+    if fires.is_built_in:
+        note_stand_in(country, year)
+    if surrogates.follows_own_fires:
+        refuse_foreign(fires.own(year), regions)
+        cover = fires.cover(year)
+    if isinstance(table, CountTable) and fires.is_own and fires.limits != FireFilter():
+        no_effect(FILTER_OPTIONS, "on a count table, since the fire filters apply to detections")
+    evidence = gather_evidence(country, regions, table, surrogates.land, year, fires.limits)
+    # The built-in years were sorted by the built-in cropland, for the country's provinces.
+    if method == "blend" and (surrogates.land.is_built_in or country.are_built_in(regions)):
+        evidence = with_history(evidence, years_held(table, year, country), country, bounds)
     if evidence.dropped["other_year"] > 0.01 * evidence.fires_read:
         guides = method == "blend" and evidence.other_years is not None
         fate = "They only guide the blend's background." if guides else "They are left out."
         warn(f"{evidence.dropped['other_year']:,.0f} fires are not of {year}. {fate}")
     if method == "frp":
         _require_frp(evidence)
-    if crop_maps and method == "area":
-        warn("--crop-map has no effect with --weights area.")
-        crop_maps = {}
-
-    maps = _read_crop_maps(crop_maps, regions)
-    builder = Builder(grid, evidence, method, year, list(maps.values()))
+    maps = surrogates.crop_maps_within(country, regions)
+    builder = Builder(grid, evidence, method, year, list(maps.values()), surrogates.surfaces)
     rows = enumerate(zip(regions["region"], regions.geometry, strict=True))
     by_region = {
         name: builder.region(number, geometry)
@@ -229,17 +178,6 @@ def _require_frp(evidence: Evidence) -> None:
             "--weights frp needs the radiative power of every fire, and some or all have none. "
             "Give --fires a FIRMS file with a column 'frp', or use --weights blend or counts."
         )
-
-
-def _read_crop_maps(
-    sources: Mapping[str, LandCoverSource], regions: gpd.GeoDataFrame
-) -> dict[str, Cropland]:
-    bounds = tuple(regions.total_bounds + np.array([-1, -1, 1, 1]))
-    crops = [crop_name(name) for name in sources]
-    return {
-        crop: read_cropland(source, bounds, guess=guess_crop_map)
-        for crop, source in zip(crops, sources.values(), strict=True)
-    }
 
 
 def _for_crop(

@@ -21,6 +21,7 @@ def _yearbook(year: int) -> str:
 
 CHINA = Country(
     name="China",
+    iso3="CHN",
     year=YEAR,
     gazetteer=provinces.gazetteer(),
     zones=provinces.NAMES.set_index("region")["zone"].dropna().to_dict(),
@@ -39,6 +40,8 @@ CHINA = Country(
     harvests=("summer", "autumn"),
     early_parts={"wheat": "winter_wheat", "rice": "early_rice"},
     fire_days={"summer": 54, "autumn": 60, WHOLE_YEAR: 114},  # Li et al. 2017
+    beans_hold_soybeans=True,
+    script="[\u4e00-\u9fff]",
     names_file=provinces.NAMES_FILE,
     production=_DATA / "production.csv",
     official_statistics=_yearbook,

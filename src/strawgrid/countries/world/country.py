@@ -1,13 +1,13 @@
 """A country as a value, from its row in the table of countries."""
 
-import unicodedata
 from functools import cache
 from typing import Any
 
 import pandas as pd
 
-from strawgrid.common.names import fold
+from strawgrid.common.names import country_key
 from strawgrid.common.packaged import top_level
+from strawgrid.common.seasons import SeasonNames, seasons_of_the_weather
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.country import Country, NationalFigures
 from strawgrid.countries.fire_summaries import FireSummaries
@@ -27,7 +27,15 @@ _PRODUCTION, _PARAMETERS, _TABLE = (
 _FAO_SHARE = 0.1
 _OTHER_SHARES = {"IND": {"Jain": 0.159}}  # Jain, Bhatia and Pathak 2014
 _STATES = {"IND": DATA / "india_states.csv.gz"}
-_SEASONS = {"IND": {"rabi": "rabi (Mar-Jun)", "kharif": "kharif (Sep-Dec)"}}
+_RABI = "rabi (Mar-Jun)"
+_KHARIF = "kharif (Sep-Dec)"
+# India's statistics also divide rice into autumn, winter and summer crops.
+_SEASONS = {
+    "IND": SeasonNames(
+        known={"rabi": _RABI, "kharif": _KHARIF},
+        assumed={"summer": _RABI, "zaid": _RABI, "autumn": _KHARIF, "winter": _KHARIF},
+    )
+}
 _CITATIONS = {
     _PRODUCTION: "Production: FAOSTAT, domain QCL. Rice is paddy, and cotton is seed cotton.",
     _PARAMETERS: "Residues: IPCC 2019 Refinement, vol. 4, tables 11.1a and 2.6, and for "
@@ -46,12 +54,6 @@ def listed_countries() -> dict[str, Any]:
     rows = list(pd.read_csv(_TABLE, comment="#", dtype=str, keep_default_na=False).itertuples())
     names = ((row, [row.name, row.iso3, row.iso2, *row.other_names.split("|")]) for row in rows)
     return {country_key(name): row for row, own in names for name in own if name}
-
-
-def country_key(name: str) -> str:
-    return "".join(filter(str.isalnum, fold(unicodedata.normalize("NFKD", name)))).removeprefix(
-        "the"
-    )
 
 
 def mean_fires(iso3: str, years: tuple[int, ...]) -> FireSummaries:
@@ -73,9 +75,13 @@ def world_country(name: str) -> Country:
     shares = {"FAO": _FAO_SHARE} | (
         {"Smerald": float(row.smerald_share)} if row.smerald_share else {}
     )
+    latitude = divisions.total_bounds[[1, 3]].mean()
     return Country(
         name=row.name,
+        iso3=row.iso3,
         year=DEFAULT_YEAR,
+        seasons=_SEASONS.get(row.iso3, SeasonNames(assumed=seasons_of_the_weather(latitude))),
+        factor_set="world",
         gazetteer=gazetteer_of(row.iso3),
         zones=dict.fromkeys(divisions["region"], row.name),
         divisions=divisions.copy,
@@ -95,6 +101,5 @@ def world_country(name: str) -> Country:
             shares | _OTHER_SHARES.get(row.iso3, {}),
             float(row.sugarcane_t_ha) if row.sugarcane_t_ha else None,
             _STATES.get(row.iso3),
-            _SEASONS.get(row.iso3, {}),
         ),
     )

@@ -12,17 +12,22 @@ from strawgrid.common.choices import SECTORS
 from strawgrid.common.progress import progress
 from strawgrid.common.species import BOUNDS, DERIVED_SPECIES, LONG_NAMES
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.emissions.steps import Timeline
 from strawgrid.errors import InputError
 from strawgrid.export.protocol import Exporter, Request, Shipment
 from strawgrid.export.reopened import emissions_in, saved_in
+from strawgrid.export.sizes import compressed_size
 from strawgrid.geometry.grid import DECIMALS, Grid
 from strawgrid.geometry.sphere import Floats
 from strawgrid.storage.atomic import whole_file
-from strawgrid.storage.netcdf import compressed_field, fill_fields, new_netcdf
+from strawgrid.storage.netcdf import compressed_field, fill_fields, is_large, new_netcdf
 from strawgrid.version import __version__
 
 CF_FORMAT = 1
+CF_FILE = "emissions.nc"
+# Measured on our own files.
+_HEADER_BYTES = 50_000
+_BYTES_A_CHUNK = 50
+_BYTES_A_PROJECTED_CELL = 18
 
 _FROM_STRAW = (
     "tendency_of_atmosphere_mass_content_of_{}_due_to_emission_from_agricultural_waste_burning"
@@ -51,13 +56,32 @@ _OWN_NAMES = {*_AXES, *(f"{axis}_bnds" for axis in _AXES), "bnds", "crs", "cell_
 
 class Writer(Exporter):
     def __init__(self, request: Request) -> None:
-        self.cells = len(request.species) * request.grid.size
+        pass
 
-    def size(self, timeline: Timeline) -> int:
-        return len(timeline.steps) * self.cells  # about a quarter of a grid is farmed
+    @property
+    def files(self) -> list[str]:
+        return [CF_FILE]
 
-    def write(self, shipment: Shipment) -> None:
-        write_cf(shipment.shown, shipment.folder / "emissions.nc")
+    def rehearse(self, shipment: Shipment) -> int:
+        emissions = shipment.shown
+        _refuse_own_names(emissions)
+        coordinates = _HEADER_BYTES + _BYTES_A_CHUNK * emissions.field_count
+        if not emissions.grid.is_lonlat:
+            coordinates += _BYTES_A_PROJECTED_CELL * emissions.grid.size
+        return coordinates + compressed_size(emissions, _is_rounded(emissions))
+
+    def write(self, shipment: Shipment, folder: Path) -> None:
+        write_cf(shipment.shown, folder / CF_FILE)
+
+
+def _is_rounded(emissions: Emissions) -> bool:
+    return is_large(emissions.field_count * emissions.grid.size)
+
+
+def _refuse_own_names(emissions: Emissions) -> None:
+    for name in emissions.species:
+        if name in _OWN_NAMES:
+            raise InputError(f"A species cannot be called {name!r} in NetCDF. Rename it.")
 
 
 def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
@@ -75,9 +99,7 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
             shutil.copyfile(saved_in(emissions).path, scratch)
         return Path(path)
     emissions = emissions_in(emissions)
-    for name in emissions.species:
-        if name in _OWN_NAMES:
-            raise InputError(f"A species cannot be called {name!r} in NetCDF. Rename it.")
+    _refuse_own_names(emissions)
     path = Path(path)
     area = emissions.grid.cell_area()
     seconds = np.diff(emissions.time_bounds)[:, 0] / np.timedelta64(1, "s")
@@ -95,9 +117,8 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
                 _add_species(file, name, emissions)
         if emissions.grid.is_lonlat:
             area = area[:, :1].copy()  # a row's cells are alike
-        count = len(seconds) * len(emissions.species)
-        fields = progress(emissions.fields(), path.name, "field", count)
-        fill_fields(scratch, fields, flux, emissions.grid.size)
+        fields = progress(emissions.fields(), path.name, "field", emissions.field_count)
+        fill_fields(scratch, fields, flux, emissions.grid.size, _is_rounded(emissions))
     return path
 
 
@@ -191,7 +212,10 @@ def _placement(grid: Grid) -> dict[str, str]:
 
 
 def _add_species(file: netCDF4.Dataset, name: str, emissions: Emissions) -> None:
-    variable = compressed_field(file, name, ("time", *file["cell_area"].dimensions))
+    axes = ("time", *file["cell_area"].dimensions)
+    variable = compressed_field(file, name, axes, _is_rounded(emissions))
+    if _is_rounded(emissions):
+        variable.mantissa_bits_kept = np.int32(15)
     variable.setncatts(
         {
             "long_name": f"emission of {LONG_NAMES.get(name, name)} from {_sector(emissions)}",

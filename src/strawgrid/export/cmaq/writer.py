@@ -12,7 +12,7 @@ import numpy as np
 from strawgrid.common.jobs import mapped
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.hourly import HourlyFields
-from strawgrid.emissions.steps import DAY, HOUR, Timeline
+from strawgrid.emissions.steps import DAY, HOUR
 from strawgrid.errors import warn
 from strawgrid.export.cmaq.script import configuration
 from strawgrid.export.layers import Layers, LayerSource, read_layers
@@ -21,6 +21,7 @@ from strawgrid.export.model_folder import (
     ModelWriter,
     as_variables,
     part_label,
+    require_dates,
     sector_of,
     write_alone,
     write_manifest,
@@ -82,12 +83,14 @@ class Writer(ModelWriter):
 
     def __init__(self, request: Request) -> None:
         self.grid = grid = request.grid
+        require_dates(request, "CMAQ")
         self.mechanism = read_mechanism(request.mechanism, self.model, longest_name=16)
         self.layers = read_layers(request.layers, "CMAQ", ["fractions"])
         self.header = _grid_header(grid)
 
-    def size(self, timeline: Timeline) -> int:
-        days = int((timeline.period.end - timeline.period.start) / DAY)
+    def size(self, variables: Emissions) -> int:
+        period = variables.timeline.period
+        days = int((period.end - period.start) / DAY)
         return (
             days
             * _STEPS

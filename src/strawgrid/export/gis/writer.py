@@ -11,7 +11,7 @@ from strawgrid.common.choices import SECTORS
 from strawgrid.common.progress import progress
 from strawgrid.emissions.aggregate import aggregate
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.emissions.steps import DAY, Timeline
+from strawgrid.emissions.steps import DAY
 from strawgrid.errors import warn
 from strawgrid.export.gis import package, styles
 from strawgrid.export.gis.package import PACKAGE
@@ -19,14 +19,21 @@ from strawgrid.export.gis.project import Layer, write_project
 from strawgrid.export.gis.rasters import new_raster
 from strawgrid.export.gis.reference import reference_layers
 from strawgrid.export.protocol import Exporter, Request, Shipment
+from strawgrid.export.sizes import compressed_size
 from strawgrid.geometry.frame import Frame
 from strawgrid.geometry.sphere import Floats, polygon_area
+from strawgrid.storage.netcdf import is_large
 from strawgrid.storage.tables import write_table
 from strawgrid.summary.classes import CONCENTRATION, EMISSION
 from strawgrid.summary.scene import Scene
 from strawgrid.summary.view import frames_of
 
 _MOST_CELL_FEATURES = 500_000
+# Measured on our own files.
+_SMALL_FILES_BYTES = 300_000
+_BYTES_A_FIRE = 150
+_BYTES_A_CELL = 210
+_BYTES_A_VALUE = 5
 _INTENSITY, _DENSITY = "t/km²", "µg/m³"
 
 
@@ -35,20 +42,44 @@ class Writer(Exporter):
         self.zoom = request.zoom
         self.units = request.units
 
-    def size(self, timeline: Timeline) -> int:
-        return 0  # little beside the NetCDF
+    @property
+    def files(self) -> list[str]:
+        return [f"gis/{PACKAGE}", "gis/strawgrid.qgz"]
 
-    def write(self, shipment: Shipment) -> None:
+    def rehearse(self, shipment: Shipment) -> int:
+        scene = shipment.scene
+        if scene is None:
+            return 0
+        self._frame(scene)
+        emissions = _by_day_at_most(shipment.shown.only(scene.species))
+        burning = len(np.unique(emissions.period_shares.row))
+        size = _SMALL_FILES_BYTES + _BYTES_A_FIRE * len(scene.fires)
+        size += _BYTES_A_VALUE * burning * (len(scene.species) + 1)
+        if burning <= _MOST_CELL_FEATURES:
+            size += burning * (_BYTES_A_CELL + 9 * len(scene.species))
+        for polygons in (scene.regions, scene.neighbours, self.units):
+            if polygons is not None:
+                size += 16 * int(polygons.count_coordinates().sum())
+        if len(emissions.timeline.steps) > 1:
+            size += compressed_size(emissions, is_large(emissions.field_count * scene.grid.size))
+        return size
+
+    def write(self, shipment: Shipment, folder: Path) -> None:
         if (scene := shipment.scene) is not None:
             emissions = shipment.shown.only(scene.species)
-            frames = frames_of(
-                scene.regions,
-                scene.grid,
-                scene.country,
-                is_study_area=scene.neighbours is not None,
-                zoom=self.zoom,
-            )
-            _write(emissions, scene, frames.grid, self.units, shipment.folder / "gis")
+            _write(emissions, scene, self._frame(scene), self.units, folder / "gis")
+
+    def _frame(self, scene: Scene) -> Frame:
+        is_study_area = scene.neighbours is not None
+        return frames_of(
+            scene.regions, scene.grid, scene.country, is_study_area=is_study_area, zoom=self.zoom
+        ).grid
+
+
+def _by_day_at_most(emissions: Emissions) -> Emissions:
+    if emissions.timeline.unit == "hour":
+        return emissions.in_days()
+    return emissions
 
 
 def _write(
@@ -136,8 +167,7 @@ def _raster(
 
 def _steps(emissions: Emissions, scene: Scene, folder: Path) -> list[Layer]:
     """A file for each species with a band for each step; hours are summed to days."""
-    if emissions.timeline.unit == "hour":
-        emissions = emissions.in_utc(np.arange(scene.dates[0], scene.dates[1] + 2 * DAY), "day")
+    emissions = _by_day_at_most(emissions)
     bounds = emissions.time_bounds.astype("datetime64[D]")
     if len(bounds) == 1:
         return []

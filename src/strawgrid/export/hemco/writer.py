@@ -26,6 +26,7 @@ from strawgrid.export.model_folder import (
 )
 from strawgrid.export.protocol import Request
 from strawgrid.export.reopened import emissions_in
+from strawgrid.export.sizes import compressed_size
 from strawgrid.geometry.grid import DECIMALS, Grid, centres
 from strawgrid.geometry.sphere import Floats, box_areas
 from strawgrid.readers.tables.delimited import TableSource
@@ -34,6 +35,9 @@ from strawgrid.version import __version__
 
 # HEMCO smears a file's edge cells over the rest of a model cell, and on to the North Pole.
 _PADDING_LAT, _PADDING_LON = 4, 5
+
+
+_SMALL_FILES_BYTES = 200_000
 
 
 def write_hemco(
@@ -80,9 +84,9 @@ class Writer(ModelWriter):
         self.mechanism = read_mechanism(request.mechanism, self.model, in_moles=False)
         self.layers = read_layers(request.layers, "HEMCO", ["pbl", "fractions"])
 
-    def size(self, timeline: Timeline) -> int:
-        fields = len(_slices(timeline)[2]) * len(self.mechanism.variables)
-        return fields * self.grid.size  # about a quarter of a grid is farmed
+    def size(self, variables: Emissions) -> int:
+        unit, edges, _ = _slices(variables.timeline)
+        return compressed_size(variables.in_utc(edges, unit), rounded=False) + _SMALL_FILES_BYTES
 
     def fill(self, emissions: Emissions, folder: Path, home: Path) -> None:
         unit, edges, stamps = _slices(emissions.timeline)

@@ -11,12 +11,19 @@ from strawgrid.common.jobs import mapped
 from strawgrid.common.progress import progress
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.hourly import HourlyFields
-from strawgrid.emissions.steps import HOUR, Timeline
+from strawgrid.emissions.steps import HOUR
 from strawgrid.errors import InputError, warn
 from strawgrid.export.layers import LayerSource, read_layers
-from strawgrid.export.model_folder import ModelWriter, as_variables, write_alone, write_manifest
+from strawgrid.export.model_folder import (
+    ModelWriter,
+    as_variables,
+    require_dates,
+    write_alone,
+    write_manifest,
+)
 from strawgrid.export.protocol import Paths, Request
 from strawgrid.export.reopened import emissions_in
+from strawgrid.export.wrfchem import Options
 from strawgrid.export.wrfchem.copies import add_into_copy, covered_period, read_originals
 from strawgrid.export.wrfchem.layout import (
     FIRE_SIZE_M2,
@@ -80,11 +87,13 @@ def write_wrfchem(
     True
     """
     emissions = emissions_in(emissions)
-    writer = Writer(
-        Request(
-            emissions.grid, (), mechanism, layers, wrfchemi, wrf_land_use, no_colons, wrffirechemi
-        )
-    )
+    options = {
+        "wrfchemi": wrfchemi,
+        "wrffirechemi": wrffirechemi,
+        "wrf_land_use": wrf_land_use,
+        "no_colons": no_colons,
+    }
+    writer = Writer(Request(emissions.grid, mechanism, layers, options))
     if any(o.path.parent.resolve() == Path(folder).resolve() for o in writer.originals):
         raise InputError(f"{folder} holds the original files themselves. Choose another folder.")
     return write_alone(writer, emissions, folder)
@@ -105,12 +114,15 @@ class Writer(ModelWriter):
 
     def __init__(self, request: Request) -> None:
         self.grid = grid = request.grid
-        if request.wrfchemi and request.wrffirechemi:
+        options = Options(**request.options)
+        if options.wrfchemi and options.wrffirechemi:
             raise InputError(
                 "With --wrfchemi and --wrffirechemi the fires would count twice. Give one."
             )
-        stream = "wrffirechemi" if request.wrffirechemi else "wrfchemi"
-        paths = original_files(request.wrfchemi or request.wrffirechemi, stream)
+        stream = "wrffirechemi" if options.wrffirechemi else "wrfchemi"
+        paths = original_files(options.wrfchemi or options.wrffirechemi, stream)
+        if not paths:
+            require_dates(request, "WRF-Chem")
         self.originals, self.interval = read_originals(paths, stream, grid) if paths else ([], HOUR)
         held = {name for original in self.originals for name in original.variables}
         self.setup = read_setup(request.mechanism, stream if paths else None, held)
@@ -123,8 +135,8 @@ class Writer(ModelWriter):
         self.layers = read_layers(
             request.layers, f"{self.stream} with {self.mechanism.name}", kinds
         )
-        self.attributes = global_attributes(grid, request.wrf_land_use)
-        self.no_colons = request.no_colons or os.name == "nt"
+        self.attributes = global_attributes(grid, options.wrf_land_use)
+        self.no_colons = options.no_colons or os.name == "nt"
         for original in self.originals:
             if original.levels < len(self.layers.fractions):
                 raise InputError(
@@ -137,7 +149,12 @@ class Writer(ModelWriter):
                 "stream. Give --wrfchemi your anthropogenic files, or these will replace them."
             )
 
-    def size(self, timeline: Timeline) -> int:
+    @property
+    def inputs(self) -> list[tuple[str, Path]]:
+        return [(self.stream, original.path) for original in self.originals]
+
+    def size(self, variables: Emissions) -> int:
+        timeline = variables.timeline
         if self.originals:
             covered_period(self.originals, self.interval, timeline.period)
             return sum(original.path.stat().st_size for original in self.originals)

@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.colors import to_hex
 
@@ -36,7 +37,8 @@ def explorer_of(scene: Scene, emissions: Emissions, language: str) -> dict[str, 
         and len(emissions.time_bounds) * (burning / 16 + len(scene.regions)) > _MOST_ENTRIES
     ):
         emissions = _by_month(emissions)
-    names, by_region = region_masses(emissions)
+    places, by_region = region_masses(emissions)
+    names = pd.Index([emissions.label(*place) for place in places])
     bounds = emissions.time_bounds.astype("datetime64[D]")
     titles = [words.period(language, start, end - DAY) for start, end in bounds]
     kg = by_region[names.get_indexer(scene.regions["region"])]

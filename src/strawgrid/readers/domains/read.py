@@ -9,7 +9,7 @@ from typing import Any
 from affine import Affine
 from pyproj import CRS
 
-from strawgrid.errors import InputError, warn
+from strawgrid.errors import InputError, no_effect
 from strawgrid.geometry.grid import Grid, check_cell_count
 from strawgrid.readers.domains import cmaq, geos_chem, wrf
 from strawgrid.readers.files.archives import starts_with
@@ -58,7 +58,7 @@ def read_grid(
             "as 0.25 or 0.5x0.625; or geos-chem:0.5x0.625; or a model's domain file."
         )
     if bounds is not None:
-        warn(f"{path} fixes the whole grid, so --bounds has no effect.")
+        no_effect("--bounds", f"since {path} fixes the whole grid")
     if is_netcdf(path):
         with open_netcdf(path) as file:
             if "MAP_PROJ" in file.ncattrs():
@@ -71,7 +71,7 @@ def read_grid(
     else:
         return cmaq.from_griddesc(text, path, name)
     if name is not None:
-        warn(f"{path} holds one grid, so --domain has no effect.")
+        no_effect("--domain", f"since {path} holds one grid")
     return grid
 
 

@@ -23,13 +23,15 @@ class CountTable:
     """`rows` has the columns `year`, `month`, `cell` (its number on `grid`) and `count`.
 
     With `calendars`, which weigh the days of a year, a row's `calendar` shapes its month. A row's
-    `lon` and `lat`, if it has them, are where to draw it.
+    `lon` and `lat`, if it has them, are where to draw it. A table that is not dated had no column
+    of years, and serves any year.
     """
 
     grid: Grid
     rows: pd.DataFrame
     built_in: bool = False
     calendars: np.ndarray | None = None
+    is_dated: bool = True
 
 
 def parse_counts(tables: Sequence[Table], year: int) -> CountTable:
@@ -59,7 +61,8 @@ def parse_counts(tables: Sequence[Table], year: int) -> CountTable:
         table.refuse(repeated[: len(table)], table.require("month"), rule)
         repeated = repeated[len(table) :]
     grid = Grid(shape, Affine(size, 0, corner[0], 0, size, corner[1]))
-    return CountTable(grid, rows[["year", "month", "cell", "count"]])
+    is_dated = any(table.find("year") for table in tables)
+    return CountTable(grid, rows[["year", "month", "cell", "count"]], is_dated=is_dated)
 
 
 def _completed(table: Table) -> Table:

@@ -32,12 +32,13 @@ from strawgrid.readers.fires.fire_rasters import read_fire_raster, read_fire_til
 from strawgrid.readers.fires.plain_firms import read_plain_firms
 from strawgrid.readers.rasters.modis import HDF4_MARK
 from strawgrid.readers.rasters.pixels import TIFF_MARKS
-from strawgrid.readers.tables.delimited import TableSource, read_table, source_label
+from strawgrid.readers.tables.delimited import read_table, source_label
 from strawgrid.readers.tables.headers import header_key
 from strawgrid.readers.tables.table import Table
 from strawgrid.readers.tables.workbook import read_parquet
 
-FireSource: TypeAlias = TableSource | Sequence[TableSource]
+FireFile: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+FireSource: TypeAlias = FireFile | Sequence[FireFile]
 
 _SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".asc", ".gz", ".zip", ".xls", ".xlsx", ".parquet"),

@@ -1,4 +1,4 @@
-"""Exports of China's National Bureau of Statistics, which have a column for each year.
+"""Statistics that have a column for each year, as China's National Bureau of Statistics exports.
 
 Their rows are provinces or indicators. The other of the two is in the title or the file's name.
 """

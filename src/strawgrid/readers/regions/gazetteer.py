@@ -92,7 +92,7 @@ class Gazetteer:
         names, known = list(dict.fromkeys(names)), list(known)
         matches = self.find(names, known, codes)
         missing = [name for name in names if name not in matches]
-        missing[:12] = [f"{name!r}{_near(str(name), known)}" for name in missing[:12]]
+        missing[:12] = [f"{name!r}{near_regions(str(name), known)}" for name in missing[:12]]
         if missing:
             if not all(str(name).isascii() for name in missing):
                 cure += " If they look garbled, the encoding was misjudged: save the file as UTF-8."
@@ -113,7 +113,7 @@ class Gazetteer:
         return self.codes_hold is None or self.codes_hold()
 
 
-def _near(name: str, known: list[str]) -> str:
+def near_regions(name: str, known: list[str]) -> str:
     namesakes = [other for other in known if other.startswith(f"{name} ")]
     return (
         f" (did you mean {' or '.join(namesakes[:4])}?)" if namesakes else suggestion(name, known)

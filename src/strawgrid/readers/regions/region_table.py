@@ -31,7 +31,7 @@ _NATION = ("all", "national", "nation", "allindia", "全国", "全國", "全省"
 
 def read_region_table(source: TableSource, what: str, gazetteer: Gazetteer) -> Table:
     """Read a table with a row or more for each region, less any row of totals."""
-    table = _less_national_years(_from_statistics(source, what, gazetteer))
+    table = _less_national_years(read_statistics(source, what, gazetteer))
     column = place_columns(table)[0]
     names = table.text(column)
     is_total = names.map({n: is_sum(n) or header_key(n) in _NATION for n in names.unique()})
@@ -103,9 +103,9 @@ def _sums_of_provinces(table: Table, names: pd.Series, gazetteer: Gazetteer) -> 
     return found
 
 
-def _from_statistics(source: TableSource, what: str, gazetteer: Gazetteer) -> Table:
+def read_statistics(source: TableSource, what: str, gazetteer: Gazetteer) -> Table:
     """One table, from a DataFrame, a file, or the files of a folder."""
-    if isinstance(source := as_table(source, what), pd.DataFrame):
+    if isinstance(source := as_table(source, what), pd.DataFrame | Table):
         return read_table(source, REGION, what)
     tables = [read_table(path, [*REGION, INDICATOR], what) for path in table_files(source)]
     if all(is_export(table) for table in tables):

@@ -27,7 +27,7 @@ from strawgrid.readers.tables.workbook import (
     read_sheets,
 )
 
-TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Table
 
 _SEPARATORS = ",;\t|"
 _MAX_PREAMBLE_LINES = 60
@@ -38,6 +38,8 @@ def read_table(
 ) -> Table:
     """Read delimited text, a workbook or Parquet, plain or packed; or take a DataFrame.
 
+    A Table, which has been read already, is given back ready for a new reader.
+
     Parameters
     ----------
     key_column
@@ -47,6 +49,8 @@ def read_table(
     """
     if isinstance(source := as_table(source, what), pd.DataFrame):
         return _from_frame(source, what if named else source_label(source, what))
+    if isinstance(source, Table):
+        return replace(source, roles=dict(source.roles))
     path = Path(source)
     if is_archive(path):
         with unpacked(path) as files:
@@ -62,6 +66,8 @@ def read_table(
 
 def as_table(source: object, what: str) -> TableSource:
     """A Series is a table of one column, by its index. Shapes are no part of a table."""
+    if isinstance(source, Table):
+        return source
     if isinstance(source, pd.Series):
         names = [name or "region" for name in source.index.names]
         usual = {"burning rates": "burning_rate", "scale": "factor"}.get(what, "value")
@@ -116,6 +122,9 @@ def _from_workbook(path: Path, key_column: Sequence[str]) -> Table:
         starts = [
             n for n, row in enumerate(rows[:_MAX_PREAMBLE_LINES]) if _is_header(row, key_column)
         ]
+        if not starts and rows and max(sum(map(bool, row)) for row in rows) == 1:
+            keys = set(map(fold, key_column))
+            starts = [n for n, row in enumerate(rows) if header_key("".join(row)) in keys]
         if starts:
             found[name] = rows, starts[0]
     if len(found) != 1:
@@ -154,6 +163,10 @@ def _find_header(path: Path, lines: list[str], key_column: Sequence[str]) -> tup
                 below = lines[number + 1 : number + 2] if is_comment else []
                 if _is_header(row, key_column) and not any(each.startswith("#") for each in below):
                     return number, separator
+    # A table of one column has no separator. Only a table of rules can be so small.
+    filled = [number for number, line in enumerate(lines) if line.strip() and line[0] != "#"]
+    if filled and header_key(lines[filled[0]].strip(' "' + _SEPARATORS)) in map(fold, key_column):
+        return filled[0], ";"
     first = next((line for line in lines if line.strip() and not line.startswith("#")), None)
     found = "is empty" if first is None else f"starts with {first[:80]!r}"
     raise InputError(
@@ -187,4 +200,6 @@ def source_label(source: object, what: str) -> str:
     """What to call an input in a message. None stands for the built-in one."""
     if source is None:
         return f"the built-in {what} table"
+    if isinstance(source, Table):
+        return source.source
     return f"the {what} table" if isinstance(source, pd.DataFrame | pd.Series) else str(source)

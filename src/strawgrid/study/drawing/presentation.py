@@ -4,102 +4,131 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from strawgrid.common.account import Account
+from strawgrid.common.account import Log
 from strawgrid.common.choices import FIGURES
 from strawgrid.countries.country import Country
 from strawgrid.countries.shares import SHARES, SHARES_CITATION
-from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import choose
 from strawgrid.figures import words
 from strawgrid.figures.gallery import Gallery, save_years
-from strawgrid.figures.mapping.basemap import Basemap
 from strawgrid.figures.report.explorer import explorer_of
 from strawgrid.figures.report.page import Page, write_report, write_years_report
 from strawgrid.figures.saving import formats_of
 from strawgrid.figures.style import Style
-from strawgrid.geometry.grid import Grid
-from strawgrid.inventory.factors.library import CITATIONS
+from strawgrid.inventory.factors.built_in import CITATIONS
 from strawgrid.storage.folder import WAYS, read_record
 from strawgrid.storage.tables import read_result_table
-from strawgrid.study.record import InputFile, as_used, input_files
+from strawgrid.study.job import Job
+from strawgrid.study.record import InputFile, as_used
 from strawgrid.study.settings import Settings
-from strawgrid.study.study import Study
 from strawgrid.summary.scene import Scene
 from strawgrid.summary.scene_file import read_scene
+
+if TYPE_CHECKING:
+    from strawgrid.study.one_run import Run
+
+REPORT = "report.html"
+# The bytes of a figure at 300 dots an inch, and of the parts of a report, measured on our own.
+_FIGURE_BYTES = {"png": 330_000, "pdf": 230_000, "svg": 900_000, "tiff": 600_000, "eps": 12_000_000}
+_THUMBNAIL_BYTES = 130_000
+_EXPLORER_BYTES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Presentation:
-    """`formats` is empty where only the report wants the figures."""
+    """The figures and the report. `formats` is empty where only the report wants the figures."""
 
     figures: Sequence[str]
     formats: Sequence[str]
     has_report: bool
     style: Style
-    basemap: Basemap
+
+    @property
+    def files(self) -> list[str]:
+        if self.has_report:
+            return [REPORT]
+        return []
+
+    def rehearse(self, scene: Scene) -> int:
+        """Refuse a figure that cannot be drawn, and return about how many bytes all will take."""
+        count = len(Gallery.of(scene, self.style).available(self.figures, scene.main_species))
+        size = count * sum(_FIGURE_BYTES[kind] for kind in self.formats) * self.style.dpi / 300
+        if self.has_report:
+            size += count * _THUMBNAIL_BYTES + min(
+                _EXPLORER_BYTES, 200_000 + scene.grid.size * len(scene.species) * 6
+            )
+        return int(size)
 
     @contextmanager
-    def writing(
-        self,
-        study: Study,
-        emissions: Emissions,
-        scene: Scene,
-        folder: Path,
-        inputs: list[InputFile],
-        messages: list[str],
-        account: Account,
-    ) -> Iterator[None]:
+    def writing(self, run: "Run", folder: Path, log: Log) -> Iterator[None]:
         """The figures are drawn while the block runs, and the report is written after it."""
-        figures = self.figures if self.formats or self.has_report else []
+        scene = run.scene
         language = self.style.language
-        # Before the drawing, which then finds the fields made.
-        explorer = explorer_of(scene, emissions, language) if self.has_report else {}
-        with Gallery(scene, self.style, self.basemap).saving(
-            figures, [scene.main_species], folder / "maps", self.formats
-        ) as drawn:
+        explorer = {}
+        if self.has_report:  # before the drawing, which then finds the fields made
+            explorer = explorer_of(scene, run.emissions, language)
+        gallery = Gallery.of(scene, self.style)
+        species = [scene.main_species]
+        with gallery.saving(self.figures, species, folder / "maps", self.formats) as drawn:
             yield
             pictures = drawn()
-        if self.has_report:
-            period, listed = words.period(language, *scene.dates), vars(as_used(study))
-            sources = _sources(inputs, study.country)
-            page = Page(
-                scene, language, period, pictures, listed, emissions.mass_balance, sources, messages
-            )
-            write_report(folder / "report.html", page, emissions, explorer, account)
+        if not self.has_report:
+            return
+        page = Page(
+            scene,
+            language,
+            words.period(language, *scene.dates),
+            pictures,
+            vars(as_used(run.job, run.studies)),
+            run.emissions.mass_balance,
+            _sources(run.inputs, run.job.countries),
+            log.messages,
+        )
+        write_report(folder / REPORT, page, run.emissions, explorer, log.account)
 
 
-def presentation_of(study: Study, products: set[str], grid: Grid) -> Presentation:
-    settings, style = study.settings, style_of(study.settings)
+def presentation_of(job: Job) -> Presentation:
+    settings = job.settings
     for name in settings.figures or ():
         choose("--figures", name, ["all", *FIGURES])
-    formats = formats_of(settings.format) * ("maps" in products)
-    basemap = Basemap.of(study.regions, grid, style, study.country, study.neighbours)
-    return Presentation(settings.figures or ["all"], formats, "report" in products, style, basemap)
+    formats = formats_of(settings.format)
+    if "maps" not in job.products:
+        formats = []
+    has_report = "report" in job.products
+    figures = settings.figures or ["all"]
+    if not (formats or has_report):
+        figures = []
+    return Presentation(figures, formats, has_report, style_of(settings))
 
 
 def present_years(
-    settings: Settings, runs: list[Path], folder: Path, products: set[str], messages: list[str]
+    job: Job, years: list[int], folder: Path, inputs: list[InputFile], messages: list[str]
 ) -> None:
-    scenes, style = [read_scene(run) for run in runs], style_of(settings)
-    formats = formats_of(settings.format) * ("maps" in products)
-    pictures = save_years(
-        scenes, rate_trends(folder), [scenes[0].main_species], style, folder / "maps", formats
-    )
-    if "report" not in products:
+    """Draw the figures of several years, whose runs lie in `folder`, and write their report."""
+    presentation = presentation_of(job)
+    style = presentation.style
+    runs = [folder / str(year) for year in years]
+    scenes = [read_scene(run) for run in runs]
+    species = [scenes[0].main_species]
+    ways = rate_trends(folder)
+    pictures = save_years(scenes, ways, species, style, folder / "maps", presentation.formats)
+    if not presentation.has_report:
         return
-    country = scenes[0].country
-    sources = _sources(input_files(settings, country, gridded=True), country)
-    ledger = pd.concat(read_result_table(run / "mass_balance.csv") for run in runs)
-    listed = read_record(runs[0])["settings"] | {
-        "year": [scene.year for scene in scenes],
-        "out": settings.out,
-    }
-    period = style.say("{} to {}", scenes[0].year, scenes[-1].year)
-    page = Page(scenes[0], style.language, period, pictures, listed, ledger, sources, messages)
-    write_years_report(folder / "report.html", page, scenes)
+    page = Page(
+        scenes[0],
+        style.language,
+        style.say("{} to {}", years[0], years[-1]),
+        pictures,
+        read_record(runs[0])["settings"] | {"year": years, "out": job.settings.out},
+        pd.concat(read_result_table(run / "mass_balance.csv") for run in runs),
+        _sources(inputs, job.countries),
+        messages,
+    )
+    write_years_report(folder / REPORT, page, scenes)
 
 
 def rate_trends(folder: Path) -> pd.DataFrame | None:
@@ -127,12 +156,15 @@ def style_of(settings: Settings) -> Style:
     )
 
 
-def _sources(inputs: list[InputFile], country: Country) -> list[str]:
+def _sources(inputs: list[InputFile], countries: Sequence[Country]) -> list[str]:
+    """What to cite for each built-in file that was read, and which files were the user's own."""
+    citations: dict[Path, str] = {}
+    for country in countries:
+        citations |= country.citations
+    citations |= {SHARES: SHARES_CITATION, **CITATIONS}
     read = {file.path for file in inputs}
+    lines = list(dict.fromkeys(text for path, text in citations.items() if path in read))
     own = dict.fromkeys(file.option.replace("_", " ") for file in inputs if not file.built_in)
-    lines = [
-        text
-        for path, text in {**country.citations, SHARES: SHARES_CITATION, **CITATIONS}.items()
-        if path in read
-    ]
-    return lines + [f"Your own files: {', '.join(own)}."] * bool(own)
+    if own:
+        lines.append(f"Your own files: {', '.join(own)}.")
+    return lines

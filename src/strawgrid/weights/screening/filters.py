@@ -60,6 +60,20 @@ class FireFilter:
             )
 
 
+def with_flags(detections: pd.DataFrame, hot_spot_months: int) -> pd.DataFrame:
+    """The detections with the columns `is_hot` and `is_repeat`, which no region changes.
+
+    Every detection is evidence here, so that neither a border nor a flag can hide a hot spot.
+    """
+    lon, lat, dates = (detections[name].to_numpy() for name in ("lon", "lat", "date"))
+    tests = [
+        partial(at_hot_spot, lon, lat, dates, hot_spot_months),
+        partial(_repeated, detections[["lon", "lat", "utc"]]),
+    ]
+    detections["is_hot"], detections["is_repeat"] = mapped(lambda test: test(), tests)
+    return detections
+
+
 def filter_detections(
     detections: pd.DataFrame,
     regions: gpd.GeoDataFrame,
@@ -73,7 +87,8 @@ def filter_detections(
     A region where `has_land_cover` is false keeps its detections whatever they burnt.
     """
     dropped: dict[str, float] = dict.fromkeys(FILTERS, 0)
-    lon, lat, dates = (detections[name].to_numpy() for name in ("lon", "lat", "date"))
+    lon = detections["lon"].to_numpy()
+    lat = detections["lat"].to_numpy()
     kept = np.ones(len(lon), dtype=bool)
     weight = detections["count"].to_numpy() if "count" in detections else None
 
@@ -82,16 +97,8 @@ def filter_detections(
         dropped[reason] = int(np.count_nonzero(gone)) if weight is None else float(weight @ gone)
         kept[wrong] = False
 
-    # Every detection is evidence, so that neither a border nor a flag can hide a hot spot.
-    is_hot, is_repeat, region = mapped(
-        lambda test: test(),
-        [
-            partial(at_hot_spot, lon, lat, dates, limits.hot_spot_months),
-            partial(_repeated, detections[["lon", "lat", "utc"]]),
-            partial(region_at, lon, lat, regions),
-        ],
-    )
-    drop("repeated", is_repeat)
+    region = region_at(lon, lat, regions)
+    drop("repeated", detections["is_repeat"].to_numpy())
     drop("not_vegetation", detections["type"].to_numpy() > 0)
     drop("low_confidence", detections["confidence"].to_numpy() < limits.min_confidence)
     drop("outside_regions", region < 0)
@@ -99,7 +106,7 @@ def filter_detections(
         share = in_chunks(cropland.share_at, lon, lat)
         on_cropland = (share > 0) & (share >= np.float32(limits.min_cropland))
         drop("not_cropland", has_land_cover[region] & ~on_cropland)
-    drop("hot_spot", is_hot)
+    drop("hot_spot", detections["is_hot"].to_numpy())
     columns = {
         name: detections[name].to_numpy()[kept] for name in ("lon", "lat", "date", "utc", "frp")
     }

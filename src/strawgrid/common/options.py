@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Self, Union, get_args, get_ori
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from strawgrid.geometry.grid import Grid
-
 File = Annotated[str, "path"]
 Files = Annotated[tuple[str, ...], "paths"]
 # Several may also be given as one text with commas.
@@ -27,7 +25,23 @@ Classes = Annotated[Joined, "mapping"]
 Edges = Annotated[tuple[float, float, float, float], "bounds"]
 Numbers = Annotated[tuple[float, ...], "numbers"]
 Years = Annotated[int, "years"]
-GridSpec = Annotated[Union[str, "Grid"], "grid"]
+# From Python this may also be a Grid.
+GridSpec = Annotated[Any, "grid"]
+
+GROUPS = (
+    INVENTORY := "Inventory",
+    REGIONS := "Regions",
+    FIRES := "Fires and land cover",
+    WEIGHTS := "Weighting",
+    GRID := "Grid and time",
+    BOX := "Box model and risk",
+    UNCERTAINTY := "Uncertainty",
+    HEALTH := "Health and cost",
+    EXPERIMENTS := "Experiments",
+    MODELS := "Model files",
+    DRAWING := "Figures",
+    RESULTS := "Results",
+)
 
 _PLAIN = {str: "text", int: "integer", float: "number", bool: "switch"}
 

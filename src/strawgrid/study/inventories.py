@@ -1,0 +1,221 @@
+"""From a job to the study of each of its parts."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from strawgrid.analysis.coefficients import read_coefficients
+from strawgrid.common.seasons import WHOLE_YEAR, OwnSeasons, dates_of, own_seasons
+from strawgrid.countries import DEFAULT_YEAR
+from strawgrid.countries.country import Country
+from strawgrid.countries.naming import Territory, region_id
+from strawgrid.emissions.allocate import burning_keys
+from strawgrid.emissions.scaling import Scope
+from strawgrid.errors import NoFigures, Note, collected_warnings, listing, no_effect, warn
+from strawgrid.inventory.burning_rates import CRITICAL, MEAN
+from strawgrid.inventory.chain import Chain, Tables, read_chain
+from strawgrid.inventory.factors.built_in import STOVE_SETS
+from strawgrid.inventory.factors.library import FactorSource
+from strawgrid.inventory.national import FIRST_ESTIMATE, national_chain, national_production
+from strawgrid.inventory.sector import Activity, read_activity
+from strawgrid.inventory.totals import Totals, read_totals
+from strawgrid.readers.regions.boundaries import RegionSource
+from strawgrid.readers.tables.delimited import TableSource
+from strawgrid.study.job import Job, Part, resolve
+from strawgrid.study.nation import pieces_of
+from strawgrid.study.needs import note_idle_options
+from strawgrid.study.rate_trend import with_rates_of_its_year
+from strawgrid.study.regions import chosen_ids, country_as_it_serves, located, repeat_for
+from strawgrid.study.study import Study
+
+
+def build_inventory(
+    *,
+    year: int = DEFAULT_YEAR,
+    scenario: str | None = None,
+    species: str | Iterable[str] | None = None,
+    production: TableSource | None = None,
+    burning_rates: TableSource | None = None,
+    crop_parameters: TableSource | None = None,
+    factors: FactorSource | None = None,
+    seasons: OwnSeasons | None = None,
+    regions: RegionSource | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Work out each region's emissions from crop statistics.
+
+    Mass = production in the season × residue ratio × dry matter × burning rate × burning
+    efficiency × emission factor.
+
+    Parameters
+    ----------
+    scenario
+        `BAU-I`, `BAU-II`, `EM-I`, `EM-II`, `NDRC`, their `mean`, `CRC`, or one in `burning_rates`.
+        By default `mean`.
+    species
+        Names, or `all`. By default the ten main species, and all of a user's `factors`.
+    production, burning_rates, crop_parameters
+        A file or DataFrame in place of the built-in table for China.
+    factors
+        As for `read_factors`.
+    seasons
+        Your own, by their first and last month: `"rabi=4-5,dry=11-2"`.
+    regions
+        Needed only for `CRC` outside China's provinces.
+    **options
+        Other options of `strawgrid inventory`, such as `country`, `only` and `rate_trend`.
+
+    Returns
+    -------
+    DataFrame
+        Columns `scenario`, `year`, `region`, `season`, `crop`, `species`, `mass_kg`, `country` and
+        `timing`.
+
+    Examples
+    --------
+    >>> inventory = build_inventory(scenario="NDRC", species="PM2.5")
+    >>> round(inventory["mass_kg"].sum() / 1e6)
+    1262
+    """
+    if species is not None and not isinstance(species, str):
+        species = list(species)
+    options |= {
+        "year": year,
+        "scenario": scenario,
+        "species": species,
+        "production": production,
+        "burning_rates": burning_rates,
+        "crop_parameters": crop_parameters,
+        "factors": factors,
+        "seasons": seasons,
+        "regions": regions,
+    }
+    return joined_inventory(studies_of(resolve("inventory", None, options), placed=False))
+
+
+def joined_inventory(studies: Iterable[Study]) -> pd.DataFrame:
+    return pd.concat([study.inventory for study in studies], ignore_index=True)
+
+
+def study_of(job: Job, *, placed: bool = True) -> Study:
+    """The study of a job that has one part."""
+    return studies_of(job, placed=placed)[0]
+
+
+def studies_of(job: Job, *, placed: bool = True) -> list[Study]:
+    """A study for each country and year of a job, cut to its study area.
+
+    With `placed` false, the regions get polygons only if the inventory itself needs them.
+    """
+    settings = job.settings
+    job.log.repeat()
+    note_idle_options(job)
+    read_coefficients(settings.coefficients)  # so that a wrong one stops any command
+    needs_polygons = job.is_critical or settings.rate_trend == "fires" or settings.only
+    placed = placed or bool(needs_polygons) or settings.regions is not None
+
+    wholes = []
+    for part in job.parts:
+        try:
+            with collected_warnings() as messages:
+                wholes.append((_whole_study(job, part, placed), messages))
+        except NoFigures:
+            # The hours of a period in UTC may only touch the next year.
+            if part.year == settings.year or settings.step != "hour":
+                raise
+    chosen = None
+    if settings.only is not None:
+        chosen = chosen_ids(settings.only, [territory_of(study) for study, _ in wholes])
+
+    studies = []
+    for study, messages in wholes:
+        if chosen is not None:
+            names = study.regions["region"]
+            kept = [name for name in names if region_id(study.country.iso3, name) in chosen]
+            if not kept:
+                continue
+            study = study.select(kept)
+        repeat_for(study, messages)
+        study.source.note_gaps(study.species)
+        studies.append(study)
+    return studies
+
+
+def territory_of(study: Study) -> Territory:
+    return Territory(study.country, study.regions)
+
+
+def check_rules(job: Job, studies: Iterable[Study]) -> None:
+    """Check the rules of --scale against all the regions and years of the job."""
+    if job.settings.scale is None:
+        return
+    scopes = []
+    for study in studies:
+        whole = study.whole or study
+        keys = burning_keys(whole.inventory)
+        scopes.append(Scope(territory_of(whole), keys, dates_of(study.year)))
+    job.inputs.rules.get().check(scopes)
+
+
+def _whole_study(job: Job, part: Part, placed: bool) -> Study:
+    country = country_as_it_serves(job, part.country)
+    study = Study(job, country, part.year, _source(job, country, part.year))
+    if placed:
+        study = located(study)
+    _note_unused_seasons(study)
+    study = with_rates_of_its_year(study)
+    if job.is_critical and study.chain is not None:
+        chain = study.with_critical_rates()
+        study = replace(study, source=replace(chain, rates=replace(chain.rates, chosen=CRITICAL)))
+    if study.is_first_estimate:
+        warn(Note(f"{FIRST_ESTIMATE}: it rests on national statistics and published shares burnt."))
+    return study
+
+
+def _source(job: Job, country: Country, year: int) -> Chain | Activity | Totals:
+    settings = job.settings
+    inputs = job.inputs
+    seasons = country.seasons.with_own(settings.seasons)
+    if (totals := inputs.table("emissions")) is not None:
+        return read_totals(totals, year, settings.scenario, seasons, country.gazetteer)
+
+    factors = inputs.factors.get().with_default(country.factor_set)
+    stove_sets = [layer.label for layer in factors.layers if layer.label in STOVE_SETS]
+    if stove_sets and settings.sector == "field":
+        warn(f"{listing(stove_sets)} is for household stoves, and is used here for field fires.")
+    if (activity := inputs.table("activity")) is not None:
+        return read_activity(activity, factors, year, seasons, country.gazetteer)
+
+    scenario = settings.scenario or MEAN
+    if job.is_critical:
+        scenario = MEAN
+    own = (inputs.table(name) for name in ("production", "burning_rates", "crop_parameters"))
+    tables = Tables(factors, seasons, *own)
+    if country.national is None:
+        chain = read_chain(country, year, scenario, tables)
+    else:
+        rows = national_production(country, year, tables)
+        pieces = None
+        if country.is_named_by(rows["region"]):
+            pieces = pieces_of(job, country, year)
+        chain = national_chain(country, year, scenario, tables, rows, pieces)
+    if settings.sector == "stoves":
+        return _all_year(chain)
+    return chain
+
+
+def _all_year(chain: Chain) -> Chain:
+    """The chain with each region's harvests added up, since stoves burn all year."""
+    keys = [name for name in chain.rows if name not in ("season", "production_kg")]
+    rows = chain.rows.groupby(keys, sort=False, dropna=False, as_index=False)["production_kg"].sum()
+    return replace(chain, rows=rows.assign(season=WHOLE_YEAR))
+
+
+def _note_unused_seasons(study: Study) -> None:
+    used = set(study.source.rows["season"])
+    unused = [name for name in own_seasons(study.settings.seasons).values() if name not in used]
+    if unused:
+        reason = f"for {listing(unused)}: the totals have only {listing(sorted(used))}"
+        no_effect("--seasons", reason)

@@ -1,1 +1,0 @@
-"""From settings to a study: its totals, and the regions that they belong to."""

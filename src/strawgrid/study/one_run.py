@@ -1,0 +1,142 @@
+"""One run, step by step: from the studies of a job to the files in its folder."""
+
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from strawgrid.analysis.box_model import harvest_concentrations
+from strawgrid.common.account import Log, logged
+from strawgrid.common.choices import SECTORS
+from strawgrid.emissions.allocate import allocate_part, report_allocation
+from strawgrid.emissions.emissions import Emissions
+from strawgrid.emissions.steps import Timeline
+from strawgrid.errors import listing, warn
+from strawgrid.export.protocol import Shipment
+from strawgrid.geometry.grid import Grid
+from strawgrid.inventory.factors.library import is_set
+from strawgrid.inventory.national import FIRST_ESTIMATE
+from strawgrid.storage.folder import announce_size, check_folder, require_space
+from strawgrid.study.domain import grid_of, timeline_of
+from strawgrid.study.drawing.scenes import scene_of
+from strawgrid.study.estimates import bounds_of
+from strawgrid.study.inventories import joined_inventory
+from strawgrid.study.job import Job
+from strawgrid.study.products import Products, products_of, write_tables
+from strawgrid.study.record import InputFile, close_record, input_files
+from strawgrid.study.results import Results
+from strawgrid.study.study import Study
+from strawgrid.summary.scene import Scene
+from strawgrid.summary.scene_file import write_scene
+from strawgrid.weights.weighting import weights_for
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run that is worked out and not yet written. A dry run ends with this.
+
+    `emissions` has the species that the user asked for. `size` is about how many bytes the run's
+    folder will take.
+    """
+
+    job: Job
+    studies: list[Study]
+    emissions: Emissions
+    scene: Scene
+    products: Products
+    shipments: list[Shipment]
+    inputs: list[InputFile]
+    size: int
+    log: Log
+
+
+def work_out(job: Job, studies: list[Study], earlier: Log) -> Run:
+    """Do all of a run but its writing. `earlier` is what the making of the studies said."""
+    with logged() as log:
+        earlier.repeat()
+        grid = grid_of(job, studies)
+        timeline = timeline_of(job, studies, grid)
+        products = products_of(job, grid)
+        inputs = input_files(job, gridded=True)
+        inputs += [InputFile(*file) for each in products.exporters for file in each.inputs]
+        check_folder(job.out, products.files, [file.path for file in inputs])
+
+        bounds = [bounds_of(study) for study in studies]
+        parts = [
+            _allocated(study, pd.concat([_with_species(study, products), more]), grid, timeline)
+            for study, more in zip(studies, bounds, strict=True)
+        ]
+        everything = _described(Emissions.joined(parts), studies)
+        if job.settings.scale is not None:
+            everything = everything.scaled(job.inputs.rules.get())
+        report_allocation(everything, whole_year=not (job.settings.start or job.settings.end))
+
+        inventory = joined_inventory(studies)
+        species = list(inventory["species"].unique())
+        shown = [*species, *pd.concat(bounds)["species"].unique()]
+        emissions = everything.only(species)
+        scene = scene_of(studies, emissions, everything.only(shown))
+        shipments = products.shipments(everything, shown, scene, job.out.resolve())
+        size = products.rehearse(shipments, inventory, scene)
+        require_space(job.out, size)
+    return Run(job, studies, emissions, scene, products, shipments, inputs, size, log)
+
+
+def write_run(run: Run, folder: Path) -> Results:
+    """Write a run into `folder`, which stands for the job's own until the run is whole."""
+    announce_size(run.size)
+    inventory = joined_inventory(run.studies)
+    boxes = {(study.country.iso3, study.year): study.box for study in run.studies}
+    presentation = run.products.presentation
+    with logged() as log:
+        run.log.repeat()
+        with presentation.writing(run, folder, log) if presentation else nullcontext():
+            harvests = harvest_concentrations(run.emissions.totals, boxes)
+            concentration = write_tables(inventory, harvests, folder)
+            centres = run.products.write(run.shipments, folder)
+            write_scene(run.scene, folder)
+        record = close_record(
+            folder, run.studies, run.inputs, run.emissions, log.messages, centres=centres
+        )
+    scene = replace(run.scene, name=run.job.out.resolve().name)
+    return Results(run.job.out, inventory, concentration, run.emissions, record, scene)
+
+
+def _allocated(study: Study, rows: pd.DataFrame, grid: Grid, timeline: Timeline) -> Emissions:
+    surrogates = study.job.inputs.surrogates
+    cache = study.settings.weights_cache
+    weights = weights_for(study.country, study.regions, grid, study.year, surrogates, cache)
+    return allocate_part(rows, weights, timeline)
+
+
+def _with_species(study: Study, products: Products) -> pd.DataFrame:
+    """The inventory, with the species that the exporters need."""
+    settings = study.settings
+    rows = study.with_species(products.wanted_species)
+    if len(rows) > len(study.inventory):
+        study.source.note_gaps(
+            [name for name in rows["species"].unique() if name not in study.species]
+        )
+    is_own = settings.emissions is not None or not all(map(is_set, settings.factors))
+    if is_own and "NOx" in products.wanted_species and (rows["species"] == "NOx").any():
+        warn(
+            "NOx is taken as the summed mass of NO and NO2. If yours is weighed as NO2 or as NO, "
+            "name it NOx_as_NO2 or NOx_as_NO."
+        )
+    return rows
+
+
+def _described(emissions: Emissions, studies: list[Study]) -> Emissions:
+    """The emissions with the attributes that their files will have."""
+    notes = {"sector": SECTORS[studies[0].settings.sector]}
+    for study in studies:
+        if study.rates_note:
+            notes["burning_rates"] = study.rates_note
+    if countries := dict.fromkeys(each.country.name for each in studies if each.country.iso3):
+        notes["country"] = listing(countries)
+    if any(study.is_first_estimate for study in studies):
+        notes["caveat"] = FIRST_ESTIMATE
+    if len(years := dict.fromkeys(study.year for study in studies)) > 1:
+        notes["years"] = listing(years)
+    return replace(emissions, attributes=emissions.attributes | notes)

@@ -1,0 +1,69 @@
+"""The burning rates of a year other than the one that they were measured for."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from strawgrid.errors import warn
+from strawgrid.inventory.burning_rates import MEAN
+from strawgrid.inventory.carried_rates import scaled_by_fires
+from strawgrid.inventory.chain import Chain, Tables, read_chain
+from strawgrid.inventory.production import production_years
+from strawgrid.study.study import Study
+from strawgrid.weights.counting import fires_by_region
+
+
+def with_rates_of_its_year(study: Study) -> Study:
+    """The study with the built-in rates kept, or scaled by the year's fires."""
+    country = study.country
+    has_built_in_rates = study.chain is not None and study.settings.burning_rates is None
+    if country.national is not None or not has_built_in_rates or study.year == country.year:
+        return study
+    if study.settings.rate_trend == "keep":
+        warn(
+            f"There are no built-in burning rates for {study.year}, so those of {country.year} "
+            "are kept. Later burning bans are not reflected; use --rate-trend fires, or give "
+            "--burning-rates."
+        )
+        return replace(study, rates_note=f"burning rates of {country.year} kept")
+    note = f"burning rates of {country.year} scaled by fire counts"
+    chain = _following_fires(study)
+    warn(f"These are the {note}. Cloud and the satellites' drift change the counts too.")
+    return replace(study, source=chain, rates_note=note)
+
+
+def _following_fires(study: Study) -> Chain:
+    country = study.country
+    chain = study.require_chain("--rate-trend fires")
+    has_own_production = study.settings.production is not None
+    tables = Tables(chain.factors, country.seasons)
+    if not has_own_production:
+        tables = tables._replace(crop_parameters=study.job.inputs.table("crop_parameters"))
+    base = read_chain(country, country.year, MEAN, tables)
+    provinces = country.gazetteer.match(
+        study.regions["region"],
+        base.rates.table.index,
+        source="The inventory",
+        target=f"{country.name}'s provinces",
+        cure=f"The built-in fires of {country.year} are by province.",
+    )
+    spelling = {province: name for name, province in provinces.items()}
+    now, then = fires_by_region(country, study.regions, study.job.inputs.fires, study.year)
+
+    whole = chain
+    if has_own_production:
+        # The fires are those of all crops, so the trend is that of the built-in production.
+        years = production_years(country)
+        nearest = min(years, key=lambda year: abs(year - study.year))
+        built_in = read_chain(country, nearest, MEAN, tables).renamed(spelling)
+        whole = replace(built_in, rates=chain.rates)
+        if study.year not in years:
+            whole = _with_other_crops(chain, whole)
+    return replace(chain, rates=scaled_by_fires(whole, base.renamed(spelling), now, then).rates)
+
+
+def _with_other_crops(chain: Chain, built_in: Chain) -> Chain:
+    """The user's chain, with the built-in rows of the crops that it leaves out."""
+    own = pd.MultiIndex.from_frame(chain.rows[["region", "crop"]])
+    is_given = pd.MultiIndex.from_frame(built_in.rows[["region", "crop"]]).isin(own)
+    return replace(chain, rows=pd.concat([chain.rows, built_in.rows[~is_given]], ignore_index=True))

@@ -1,0 +1,107 @@
+"""The fires of a job: the user's own, read once, or a country's built-in ones."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TypeAlias
+
+import pandas as pd
+
+from strawgrid.common.account import Input
+from strawgrid.common.packaged import BUILT_IN, is_word
+from strawgrid.countries import DEFAULT_YEAR
+from strawgrid.countries.country import Country
+from strawgrid.errors import InputError, Note, listing, warn
+from strawgrid.geometry.grid import Bounds
+from strawgrid.readers.fires.count_table import CountTable
+from strawgrid.readers.fires.read import FireSource, read_fires
+from strawgrid.weights.screening.cover import Cover
+from strawgrid.weights.screening.filters import FireFilter, with_flags
+
+Fires: TypeAlias = pd.DataFrame | CountTable | None
+
+
+@dataclass(frozen=True, eq=False)
+class FireRecord:
+    """Where a job's fires come from, and which of them count.
+
+    `statement` is what the user says that the files cover. `year` is that of a count table that
+    names none.
+    """
+
+    source: FireSource | None = BUILT_IN
+    limits: FireFilter = field(default_factory=FireFilter)
+    statement: str | None = None
+    year: int = DEFAULT_YEAR
+
+    @property
+    def is_built_in(self) -> bool:
+        return is_word(self.source, BUILT_IN)
+
+    @property
+    def is_own(self) -> bool:
+        return not (self.source is None or self.is_built_in or is_word(self.source, "none"))
+
+    def own(self, year: int) -> pd.DataFrame | CountTable:
+        """The user's fires. Detections are marked if they are repeats or lie at hot spots."""
+        fires = self._input.get()
+        if isinstance(fires, CountTable) and not fires.is_dated:
+            return replace(fires, rows=fires.rows.assign(year=year))
+        return fires
+
+    def of(self, country: Country, year: int, bounds: Bounds) -> Fires:
+        """The fires that place a country's mass in a year."""
+        if self.is_own:
+            return self.own(year)
+        if self.is_built_in:
+            return built_in_fires(country, year, bounds)
+        return None
+
+    def detections(self, year: int, needed_by: str) -> pd.DataFrame:
+        if self.is_own and isinstance(fires := self.own(year), pd.DataFrame):
+            return fires
+        raise InputError(f"{needed_by} needs detections. Give --fires a FIRMS file of {year}.")
+
+    def cover(self, year: int) -> Cover | None:
+        """The dates and the area of the user's fires; None if they are said to be whole."""
+        return Cover.of(self.own(year), self.statement)
+
+    @cached_property
+    def _input(self) -> Input[pd.DataFrame | CountTable]:
+        return Input(partial(_read, self.source, self.year, self.limits))
+
+
+def _read(source: FireSource, year: int, limits: FireFilter) -> pd.DataFrame | CountTable:
+    fires = read_fires(source, year)
+    if isinstance(fires, pd.DataFrame):
+        return with_flags(fires, limits.hot_spot_months)
+    return fires
+
+
+def built_in_fires(country: Country, year: int, bounds: Bounds) -> CountTable | None:
+    """The year's own where they are built in, and else the mean of the years that are."""
+    if country.fires is None:
+        return None
+    if year in country.fire_years:
+        return country.fires.counts([year], year, bounds)
+    return country.fires.counts(country.fires.years, year, bounds)
+
+
+def note_stand_in(country: Country, year: int) -> None:
+    """Say what stands in, where the year's own fires are not built in."""
+    name = country.name
+    if " " in name:
+        name = f'"{name}"'
+    cure = f"give --fires the file that `strawgrid fires download --country {name} --year {year}`"
+    if country.fires is None:
+        warn(
+            f"There are no built-in fires of {country.name}, so the mass follows the cropland, "
+            f"evenly through the year. For its true places and seasons, {cure} gets."
+        )
+    elif year not in country.fire_years:
+        text = (
+            f"There are no built-in fires of {year}, so the mean pattern of "
+            f"{listing(country.fires.years)} stands in. For that year's own, {cure} gets."
+        )
+        if country.fires.is_mean:
+            text = Note(text)
+        warn(text)
