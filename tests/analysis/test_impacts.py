@@ -12,6 +12,7 @@ CASE = one_crop(A=1e7) | {
     "regions": regions(A=BOX),
     "population": table("region,population (million),gdp_per_head (USD)\nA,2,5000"),
     "draws": 20_000,
+    "fire_days": "year=114",
 }
 UG_M3 = 1.2e16 / (box_area(*BOX) * 500 * 114)
 
@@ -80,7 +81,7 @@ def test_risk_limit_and_critical_rate_from_a_composition():
     ],
 )
 def test_the_box_takes_its_height_and_its_days(options, days, height):
-    row = sg.estimate_impacts(**CASE, **options).risk.iloc[0]
+    row = sg.estimate_impacts(**CASE | options).risk.iloc[0]
     assert row["fire_days"] == days
     assert row["concentration_ug_m3"] == pytest.approx(UG_M3 * 114 / days * 500 / height, rel=1e-4)
 

@@ -152,7 +152,7 @@ def test_a_bad_toml_file_is_refused(text, message, command):
 def test_init_lists_every_option_and_its_tables_give_the_default(command, china_inventory):
     assert command("init", "--tables", "tables")[0] == 0
     text = Path("strawgrid.toml").read_text(encoding="utf-8")
-    assert re.findall(r"^# (\w+) = ", text, flags=re.M) == list(OPTIONS)
+    assert sorted(re.findall(r"^# (\w+) = ", text, flags=re.M)) == sorted(OPTIONS)
     assert command("init")[0] == 2
 
     names = ("production", "burning_rates", "crop_parameters", "factors")

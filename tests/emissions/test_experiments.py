@@ -46,7 +46,7 @@ def test_a_rule_by_zone():
         ({"region": "Anhuii"}, "did you mean Anhui"),
         ({"crop": "cotton"}, "no such crop"),
         ({"start": "2013-06-01"}, "hold a day of 2012"),
-        ({"begin": "2012-06-01"}, "any of region, zone, crop, start and end"),
+        ({"begin": "2012-06-01"}, "any of country, region, zone, crop"),
         ({"factor": -1}, "must be 0 or more"),
     ],
 )

@@ -103,7 +103,7 @@ def test_a_map_shows_tonnes_per_square_kilometre_in_their_place():
 def test_concentration_change_regions_and_days_show_their_values():
     area = box_area(10, 43, 11, 44)
     assert mesh_of(sg.plot_concentration(corner_fire())).get_array().max() == pytest.approx(
-        5e15 / area / 500 / 54
+        5e15 / area / 500 / 92
     )
     change = mesh_of(sg.plot_change(corner_fire(), corner_fire(2e6)))
     assert change.get_array().min() == pytest.approx(-3e9 / area)

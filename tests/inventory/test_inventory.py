@@ -67,7 +67,7 @@ def test_all_four_tables_can_be_replaced():
         factors=pd.DataFrame({"species": ["BC"], "crop": "cane", "factor (mg/kg)": 500}),
     )
     row = inventory.squeeze()
-    assert list(row[:-1]) == ["custom", 2012, "Plain", "autumn", "cane", "EC"]
+    assert list(row[:6]) == ["custom", 2012, "Plain", "autumn", "cane", "EC"]
     assert row["mass_kg"] == pytest.approx(2e6 * 0.4 * 0.5 * 0.25 * 0.8 * 500e-6)
 
 
@@ -145,10 +145,12 @@ def test_bad_totals_are_refused(table, message):
 
 
 def test_box_model_by_hand():
-    shapes, area = regions(A=(0, 0, 1, 1)), box_area(0, 0, 1, 1)
+    shapes, area = regions(A=(113, 33, 114, 34)), box_area(113, 33, 114, 34)
     inventory = pd.concat([totals("summer", A=1e6), totals("february", A=1e6)])
     rows = sg.box_concentration(inventory, shapes)
     np.testing.assert_allclose(rows["concentration_ug_m3"], 1e15 / area / 500 / np.array([54, 29]))
+    abroad = sg.box_concentration(inventory, regions(A=(0, 45, 1, 46)))
+    assert abroad["fire_days"].tolist() == [92, 29]  # 54 is China's own
     rows = sg.box_concentration(inventory, shapes, mixing_height=1000, fire_days={"summer": 10})
     assert rows["concentration_ug_m3"][0] == pytest.approx(1e15 / area / 1000 / 10)
 

@@ -35,7 +35,7 @@ def test_the_series_is_the_grid_by_region(step, tmp_path):
     dates = {"start": "2020-03-01", "end": "2020-03-02", "step": step}
     run = sg.run(emissions=TOTALS, **SMALL, **dates, write="cf", out=tmp_path)
     series = pd.read_csv(tmp_path / "series.csv")
-    assert list(series) == ["region", "start", "end", "species", "mass_kg"]
+    assert list(series) == ["region", "start", "end", "species", "mass_kg", "country"]
     assert series["mass_kg"].tolist() == pytest.approx(
         run.to_xarray()["PM25"][:, 0].T.values.ravel(), abs=1e-12
     )
@@ -55,7 +55,7 @@ def test_each_part_of_a_period_has_its_own_year(tmp_path):
 
 def test_years_are_named_checked_and_drawn(command):
     run = sg.run(emissions=TOTALS, **SMALL, year="2018-2020", out="o", format="png")
-    assert run.trend.to_numpy().tolist() == [
+    assert run.trend.drop(columns="country").to_numpy().tolist() == [
         [2019, "A", "PM25", pytest.approx(365)],
         [2019, "B", "PM25", 0],
         [2020, "A", "PM25", pytest.approx(732)],
@@ -69,12 +69,15 @@ def test_years_are_named_checked_and_drawn(command):
     assert command("check", "o")[0] == 1
 
 
-def test_a_year_that_fails_leaves_the_others_whole(tmp_path):
+def test_a_year_that_fails_leaves_the_earlier_run_whole(tmp_path):
+    options = SMALL | {"write": "cf", "out": tmp_path}
+    before = sg.run(emissions=TOTALS, year=[2019, 2020], **options).trend
     wrong = pd.concat([TOTALS, table("region,year,PM25 (kg)\nNowhere,2021,1")])
-    with pytest.raises(sg.InputError, match=r"2021: .*Nowhere.* other years are in"):
-        sg.run(emissions=wrong, **SMALL, year=[2019, 2020, 2021], write="cf", out=tmp_path)
+    wrong["PM25 (kg)"] *= 2
+    with pytest.raises(sg.InputError, match=r"2021: .*Nowhere"):
+        sg.run(emissions=wrong, year=[2019, 2020, 2021], **options)
     assert sg.check(tmp_path)["passed"].all()
-    assert list(sg.open_run(tmp_path).years) == [2019, 2020]
+    pd.testing.assert_frame_equal(sg.open_run(tmp_path).trend, before)
 
 
 def test_chinas_years_share_their_work_and_show_both_trends(tmp_path):

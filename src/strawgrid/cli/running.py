@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from strawgrid.cli.summary import dry_run_summary, report, run_summary, size_text, warning_lines
+from strawgrid.cli.summary import dry_run_summary, report, run_summary, warning_lines
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, Note, collected_warnings, listing
 from strawgrid.export.catalogue import MECHANISMS, mechanism_folder
@@ -32,7 +32,7 @@ def run(config: str | None, dry_run: bool, **options: Any) -> None:
             each.log.repeat()
             summaries.append(dry_run_summary(each))
             size += each.size
-    summaries.append(f"Nothing was written. {job.out} would take about {size_text(size)}.")
+    summaries.append(f"Nothing was written. {job.out} would take about {size / 1e6:,.2f} MB.")
     report("\n\n".join(summaries), messages)
 
 

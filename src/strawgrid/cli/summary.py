@@ -65,12 +65,6 @@ def dry_run_summary(run: Run) -> str:
     return "\n".join([*lines, *_grid_lines(run.emissions)])
 
 
-def size_text(size: int) -> str:
-    if size < 1e6:
-        return f"{size / 1e3:,.0f} kB"
-    return f"{size / 1e6:,.1f} MB"
-
-
 def _grid_lines(emissions: Emissions) -> list[str]:
     lines = []
     grid, ledger, steps = emissions.grid, emissions.mass_balance, len(emissions.time_bounds)

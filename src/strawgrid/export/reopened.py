@@ -59,6 +59,11 @@ class _Maps:
         self._kg = kg if self._total else np.ones(len(kg))
         self.region = SimpleNamespace(cells=sources.cell, longitude=0.0)
 
+    def by_day(self) -> Floats:
+        sources = self._sources
+        by_step = np.bincount(sources.step, self._kg, len(sources.calendar))
+        return by_step @ sources.calendar / by_step.sum()
+
     def shares(self, days: np.ndarray) -> tuple[Indices, Floats]:
         sources = self._sources
         by_step = sources.calendar @ days

@@ -165,7 +165,7 @@ def _find_header(path: Path, lines: list[str], key_column: Sequence[str]) -> tup
                     return number, separator
     # A table of one column has no separator. Only a table of rules can be so small.
     filled = [number for number, line in enumerate(lines) if line.strip() and line[0] != "#"]
-    if filled and header_key(lines[filled[0]].strip(' "' + _SEPARATORS)) in map(fold, key_column):
+    if filled and header_key(lines[filled[0]].strip(' "')) in map(fold, key_column):
         return filled[0], ";"
     first = next((line for line in lines if line.strip() and not line.startswith("#")), None)
     found = "is empty" if first is None else f"starts with {first[:80]!r}"
