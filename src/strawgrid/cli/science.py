@@ -10,7 +10,7 @@ from strawgrid.analysis.uncertainty import ALL
 from strawgrid.cli.tables import Output, output
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.evaluation.published import reproduce as published_values
-from strawgrid.export.gis.rasters import new_raster
+from strawgrid.export.gis.rasters import write_raster
 from strawgrid.figures.science_charts import deaths_chart, variance_chart
 from strawgrid.inventory.carried_rates import carry_rates
 from strawgrid.readers.regions.region_table import table_files
@@ -53,10 +53,8 @@ def impacts(config: str | None, **options: Any) -> None:
         if found.exposure is not None and found.exposure_field is not None:
             result.table("exposure", found.exposure)
             grid, values = found.exposure_field
-            with new_raster(
-                result.folder / "exposure.tif", grid, ["people x box-model PM25"], "person ug m-3"
-            ) as raster:
-                raster.write(0, values)
+            title = "people x box-model PM25"
+            write_raster(result.folder / "exposure.tif", grid, title, "person ug m-3", values)
             result.show("Exposure on the grid, weighted by population", found.exposure.head(1))
         result.show(SCREENING)
 

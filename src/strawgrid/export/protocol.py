@@ -9,6 +9,7 @@ arithmetic with the writer.
 import os
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
@@ -18,10 +19,13 @@ import geopandas as gpd
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.export.layers import LayerSource
 from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.tables.delimited import TableSource
 from strawgrid.summary.scene import Scene
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+# It takes the number of a step, a species, and the kg in each cell, which it must not change.
+TakeField = Callable[[int, str, Floats], None]
 # A subject, and a test that returns its finding or raises `Mismatch`.
 Check = tuple[str, Callable[[], str]]
 # From a results folder and its record, a check of each thing that the exporter wrote there.
@@ -83,6 +87,15 @@ class Exporter(Protocol):
     @abstractmethod
     def rehearse(self, shipment: Shipment) -> int:
         """Refuse what `write` would refuse, and return about how many bytes it will take."""
+
+    def receiver(
+        self, shipment: Shipment, folder: Path
+    ) -> AbstractContextManager[TakeField] | None:
+        """What takes each field of `shipment.shown`, if the exporter wants them all.
+
+        The fields are worked out once for all exporters, before any `write`.
+        """
+        return None
 
     @abstractmethod
     def write(self, shipment: Shipment, folder: Path) -> None:

@@ -1,20 +1,18 @@
 """What the NetCDF writers share."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import h5py
 import netCDF4
 import numpy as np
 from isal import isal_zlib
 
-from strawgrid.common.jobs import mapped
-from strawgrid.geometry.grid import MANY_CELLS
-
-Item = TypeVar("Item")
+# It takes the name of a variable, the number of a step, and the values.
+PutField = Callable[[str, int, np.ndarray], None]
 _CHUNK_SIDE = 1_024
 # A file with no more values takes under about 50 MB, and keeps every bit of its float32.
 _MOST_EXACT_VALUES = 50_000_000
@@ -67,36 +65,36 @@ def compressed_field(
     )
 
 
-def fill_fields(
-    path: Path,
-    fields: Iterable[Item],
-    prepare: Callable[[Item], tuple[str, int, np.ndarray]],
-    cells: int,
-    rounded: bool = False,
-) -> None:
-    """Fill the variables that `compressed_field` made. `prepare` gives a name, a step and values.
+@contextmanager
+def field_writer(path: Path, rounded: bool = False) -> Iterator[PutField]:
+    """Yield a function that fills one step of a variable that `compressed_field` made.
 
-    netCDF4 would compress in one thread, and slowly. So the chunks are compressed here, to the same
-    format, and put into the closed file through HDF5's own interface.
+    netCDF4 compresses slowly. So the chunks are compressed here, to the same format, and put into
+    the closed file through HDF5's own interface.
     """
+    with _as_os_error(path):
+        file = h5py.File(path, "r+")
+        variables = {name: file[name].id for name in file}
 
-    def compressed(item: Item) -> list[tuple[str, tuple[int, int, int], bytes]]:
-        name, step, values = prepare(item)
+    def put(name: str, step: int, values: np.ndarray) -> None:
         height, width = (min(size, _CHUNK_SIDE) for size in values.shape)
-        chunks = []
         for row, column in product(range(0, len(values), height), range(0, values.shape[1], width)):
             part = values[row : row + height, column : column + width]
             if part.shape != (height, width):
                 part = np.pad(part, [(0, height - len(part)), (0, width - part.shape[1])])
-            chunks.append((name, (step, row, column), packed(part, rounded)))
-        return chunks
+            with _as_os_error(path):
+                variables[name].write_direct_chunk((step, row, column), packed(part, rounded))
 
     try:
-        with h5py.File(path, "r+") as file:
-            variables = {name: file[name].id for name in file}
-            # Threads would hold several fields at once.
-            for chunks in (mapped if cells < MANY_CELLS else map)(compressed, fields):
-                for name, corner, data in chunks:
-                    variables[name].write_direct_chunk(corner, data)
+        yield put
+    finally:
+        with _as_os_error(path):
+            file.close()
+
+
+@contextmanager
+def _as_os_error(path: Path) -> Iterator[None]:
+    try:
+        yield
     except (RuntimeError, OSError) as error:
         raise OSError(f"{path.name} could not be written: {str(error).splitlines()[0]}") from error

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from strawgrid.common.progress import progress
 from strawgrid.emissions.emissions import SPLITS, Emissions
 from strawgrid.emissions.series import series_table
 from strawgrid.errors import InputError, choose, listing
@@ -85,12 +87,24 @@ class Products:
             place = folder / shipment.place
             write_table(shipment.shown.mass_balance, place / "mass_balance.csv")
             write_table(series_table(shipment.shown), place / "series.csv")
+            self._hand_out_fields(shipment, place)
             for exporter in self.exporters:
                 exporter.write(shipment, place)
             if (place / "emissions.nc").exists():
                 name = (shipment.place / "emissions.nc").as_posix()
                 centres[name] = centre_of_mass(shipment.shown)
         return centres
+
+    def _hand_out_fields(self, shipment: Shipment, folder: Path) -> None:
+        receivers = [exporter.receiver(shipment, folder) for exporter in self.exporters]
+        with ExitStack() as stack:
+            takers = [stack.enter_context(each) for each in receivers if each is not None]
+            if not takers:
+                return
+            shown = shipment.shown
+            for field in progress(shown.fields(), "Writing", "field", shown.field_count):
+                for take in takers:
+                    take(*field)
 
 
 def products_of(job: Job, grid: Grid) -> Products:

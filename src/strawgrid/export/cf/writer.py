@@ -2,6 +2,8 @@
 
 import os
 import shutil
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -13,13 +15,13 @@ from strawgrid.common.progress import progress
 from strawgrid.common.species import BOUNDS, DERIVED_SPECIES, LONG_NAMES
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import InputError
-from strawgrid.export.protocol import Exporter, Request, Shipment
+from strawgrid.export.protocol import Exporter, Request, Shipment, TakeField
 from strawgrid.export.reopened import emissions_in, saved_in
 from strawgrid.export.sizes import compressed_size
 from strawgrid.geometry.grid import DECIMALS, Grid
 from strawgrid.geometry.sphere import Floats
 from strawgrid.storage.atomic import whole_file
-from strawgrid.storage.netcdf import compressed_field, fill_fields, is_large, new_netcdf
+from strawgrid.storage.netcdf import compressed_field, field_writer, is_large, new_netcdf
 from strawgrid.version import __version__
 
 CF_FORMAT = 1
@@ -70,8 +72,11 @@ class Writer(Exporter):
             coordinates += _BYTES_A_PROJECTED_CELL * emissions.grid.size
         return coordinates + compressed_size(emissions, _is_rounded(emissions))
 
+    def receiver(self, shipment: Shipment, folder: Path) -> AbstractContextManager[TakeField]:
+        return _receiver(shipment.shown, folder / CF_FILE)
+
     def write(self, shipment: Shipment, folder: Path) -> None:
-        write_cf(shipment.shown, folder / CF_FILE)
+        """The receiver has written all that there is."""
 
 
 def _is_rounded(emissions: Emissions) -> bool:
@@ -100,26 +105,32 @@ def write_cf(emissions: Emissions, path: str | os.PathLike[str]) -> Path:
         return Path(path)
     emissions = emissions_in(emissions)
     _refuse_own_names(emissions)
-    path = Path(path)
+    with whole_file(Path(path)) as scratch, _receiver(emissions, scratch) as take:
+        for field in progress(emissions.fields(), Path(path).name, "field", emissions.field_count):
+            take(*field)
+    return Path(path)
+
+
+@contextmanager
+def _receiver(emissions: Emissions, path: Path) -> Iterator[TakeField]:
+    """Lay out the file, and yield the function that fills it."""
     area = emissions.grid.cell_area()
     seconds = np.diff(emissions.time_bounds)[:, 0] / np.timedelta64(1, "s")
+    with new_netcdf(path, "NETCDF4_CLASSIC") as file:
+        _describe(file, emissions)
+        _add_time(file, emissions.time_bounds)
+        _add_grid(file, emissions.grid, area)
+        for name in emissions.species:
+            _add_species(file, name, emissions)
+    if emissions.grid.is_lonlat:
+        area = area[:, :1].copy()  # a row's cells are alike
+    flux = np.empty(emissions.grid.shape, dtype=np.float32)
+    with field_writer(path, _is_rounded(emissions)) as put:
 
-    def flux(field: tuple[int, str, Floats]) -> tuple[str, int, np.ndarray]:
-        step, name, mass = field
-        return name, step, np.divide(mass, area * seconds[step], out=np.empty_like(mass, "f4"))
+        def take(step: int, name: str, mass: Floats) -> None:
+            put(name, step, np.multiply(mass, 1 / (area * seconds[step]), out=flux))
 
-    with whole_file(path) as scratch:
-        with new_netcdf(scratch, "NETCDF4_CLASSIC") as file:
-            _describe(file, emissions)
-            _add_time(file, emissions.time_bounds)
-            _add_grid(file, emissions.grid, area)
-            for name in emissions.species:
-                _add_species(file, name, emissions)
-        if emissions.grid.is_lonlat:
-            area = area[:, :1].copy()  # a row's cells are alike
-        fields = progress(emissions.fields(), path.name, "field", emissions.field_count)
-        fill_fields(scratch, fields, flux, emissions.grid.size, _is_rounded(emissions))
-    return path
+        yield take
 
 
 def _describe(file: netCDF4.Dataset, emissions: Emissions) -> None:

@@ -1,6 +1,6 @@
 """GeoTIFFs, north up."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,49 +11,76 @@ from rasterio.io import MemoryFile
 
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
+from strawgrid.storage.strips import Strips
+
+# A strip of about so many cells is read quickly, and compresses well.
+_CELLS_IN_A_STRIP = 1 << 16
 
 
-class Raster:
-    def __init__(self, file: rasterio.io.DatasetWriter, rows: slice) -> None:
-        self._file, self._rows = file, rows
-
-    def write(self, band: int, values: Floats) -> None:
-        """`band` counts from 0, and `values` has its rows from the south."""
-        if values.any() or self._file.count == 1:  # a band that is left out reads as zeros
-            self._file.write(values[self._rows][::-1].astype(np.float32), band + 1)
+def write_raster(path: Path, grid: Grid, title: str, units: str, values: Floats) -> None:
+    """A cloud-optimised file of one band. `values` has its rows from the south."""
+    layout = {"driver": "COG", "overview_resampling": "average", "level": 1}
+    with _laid_out(path, grid, [title], units, layout) as file:
+        file.write(_north_up(grid, values).astype(np.float32), 1)
 
 
 @contextmanager
-def new_raster(path: Path, grid: Grid, bands: Sequence[str], units: str) -> Iterator[Raster]:
-    """One band is cloud-optimised. That layout stores bands pixel by pixel, which makes many
-    slow to write and to show, so those go into a plain tiled file."""
+def band_writer(
+    path: Path, grid: Grid, titles: Sequence[str], units: str
+) -> Iterator[Callable[[int, np.ndarray], None]]:
+    """Yield a function that writes one of many bands, from its number and its values."""
+    height = len(_whole_rows(grid))
+    rows_per_strip = min(max(_CELLS_IN_A_STRIP // grid.shape[1], 1), height)
+    layout = {
+        "driver": "GTiff",
+        "interleave": "band",
+        "blockysize": rows_per_strip,
+        "sparse_ok": True,
+        "predictor": 3,
+        "endianness": "little",
+    }
+    with _laid_out(path, grid, titles, units, layout):
+        pass
+    with path.open("r+b") as file:
+        strips = Strips(file, height, rows_per_strip)
+        yield lambda band, values: strips.write(band, _north_up(grid, values))
+        strips.finish()
+
+
+def _whole_rows(grid: Grid) -> np.ndarray:
+    """A GeoTIFF has no half rows, and those at the poles hold no crops."""
+    whole = np.flatnonzero(np.isclose(np.diff(grid.y_edges), grid.transform.e))
+    if len(whole):
+        return whole
+    return np.arange(grid.shape[0])
+
+
+def _north_up(grid: Grid, values: np.ndarray) -> np.ndarray:
+    rows = _whole_rows(grid)
+    return values[rows[0] : rows[-1] + 1][::-1]
+
+
+@contextmanager
+def _laid_out(
+    path: Path, grid: Grid, titles: Sequence[str], units: str, layout: dict[str, object]
+) -> Iterator[rasterio.io.DatasetWriter]:
     step = grid.transform
-    # A GeoTIFF has no half rows, and those at the poles hold no crops.
-    whole = np.flatnonzero(np.isclose(np.diff(grid.y_edges), step.e))
-    rows = slice(whole[0], whole[-1] + 1) if len(whole) else slice(0, grid.shape[0])
-    layout = {"driver": "COG", "overview_resampling": "average", "level": 1}
-    if len(bands) > 1:
-        layout = {
-            "driver": "GTiff",
-            "tiled": True,
-            "interleave": "band",
-            "sparse_ok": True,
-            "zlevel": 1,
-        }
+    rows = _whole_rows(grid)
     path.parent.mkdir(parents=True, exist_ok=True)
     # Through memory, since GDAL does not report a full disk when it closes a file.
     with MemoryFile() as memory:
         with memory.open(
             width=grid.shape[1],
-            height=rows.stop - rows.start,
-            count=len(bands),
+            height=len(rows),
+            count=len(titles),
             dtype="float32",
             crs=grid.crs.to_wkt(),
-            transform=Affine(step.a, 0, step.c, 0, -step.e, step.f + rows.stop * step.e),
+            transform=Affine(step.a, 0, step.c, 0, -step.e, step.f + (rows[-1] + 1) * step.e),
             compress="deflate",
             bigtiff="if_safer",
             **layout,
         ) as file:
-            file.descriptions, file.units = tuple(bands), (units,) * len(bands)
-            yield Raster(file, rows)
+            file.descriptions = tuple(titles)
+            file.units = (units,) * len(titles)
+            yield file
         path.write_bytes(memory.getbuffer())

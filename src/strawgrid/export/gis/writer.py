@@ -1,6 +1,6 @@
 """The gis folder: rasters, a GeoPackage, and the project that shows them."""
 
-from contextlib import ExitStack
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,14 +11,14 @@ from strawgrid.common.choices import SECTORS
 from strawgrid.common.progress import progress
 from strawgrid.emissions.aggregate import aggregate
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.emissions.steps import DAY
 from strawgrid.errors import warn
 from strawgrid.export.gis import package, styles
 from strawgrid.export.gis.package import PACKAGE
 from strawgrid.export.gis.project import Layer, write_project
-from strawgrid.export.gis.rasters import new_raster
+from strawgrid.export.gis.rasters import write_raster
 from strawgrid.export.gis.reference import reference_layers
-from strawgrid.export.protocol import Exporter, Request, Shipment
+from strawgrid.export.gis.steps import StepRasters
+from strawgrid.export.protocol import Exporter, Request, Shipment, TakeField
 from strawgrid.export.sizes import compressed_size
 from strawgrid.geometry.frame import Frame
 from strawgrid.geometry.sphere import Floats, polygon_area
@@ -38,6 +38,8 @@ _INTENSITY, _DENSITY = "t/km²", "µg/m³"
 
 
 class Writer(Exporter):
+    steps: StepRasters
+
     def __init__(self, request: Request) -> None:
         self.zoom = request.zoom
         self.units = request.units
@@ -64,10 +66,27 @@ class Writer(Exporter):
             size += compressed_size(emissions, is_large(emissions.field_count * scene.grid.size))
         return size
 
+    def receiver(
+        self, shipment: Shipment, folder: Path
+    ) -> AbstractContextManager[TakeField] | None:
+        if shipment.scene is None or shipment.shown.timeline.unit == "hour":
+            return None
+        self.steps = StepRasters(shipment.shown.only(shipment.scene.species), folder / "gis")
+        return self.steps.receiver()
+
     def write(self, shipment: Shipment, folder: Path) -> None:
-        if (scene := shipment.scene) is not None:
-            emissions = shipment.shown.only(scene.species)
-            _write(emissions, scene, self._frame(scene), self.units, folder / "gis")
+        scene = shipment.scene
+        if scene is None:
+            return
+        emissions = shipment.shown.only(scene.species)
+        if emissions.timeline.unit == "hour":
+            days = emissions.in_days()
+            self.steps = StepRasters(days, folder / "gis")
+            with self.steps.receiver() as take:
+                for field in progress(days.fields(), "GeoTIFF", "field", days.field_count):
+                    take(*field)
+        steps = self.steps.layers(scene.main_species)
+        _write(emissions, scene, self._frame(scene), self.units, steps, folder / "gis")
 
     def _frame(self, scene: Scene) -> Frame:
         is_study_area = scene.neighbours is not None
@@ -83,10 +102,15 @@ def _by_day_at_most(emissions: Emissions) -> Emissions:
 
 
 def _write(
-    emissions: Emissions, scene: Scene, frame: Frame, units: gpd.GeoDataFrame | None, folder: Path
+    emissions: Emissions,
+    scene: Scene,
+    frame: Frame,
+    units: gpd.GeoDataFrame | None,
+    steps: list[Layer],
+    folder: Path,
 ) -> None:
     """`frame` is the view in which the project opens. `units` are polygons to sum over."""
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     main, area = scene.main_species, scene.grid.cell_area()
     when = f"{scene.dates[0]} to {scene.dates[1]}"
     burning = np.unique(emissions.period_shares.row)
@@ -103,7 +127,6 @@ def _write(
     concentration = _raster(
         folder, f"{main}_concentration", scene, field, title, shown=False, units=_DENSITY
     )
-    steps = _steps(emissions, scene, folder)
 
     regions = package.region_features(scene)
     tables = [
@@ -154,63 +177,13 @@ def _raster(
     units: str = _INTENSITY,
 ) -> Layer:
     is_intensity = units == _INTENSITY
-    with new_raster(
-        folder / f"{stem}.tif", scene.grid, [title], "t km-2" if is_intensity else "ug m-3"
-    ) as raster:
-        raster.write(0, values)
+    stored_units = "t km-2" if is_intensity else "ug m-3"
+    write_raster(folder / f"{stem}.tif", scene.grid, title, stored_units, values)
     style = styles.raster_style(
         styles.classes(values, EMISSION if is_intensity else CONCENTRATION, units)
     )
     (folder / f"{stem}.qml").write_text(styles.qml(style), encoding="utf-8")
     return Layer(title, f"{stem}.tif", scene.grid.crs, style, shown)
-
-
-def _steps(emissions: Emissions, scene: Scene, folder: Path) -> list[Layer]:
-    """A file for each species with a band for each step; hours are summed to days."""
-    emissions = _by_day_at_most(emissions)
-    bounds = emissions.time_bounds.astype("datetime64[D]")
-    if len(bounds) == 1:
-        return []
-    titles = [
-        str(start) if end - start == DAY else f"{start} to {end - DAY}" for start, end in bounds
-    ]
-    per_km2 = 1e3 / scene.grid.cell_area()
-    samples: dict[str, dict[int, Floats]] = {name: {} for name in scene.species}
-    with ExitStack() as stack:
-        rasters = {
-            name: stack.enter_context(
-                new_raster(folder / f"steps/{name}.tif", scene.grid, titles, "t km-2")
-            )
-            for name in scene.species
-        }
-        for step, name, mass in progress(
-            emissions.fields(), "GeoTIFF", "field", len(titles) * len(rasters)
-        ):
-            mass *= per_km2
-            rasters[name].write(step, mass)
-            if len(positive := mass[mass > 0]):
-                samples[name][step] = positive[
-                    :: max(1, scene.grid.size * len(titles) // 2_000_000)
-                ].copy()
-    classes = {}
-    for name, by_step in samples.items():
-        classes[name] = styles.classes(
-            np.concatenate([[0], *by_step.values()]), EMISSION, f"{_INTENSITY} in the step"
-        )
-        style = styles.raster_style(classes[name], min(by_step, default=0) + 1)
-        (folder / f"steps/{name}.qml").write_text(styles.qml(style), encoding="utf-8")
-    main = scene.main_species
-    return [
-        Layer(
-            titles[step],
-            f"steps/{main}.tif",
-            scene.grid.crs,
-            [*styles.raster_style(classes[main], step + 1), styles.between_moments(*bounds[step])],
-            shown=True,
-            explained=step == min(samples[main]),
-        )
-        for step in samples[main]
-    ]
 
 
 def _graduated(table: str, features: gpd.GeoDataFrame, column: str, title: str) -> Layer:

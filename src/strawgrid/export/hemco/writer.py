@@ -3,7 +3,6 @@
 import math
 import os
 import zlib
-from itertools import chain
 from pathlib import Path
 
 import netCDF4
@@ -30,7 +29,7 @@ from strawgrid.export.sizes import compressed_size
 from strawgrid.geometry.grid import DECIMALS, Grid, centres
 from strawgrid.geometry.sphere import Floats, box_areas
 from strawgrid.readers.tables.delimited import TableSource
-from strawgrid.storage.netcdf import compressed_field, fill_fields, new_netcdf
+from strawgrid.storage.netcdf import compressed_field, field_writer, new_netcdf
 from strawgrid.version import __version__
 
 # HEMCO smears a file's edge cells over the rest of a model cell, and on to the North Pole.
@@ -96,22 +95,19 @@ class Writer(ModelWriter):
         first = int(np.flatnonzero(stamps == edges[0])[0])
         seconds = np.diff(counted.time_bounds)[:, 0] / np.timedelta64(1, "s")
 
-        def flux(field: tuple[int, str, Floats | None]) -> tuple[str, int, np.ndarray]:
-            (step, name, mass), values = field, np.zeros((len(y) - 1, len(x) - 1), dtype=np.float32)
-            if mass is not None:
-                values[window] = mass / area / seconds[step]
-            return name, first + step, values
-
         with new_netcdf(folder / DATA, "NETCDF4_CLASSIC") as file:
             _lay_out(file, stamps, centres(y), centres(x), counted.species)
             file.setncatts({k: v for k, v in emissions.attributes.items() if k == "caveat"})
         # Unwritten slices would read as fill values, which HEMCO leaves out of its averages.
-        idle = (*range(-first, 0), *range(len(seconds), len(stamps) - first))
-        fields = chain(
-            ((step, name, None) for step in idle for name in counted.species), counted.fields()
-        )
-        count = len(stamps) * len(counted.species)
-        fill_fields(folder / DATA, progress(fields, "HEMCO", "field", count), flux, area.size)
+        values = np.zeros((len(y) - 1, len(x) - 1), dtype=np.float32)
+        with field_writer(folder / DATA) as put:
+            for step in (*range(first), *range(first + len(seconds), len(stamps))):
+                for name in counted.species:
+                    put(name, step, values)
+            fields = progress(counted.fields(), "HEMCO", "field", counted.field_count)
+            for step, name, mass in fields:
+                values[window] = mass / area / seconds[step]
+                put(name, first + step, values)
         mask = _write_mask(emissions, folder / MASK) if sector_of(emissions) == "field" else None
         for name, text in configuration(counted, self.layers, stamps, home, mask).items():
             (folder / name).write_text(text, encoding="ascii", newline="\n")
