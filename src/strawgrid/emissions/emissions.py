@@ -270,7 +270,8 @@ class Emissions:
     def _entries(self, days: np.ndarray) -> _Entries:
         nothing = np.zeros(0, dtype=np.int32)
         parts = [(np.zeros(0), nothing, nothing)]
-        for number, group in enumerate(self.sources.groups if days.any() else []):
+        for number in self.sources.burning if days.any() else []:
+            group = self.sources.groups[number]
             cell, share = group.pool.shares(days * group.scale)
             used = (cell != OUTSIDE) & (share > 0)
             parts.append(

@@ -67,6 +67,7 @@ class Sources:
     # What the groups put in each cell on some days, and where their mass of a period goes. Neither
     # depends on the species, so the sources that are converted from these have the same.
     known_entries: dict[bytes, Any] = field(default_factory=dict, kw_only=True)
+    origin: "Sources | None" = field(default=None, kw_only=True)
     known_fates: dict[tuple, Floats] = field(default_factory=dict, kw_only=True)
 
     @classmethod
@@ -90,7 +91,14 @@ class Sources:
         )
 
     def converted(self, convert: Callable[[pd.DataFrame], pd.DataFrame]) -> Self:
-        return replace(self, masses=convert(self.masses))
+        return replace(self, masses=convert(self.masses), origin=self.origin or self)
+
+    @cached_property
+    def burning(self) -> list[int]:
+        """The numbers of the groups that have any mass, of any species that they ever had."""
+        if self.origin is not None:
+            return self.origin.burning
+        return [number for number, group in enumerate(self.groups) if group.masses.any()]
 
     @cached_property
     def groups(self) -> list[Group]:

@@ -136,14 +136,30 @@ class Grid:
 
     @property
     def x_edges(self) -> Floats:
-        edges = self.transform.c + np.arange(self.shape[1] + 1.0) * self.transform.a
-        return np.round(edges, DECIMALS)
+        return self._x_edges.copy()
 
     @property
     def y_edges(self) -> Floats:
         """Edges of the rows. A row that would pass a pole ends at it."""
+        return self._y_edges.copy()
+
+    @cached_property
+    def _x_edges(self) -> Floats:
+        edges = self.transform.c + np.arange(self.shape[1] + 1.0) * self.transform.a
+        return np.round(edges, DECIMALS)
+
+    @cached_property
+    def _y_edges(self) -> Floats:
         edges = self.transform.f + np.arange(self.shape[0] + 1.0) * self.transform.e
-        return np.round(edges, DECIMALS).clip(-90, 90) if self.is_lonlat else edges
+        if self.is_lonlat:
+            edges = np.round(edges, DECIMALS).clip(-90, 90)
+        return edges
+
+    @cached_property
+    def meridians(self) -> Floats:
+        """The edges of the columns, with their copies a turn to the west and to the east."""
+        turns = [np.round(self.x_edges + turn, DECIMALS) for turn in (-360, 0, 360)]
+        return np.unique(np.concatenate(turns))
 
     @property
     def x(self) -> Floats:

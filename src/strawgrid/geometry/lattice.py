@@ -9,7 +9,7 @@ import shapely
 from affine import Affine
 from numpy.typing import NDArray
 
-from strawgrid.geometry.grid import DECIMALS, Grid, centres
+from strawgrid.geometry.grid import Grid, centres
 from strawgrid.geometry.sphere import Floats, box_areas, covered_areas, outline
 
 Indices = NDArray[np.int64]
@@ -45,7 +45,7 @@ class Lattice:
         """Add the lines of the grids, so that no box lies in two cells of any."""
         x, y = [self.x], [self.y]
         for grid in grids:
-            x += [np.round(grid.x_edges + turn, DECIMALS) for turn in (-360, 0, 360)]
+            x.append(grid.meridians)
             y.append(grid.y_edges)
         return type(self)(_within(x, self.x), _within(y, self.y))
 
@@ -76,5 +76,9 @@ class Lattice:
 
 
 def _within(lines: list[Floats], extent: Floats) -> Floats:
-    merged = np.concatenate(lines)
-    return np.unique(merged[(merged >= extent[0]) & (merged <= extent[-1])])
+    """The sorted lines that lie between the ends of `extent`, each once."""
+    kept = [
+        each[each.searchsorted(extent[0]) : each.searchsorted(extent[-1], "right")]
+        for each in lines
+    ]
+    return np.unique(np.concatenate(kept))

@@ -49,7 +49,10 @@ class Strips:
 def _predicted(strip: np.ndarray) -> bytes:
     """Each row's bytes from the most significant down, and each less the one before it."""
     octets = np.ascontiguousarray(strip, dtype="<f4").view(np.uint8).reshape(*strip.shape, 4)
-    rows = octets[:, :, ::-1].transpose(0, 2, 1).reshape(len(strip), -1)
+    planes = np.empty((len(strip), 4, strip.shape[1]), dtype=np.uint8)
+    for plane in range(4):
+        planes[:, plane] = octets[:, :, 3 - plane]
+    rows = planes.reshape(len(strip), -1)
     differences = np.empty(rows.shape, dtype=np.uint8)
     differences[:, 0] = rows[:, 0]
     np.subtract(rows[:, 1:], rows[:, :-1], out=differences[:, 1:])

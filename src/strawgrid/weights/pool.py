@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from strawgrid.geometry.lattice import Indices
 from strawgrid.geometry.sphere import Floats
@@ -21,12 +21,15 @@ METHODS = ("blend", "counts", "frp", "cropland", "area")
 class _Timing:
     """When some fires burn: the spans of `RegionFires`, and how each day's weight spreads."""
 
-    spans: sparse.csr_array
+    spans: Any
     spreading: Floats
 
     def share_in(self, days: np.ndarray) -> Floats:
         used = np.flatnonzero(days)
-        return self.spans @ (days[used] @ self.spreading.T[used])
+        run = slice(used[0], used[-1] + 1)
+        if len(used) == len(days) and days.min() == days.max():
+            return np.full(self.spans.shape[0], float(days[0]))  # none of the weight leaves
+        return self.spans @ (days[run].astype(float) @ self.spreading.T[run])
 
     def by_day(self, by_span: np.ndarray) -> Floats:
         return by_span @ self.spans @ self.spreading
@@ -37,7 +40,7 @@ class _Plume:
     """Fires seen through a kernel. It gives a value on every patch."""
 
     kernel: Kernel
-    sources: list[tuple[sparse.csc_array, _Timing]]
+    sources: list[tuple[Any, _Timing]]
 
     def on_patches(self, days: np.ndarray) -> Floats:
         by_node = sum(matrix @ timing.share_in(days) for matrix, timing in self.sources)

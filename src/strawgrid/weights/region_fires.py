@@ -1,12 +1,12 @@
 """One region's fires, in the one form that detections and count tables share."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
+from strawgrid.common.matrices import matrix_of
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Indices, Lattice
 from strawgrid.geometry.sphere import Floats
@@ -80,23 +80,24 @@ class RegionFires:
     def scaled(self, share: Floats) -> Self:
         return replace(self, count=self.count * share, frp=self.frp * share)
 
-    def spans(self, days: int) -> tuple[Indices, sparse.csr_array]:
-        """Fires that share their days have one span. Gives each one's, and spans by days."""
+    def spans(self, days: int) -> tuple[Indices, Any]:
+        """Each fire's span, and a matrix of spans by days. Fires on the same days share a span."""
         key = self.first_day.astype(np.int64) * 32 + (self.end_day - self.first_day)
-        key += 0 if self.calendar is None else self.calendar.astype(np.int64) * 32 * days
+        if self.calendar is not None:
+            key += self.calendar.astype(np.int64) * 32 * days
         span, keys = pd.factorize(key)
         first, length = np.divmod(keys % (32 * days), 32)
         row, offset = np.nonzero(np.arange(31) < length[:, None])
-        day, weight = (
-            first[row] + offset,
-            np.full(len(row), 1e-12),
-        )  # even, if its calendar is empty
+        day = first[row] + offset
+        weight = np.full(len(row), 1e-12)  # a span is even if its calendar is empty
         if self.calendars is not None:
             weight += self.calendars[keys[row] // (32 * days), day]
         weight /= np.bincount(row, weight)[row]
-        return span, sparse.csr_array((weight, (row, day)), shape=(len(keys), days))
+        return span, matrix_of(weight, row, day, (len(keys), days))
 
     def share_in(self, days: np.ndarray) -> Floats:
         """The part of each fire that falls on the days marked true."""
+        if days.all() and days.dtype == bool:
+            return np.ones(len(self.count))
         span, by_day = self.spans(len(days))
         return (by_day @ days)[span]

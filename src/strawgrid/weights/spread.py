@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from strawgrid.common.matrices import matrix_of
 from strawgrid.geometry.grid import centres
 from strawgrid.geometry.lattice import PATCHES, Indices, Lattice
 from strawgrid.geometry.sphere import Floats
 
 _CUT_OFF_SIGMAS = 4 + 1e-6
+_MOST_DENSE_KERNEL = 10_000
 
 
 class Kernel:
@@ -28,14 +30,10 @@ class Kernel:
         self._nodes = self._along_y.shape[1], self._along_x.shape[1]
         self._node = row * self._nodes[1] + column
 
-    def sources(
-        self, weight: Floats, span: Indices, spans: int, first: int = 0
-    ) -> sparse.csc_array:
-        """Nodes by spans, for the fires from the `first` on."""
+    def sources(self, weight: Floats, span: Indices, spans: int, first: int = 0) -> Any:
+        """A matrix of nodes by spans, for the fires from the `first` on."""
         size = self._nodes[0] * self._nodes[1]
-        return sparse.csc_array(
-            (weight, (self._node[first : first + len(span)], span)), shape=(size, spans)
-        )
+        return matrix_of(weight, self._node[first : first + len(span)], span, (size, spans))
 
     def spread(self, by_node: Floats) -> Floats:
         """From the nodes to every patch."""
@@ -60,7 +58,7 @@ def _axis(index: Indices, positions: Floats, sigma: float) -> tuple[Indices, Any
     gap = (positions[:, None] - nodes) / sigma
     kernel = np.zeros(gap.shape)
     np.exp(-0.5 * gap**2, out=kernel, where=abs(gap) <= _CUT_OFF_SIGMAS)
-    is_narrow = np.count_nonzero(kernel) < 0.08 * kernel.size
+    is_narrow = kernel.size > _MOST_DENSE_KERNEL and np.count_nonzero(kernel) < 0.08 * kernel.size
     return nodes.searchsorted(places)[index], sparse.csr_array(kernel) if is_narrow else kernel
 
 

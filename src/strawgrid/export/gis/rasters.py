@@ -29,7 +29,8 @@ def band_writer(
     path: Path, grid: Grid, titles: Sequence[str], units: str
 ) -> Iterator[Callable[[int, np.ndarray], None]]:
     """Yield a function that writes one of many bands, from its number and its values."""
-    height = len(_whole_rows(grid))
+    rows = _whole_rows(grid)
+    height = len(rows)
     rows_per_strip = min(max(_CELLS_IN_A_STRIP // grid.shape[1], 1), height)
     layout = {
         "driver": "GTiff",
@@ -43,7 +44,7 @@ def band_writer(
         pass
     with path.open("r+b") as file:
         strips = Strips(file, height, rows_per_strip)
-        yield lambda band, values: strips.write(band, _north_up(grid, values))
+        yield lambda band, values: strips.write(band, values[rows[0] : rows[-1] + 1][::-1])
         strips.finish()
 
 

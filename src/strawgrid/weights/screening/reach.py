@@ -34,7 +34,15 @@ def served_regions(names: np.ndarray, shares: np.ndarray, label: str, instead: s
 
 
 def _reached_share(geometry: shapely.Geometry, cropland: Cropland) -> float:
-    reached = whole = 0.0
+    west, south, east, north = geometry.bounds
+    first, last = cropland.grid.cell_at(np.array([west, east]), np.array([south, north]))
+    if 0 <= first <= last:
+        rows, columns = np.divmod([first, last], cropland.grid.shape[1])
+        window = cropland.share[rows[0] : rows[1] + 1, columns[0] : columns[1] + 1]
+        if window.size and np.isfinite(window).all():
+            return 1.0
+    reached = 0.0
+    whole = 0.0
     for strip, areas in Lattice.around(geometry).cut_by([cropland.grid]).covered_strips(geometry):
         reached += areas[np.isfinite(cropland.share_at(*strip.centres()))].sum()
         whole += areas.sum()
