@@ -22,11 +22,15 @@ _PATIENCE = 100
 
 @dataclass(frozen=True)
 class Measure:
-    """`seconds` is of the job's `timed` block, or of the whole process if it has none."""
+    """`seconds` is of the job's `timed` block, or of the whole process if it has none.
+
+    `processor_seconds` is of the whole process and its workers.
+    """
 
     seconds: float
     whole_seconds: float
     megabytes: float
+    processor_seconds: float
 
 
 @contextmanager
@@ -41,30 +45,31 @@ def job(name: str, *arguments: object) -> list[str]:
     return [__file__, name, json.dumps(arguments)]
 
 
-def once(words: list[str]) -> Measure:
+def once(words: list[str], python: str = sys.executable) -> Measure:
     inner = Path("seconds")
     inner.unlink(missing_ok=True)
     os.sync()  # so that no job pays for the writing of the one before
     with Path("log").open("w") as log:
         start = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *words], stdout=log, stderr=log)
+        process = subprocess.Popen([python, *words], stdout=log, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
         whole = time.perf_counter() - start
     if status:
         sys.exit(f"Failed: python {' '.join(words)}\n{Path('log').read_text()}")
     seconds = float(inner.read_text()) if inner.exists() else whole
-    return Measure(seconds, whole, usage.ru_maxrss * _MB_PER_UNIT)
+    return Measure(seconds, whole, usage.ru_maxrss * _MB_PER_UNIT, usage.ru_utime + usage.ru_stime)
 
 
-def measured(words: list[str]) -> Measure:
+def measured(words: list[str], python: str = sys.executable) -> Measure:
     """The best times, since other work only ever adds to them, and the highest peak memory."""
-    runs = [once(words)]
+    runs = [once(words, python)]
     while len(runs) < 3 and sum(run.whole_seconds for run in runs) < _PATIENCE:
-        runs.append(once(words))
+        runs.append(once(words, python))
     return Measure(
         min(run.seconds for run in runs),
         min(run.whole_seconds for run in runs),
         max(run.megabytes for run in runs),
+        min(run.processor_seconds for run in runs),
     )
 
 

@@ -7,6 +7,7 @@ All sections take about 20 minutes, 4 GB of memory and 7 GB of temporary disk.
 
 import contextlib
 import os
+import shutil
 import sys
 import tempfile
 from dataclasses import replace
@@ -119,12 +120,37 @@ def years() -> None:
 
 
 def release() -> None:
-    """EARLIER_PYTHON names the Python of an environment that has an earlier release."""
-    if earlier := os.environ.get("EARLIER_PYTHON"):
-        launch = (
-            f"import os, sys; os.execv({earlier!r}, [{earlier!r}, *{RUN!r}, '--out', 'earlier'])"
-        )
-        _compare("The default run", {"The earlier release": ["-c", launch], "This one": RUN})
+    """EARLIER_PYTHON names the Python of an environment that has an earlier release.
+
+    FIRMS_2012 names NASA's file modis_2012_China.csv, for the daily job.
+    """
+    earlier = os.environ.get("EARLIER_PYTHON")
+    if not earlier:
+        return
+    by_area = "--emissions ones.csv --weights area --fires none --land-cover none --step year"
+    jobs = {
+        "The default run": RUN,
+        "The provinces by area onto 0.1°": [*RUN, *by_area.split(), "--grid=0.1", "--write=cf"],
+        "China's counties onto 0.1°": job("ours.with_regions", "counties"),
+    }
+    if detections := os.environ.get("FIRMS_2012"):
+        jobs["A year of days at 0.1°"] = [*RUN, "--fires", detections, "--grid=0.1", "--step=day"]
+    print("\n| Beside the earlier release | Processor seconds | Ratio | Peak MB | Ratio of disk |")
+    print("|---|--:|--:|--:|--:|")
+    for name, words in jobs.items():
+        before, bytes_before = _with_disk(words, earlier)
+        after, bytes_after = _with_disk(words, sys.executable)
+        seconds = f"{before.processor_seconds:.1f} to {after.processor_seconds:.1f}"
+        ratio = after.processor_seconds / before.processor_seconds
+        memory = f"{before.megabytes:,.0f} to {after.megabytes:,.0f}"
+        disk = f"{bytes_after / bytes_before:.2f}" if bytes_before else "-"
+        print(f"| {name} | {seconds} | {ratio:.2f} | {memory} | {disk} |", flush=True)
+
+
+def _with_disk(words: list[str], python: str) -> tuple[Measure, int]:
+    shutil.rmtree("outputs", ignore_errors=True)
+    measure = measured(words, python)
+    return measure, sum(path.stat().st_size for path in Path("outputs").rglob("*"))
 
 
 def _compare(title: str, jobs: dict[str, list[str]]) -> None:

@@ -13,6 +13,7 @@ from isal import isal_zlib
 
 # It takes the name of a variable, the number of a step, and the values.
 PutField = Callable[[str, int, np.ndarray], None]
+MANTISSA_BITS = 15
 _CHUNK_SIDE = 1_024
 # A file with no more values takes under about 50 MB, and keeps every bit of its float32.
 _MOST_EXACT_VALUES = 50_000_000
@@ -36,14 +37,15 @@ def is_large(values: int) -> bool:
     return values > _MOST_EXACT_VALUES
 
 
-def rounded_off(values: np.ndarray) -> np.ndarray:
-    """A float32 copy that keeps 15 bits of each mantissa, and so compresses far better.
+def rounded_off(values: np.ndarray, bits: int = MANTISSA_BITS) -> np.ndarray:
+    """A float32 copy that keeps so many of the 23 bits of each mantissa, and compresses better.
 
-    No value moves by more than 1.6e-5 of itself, and the errors of a sum cancel.
+    With 15 bits no value moves by more than 1.6e-5 of itself, and the errors of a sum cancel.
     """
+    dropped = 23 - bits
     words = np.array(values, dtype=np.float32, order="C").view(np.uint32)
-    words += np.uint32(0x80)
-    words &= np.uint32(0xFFFF_FF00)
+    words += np.uint32(1 << (dropped - 1))
+    words &= np.uint32((1 << 32) - (1 << dropped))
     return words.view(np.float32)
 
 

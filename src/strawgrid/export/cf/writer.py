@@ -21,7 +21,13 @@ from strawgrid.export.sizes import compressed_size
 from strawgrid.geometry.grid import DECIMALS, Grid
 from strawgrid.geometry.sphere import Floats
 from strawgrid.storage.atomic import whole_file
-from strawgrid.storage.netcdf import compressed_field, field_writer, is_large, new_netcdf
+from strawgrid.storage.netcdf import (
+    MANTISSA_BITS,
+    compressed_field,
+    field_writer,
+    is_large,
+    new_netcdf,
+)
 from strawgrid.version import __version__
 
 CF_FORMAT = 1
@@ -226,7 +232,7 @@ def _add_species(file: netCDF4.Dataset, name: str, emissions: Emissions) -> None
     axes = ("time", *file["cell_area"].dimensions)
     variable = compressed_field(file, name, axes, _is_rounded(emissions))
     if _is_rounded(emissions):
-        variable.mantissa_bits_kept = np.int32(15)
+        variable.mantissa_bits_kept = np.int32(MANTISSA_BITS)
     variable.setncatts(
         {
             "long_name": f"emission of {LONG_NAMES.get(name, name)} from {_sector(emissions)}",

@@ -18,6 +18,8 @@ from strawgrid.summary.classes import EMISSION
 
 # The colour classes of a species come from about so many of its values.
 _SAMPLE_SIZE = 500_000
+# In a large run. No value then moves by more than 6.2e-5 of itself.
+_MANTISSA_BITS = 13
 
 
 class StepRasters:
@@ -52,7 +54,7 @@ class StepRasters:
                     return
                 values = np.multiply(mass, per_km2, out=intensity)
                 if self._is_rounded:
-                    values = rounded_off(values)
+                    values = rounded_off(values, _MANTISSA_BITS)
                 if values.any():
                     writers[name](step, values)
                     self._samples[name][step] = values.ravel()[step % stride :: stride].copy()
