@@ -17,7 +17,7 @@ SHARES_CITATION = (
     "on GLAD (Potapov et al. 2022) and HYDE 3.2 (Klein Goldewijk et al. 2017)."
 )
 # On a pixel with this share of cropland, or more, a fire is taken to be in a field.
-_SURELY_FARMED = 0.5
+SURELY_FARMED = 0.5
 
 
 def built_in_shares(bounds: Bounds) -> Cropland:
@@ -34,4 +34,4 @@ def built_in_shares(bounds: Bounds) -> Cropland:
         share = SHARE_CODES[pixels.read(rows, columns)[::-1]]
     corner = round(step.c + step.a * columns.start, 6), round(step.f + step.e * rows.stop, 6)
     grid = Grid(share.shape, Affine(step.a, 0, corner[0], 0, step.a, corner[1]))
-    return Cropland(grid, share, "the built-in cropland", _SURELY_FARMED)
+    return Cropland(grid, share, "the built-in cropland", SURELY_FARMED)
