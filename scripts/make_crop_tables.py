@@ -33,6 +33,15 @@ GEOGLAM = {"winter_wheat": "wheat", "spring_wheat": "wheat", "rice": "rice", "ma
 SACKS = {"Wheat": "wheat", "Rice": "rice", "Sugarcane": "sugarcane", "Maize": "corn"}
 SACKS |= {"Soybeans": "soybean", "Cotton": "cotton", "Barley": "barley", "Sorghum": "sorghum"}
 SACKS |= {"Rapeseed": "rapeseed"}
+# Sacks et al. give no centre for their places of sugarcane. These rough ones are model-recalled.
+CANE_PLACES = {
+    "Argentina": (-65, -27), "Brazil (Center-South)": (-49, -21), "Brazil (Northeast)": (-36, -9),
+    "China": (108, 23), "Pakistan": (71, 29), "Mexico": (-98, 20), "Cuba": (-79, 22),
+    "Thailand (central & northern)": (100, 15), "Thailand (NE)": (103, 16),
+    "Australia": (147, -20), "Florida": (-81, 27), "Louisiana": (-91, 30), "Assam": (93, 26),
+    "Karnataka": (76, 15), "Maharashtra": (75, 18), "Tamil Nadu": (79, 11), "Kenya": (35, 0),
+    "Somalia": (43, 1),
+}  # fmt: skip
 # A calendar serves no province that is further away than this.
 FURTHEST_DEGREES = 15
 MONTH_OF_DAY = pd.date_range("2020-01-01", "2020-12-31").month.to_numpy() - 1
@@ -57,16 +66,19 @@ def from_geoglam(folder):
     """The months of each crop, by province where a name matches, and else by country."""
     named = {}
     national = {}
-    for row in pd.read_csv(folder / "geoglam_calendar_2021.csv.gz").itertuples():
+    rows = pd.read_csv(folder / "geoglam_calendar_2021.csv.gz")
+    # Its two monitors can disagree. AMIS, which follows the large producers, comes first.
+    has_amis = (rows["monitor"] == "AMIS").groupby([rows["country"], rows["crop"]]).transform("any")
+    for row in rows[~has_amis | (rows["monitor"] == "AMIS")].itertuples():
         country = listed_countries().get(country_key(row.country))
         if country is None or row.crop not in GEOGLAM:
             continue
         stages = row.stages[1:]
-        # The last six weeks of ripening and harvest, and the fortnight after them.
+        # The last two months of the stage of ripening and harvest.
         ends = [n for n in range(24) if stages[n] == "3" and stages[(n + 1) % 24] != "3"]
         months = np.zeros(12)
         for end in ends:
-            np.add.at(months, np.arange(end - 2, end + 2) % 24 // 2, 1)
+            np.add.at(months, np.arange(end - 3, end + 1) % 24 // 2, 1)
         crop = GEOGLAM[row.crop]
         national[country.iso3, crop] = national.get((country.iso3, crop), 0) + months
         if region := gazetteer_of(country.iso3).standard(row.region):
@@ -104,6 +116,10 @@ def harvests(folder, spam, table):
     sacks = pd.read_csv(folder / "sacks2010_calendar.csv.gz")
     sacks = sacks[~sacks["qualifier"].str.contains("xclude", na=False)]
     sacks = sacks.assign(crop=sacks["crop"].map(SACKS))
+    for place, centre in CANE_PLACES.items():
+        sacks.loc[(sacks["crop"] == "sugarcane") & (sacks["location"] == place), ["lon", "lat"]] = (
+            centre
+        )
     sacks = sacks.dropna(subset=["crop", "lat", "harvest_start", "harvest_end"])
     points = shapely.point_on_surface(provinces().geometry.to_numpy())
     rows = table[["country", "region"]].copy()

@@ -1,4 +1,4 @@
-"""Rebuild the built-in summaries of fires, from a folder of FIRMS's yearly MODIS files.
+"""Rebuild the summaries of China's fires, from a folder of FIRMS's yearly MODIS files.
 
 python scripts/make_fire_summaries.py FOLDER
 """
@@ -13,12 +13,9 @@ import rasterio
 from affine import Affine
 
 from strawgrid import FireFilter, Grid
-from strawgrid.common.names import country_key
-from strawgrid.common.packaged import top_level
-from strawgrid.common.seasons import same_day_in
-from strawgrid.countries.catalogue import country_named, firms_country
+from strawgrid.countries.catalogue import firms_country
+from strawgrid.countries.china.country import CHINA
 from strawgrid.countries.fire_summaries import CELL_DEGREES, PIXEL_DEGREES
-from strawgrid.countries.world.country import listed_countries, mean_fires
 from strawgrid.weights.evidence import gather_evidence
 from strawgrid.weights.fire_record import FireRecord
 from strawgrid.weights.land_record import LandRecord
@@ -26,7 +23,6 @@ from strawgrid.weights.land_record import LandRecord
 CREDIT = "Our own summary of MODIS active-fire detections of NASA FIRMS."
 # A pixel with less in a year has had only fires that were very likely not in fields.
 LEAST = 0.02
-LEAP_YEAR = 2020
 
 
 def field_fires(path, country, regions, year, pixels):
@@ -83,12 +79,6 @@ def summarise(folder, country, summaries):
         for year in summaries.years
     )
     keys = ["year", "month", "lon", "lat"]
-    if summaries.is_mean:
-        dates = same_day_in(LEAP_YEAR, fires["date"].to_numpy())
-        fires, keys = (
-            fires.assign(count=fires["count"] / len(summaries.years), date=dates),
-            keys[1:],
-        )
     parts = fires.groupby([*keys, "region"], as_index=False)["count"].sum().sort_values("count")
     cells = parts.groupby(keys, as_index=False).agg({"count": "sum", "region": "last"})
     cells.insert(len(keys), "cell_size", CELL_DEGREES)
@@ -97,27 +87,8 @@ def summarise(folder, country, summaries):
     write_recurrence(fires, summaries.years, pixels, summaries.recurrence)
 
 
-def years_in_folder(folder):
-    """By the name of each country that has files there."""
-    found = {}
-    for path in sorted(folder.glob("modis_*.csv*")):
-        _, year, name = path.name.split(".")[0].split("_", 2)
-        found[name] = (*found.get(name, ()), int(year))
-    return found
-
-
 def main():
-    folder, means = Path(sys.argv[1]), {}
-    index = top_level("firecounts/world") / "years.csv"
-    for name, years in years_in_folder(folder).items():
-        country, iso3 = country_named(name), listed_countries()[country_key(name)].iso3
-        if country.national is None:
-            summarise(folder, country, country.fires)
-        else:
-            summarise(folder, country, mean_fires(iso3, years))
-            means[iso3] = " ".join(map(str, years))
-    if means:
-        pd.Series(means, name="years").sort_index().to_csv(index, index_label="iso3")
+    summarise(Path(sys.argv[1]), CHINA, CHINA.fires)
 
 
 if __name__ == "__main__":

@@ -28,37 +28,40 @@ def india(tmp_path_factory):
     return sg.run(country="IND", year=2023, write="cf", out=tmp_path_factory.mktemp("india"))
 
 
-def test_each_crop_keeps_its_national_total(india):
+def test_the_earlier_scenarios_keep_each_crops_national_total():
+    rows = sg.build_inventory(country="IND", year=2023, scenario="mean", factors="world")
     grown, share = tonnes(356, 2023), (0.1 + 0.0693 + 0.159) / 3
-    fine = india.inventory.query("species == 'PM25'").groupby("crop")["mass_kg"].sum()
+    fine = rows.query("species == 'PM25'").groupby("crop")["mass_kg"].sum()
     assert fine["rice"] == pytest.approx(grown["rice"] * 1.4 * 0.89 * 0.8 * share * 14.732)
     assert fine["sugarcane"] == pytest.approx(grown["sugarcane"] / 79.68 * 6.5 * share * 6.43)
 
 
-def test_punjab_burns_in_november_and_says_that_it_is_an_estimate(india):
+def test_punjab_burns_in_november_and_says_what_the_share_rests_on(india):
     months = india.series.query("region == 'Punjab' and species == 'PM25'").set_index("start")[
         "mass_kg"
     ]
     assert months.idxmax().month == 11
-    assert months.sum() > 0.2 * india.series.query("species == 'PM25'")["mass_kg"].sum()
-    assert "factor of two" in xr.load_dataset(india.out / "emissions.nc").attrs["caveat"]
-    assert "factor of two" in india.record["notes"][0]
+    assert months.sum() > 0.1 * india.series.query("species == 'PM25'")["mass_kg"].sum()
+    assert "range from 6.9 to 32 %" in xr.load_dataset(india.out / "emissions.nc").attrs["caveat"]
+    assert "range from 6.9 to 32 %" in india.record["notes"][0]
     assert sg.check(india.out)["passed"].all()
 
 
 def test_no_state_burns_more_than_it_grows():
     days = np.arange("2020-01-01", "2021-01-01", dtype="datetime64[D]")
     seen = fires(*((77.1 + n / 2_000, 28.75, day) for n, day in enumerate(days)))  # all in Delhi
-    options = {"fires": seen, "fire_cover": "all", "hot_spot_months": 0, "scenario": "Jain"}
+    options = {
+        "fires": seen,
+        "fire_cover": "all",
+        "hot_spot_months": 0,
+        "scenario": "satellite",
+    }
     chain = study_of(
         resolve("inventory", None, {"country": "India", "year": 2020, **options})
     ).chain
-    rates = chain.rates.table["Jain"]
-    assert rates["Delhi"] == pytest.approx(1) == rates.max()
-    burnt = chain.burnable_kg * chain.rows["region"].map(rates)
-    assert burnt.sum() == pytest.approx(
-        0.159 * (chain.straw_kg * chain.rows["burn_efficiency"]).sum()
-    )
+    rates = chain.rates.table["satellite"]
+    assert rates["Delhi"] == pytest.approx(0.9) == rates.max()
+    assert (chain.inventory("DM")["mass_kg"] <= chain.straw_kg * (1 + 1e-9)).all()
 
 
 def test_a_nations_own_rows_replace_the_built_in_ones():
@@ -84,13 +87,14 @@ def test_other_borders_share_the_same_total():
     assert west["West"] == pytest.approx(both["West"], rel=0.02)
 
 
-def test_a_country_with_no_fires_follows_its_cropland_and_names_the_cure(command):
-    status, printed, said = command(
+def test_a_country_with_few_fires_borrows_its_months(command):
+    status, printed, _ = command(
         "run", "--country", "fiji", "--year", "2020", "--write", "cf,maps", "--figures", "emissions"
     )
     assert status == 0
-    assert "fires download --country Fiji --year 2020" in said
-    assert "first estimate" in printed
+    assert "Share of Fiji's straw burnt" in printed
+    months = pd.read_csv("outputs/series.csv").groupby("start")["mass_kg"].sum()
+    assert months.max() > 3 * months.min()
     ledger = pd.read_csv("outputs/mass_balance.csv")
     assert ledger["gridded_kg"].sum() == pytest.approx(ledger["input_kg"].sum())  # across 180°
 

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from strawgrid.analysis.distributions import Distribution
+from strawgrid.common.species import DRY_MATTER
 from strawgrid.errors import listing, warn
 from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.burning_rates import CRITICAL, MEAN
@@ -18,6 +19,7 @@ from strawgrid.inventory.chain import Chain
 ALL = "all"
 PERCENTILES = (2.5, 97.5)
 
+_Z_OF_95 = 1.959964
 _MOST_VALUES = 50_000_000
 _CROP_TERMS = ("residue_ratio", "dry_matter", "burn_efficiency")
 
@@ -75,6 +77,8 @@ class Sampler:
     def rates(self, scenario: str, held: str = "") -> Floats:
         """Draws by regions. `held` keeps the rates or the income shares still."""
         rates = self.chain.rates
+        if rates.estimates and scenario != CRITICAL:
+            return self._between_estimates(scenario, held)
         if scenario == MEAN and rates.members:
             return np.mean([self.rates(name, held) for name in rates.members], axis=0)
         value = rates.table[scenario].to_numpy()
@@ -93,8 +97,30 @@ class Sampler:
             drawn *= before / np.maximum(now, 1e-9)
         return drawn.clip(max=1)
 
+    def _between_estimates(self, scenario: str, held: str) -> Floats:
+        """A nation's rates, whose errors go together, since one share sets them all.
+
+        The lowest and the highest of its estimates are the 2.5th and the 97.5th percentile.
+        """
+        chain = self.chain
+        table = chain.rates.table
+        drawn = np.tile(table[scenario].to_numpy(), (self.draws, 1))
+        if held == "burning_rate":
+            return drawn
+        burnt = {
+            name: chain.burnable_under(name) @ table[name].to_numpy()[self.region]
+            for name in chain.rates.estimates
+        }
+        central = max(burnt[scenario], 1e-300)
+        z = np.random.default_rng([self.seed, 1]).standard_normal((self.draws, 1)) / _Z_OF_95
+        below = np.maximum(1 + z * (1 - min(burnt.values()) / central), 0)
+        above = 1 + z * (max(burnt.values()) / central - 1)
+        # Each province's own error comes on top of the nation's.
+        own = self._multipliers("burning_rate", scenario, drawn.shape[1], drawn[0])
+        return (drawn * np.where(z < 0, below, above) * own).clip(max=1)
+
     def burnt(self, scenario: str) -> Floats:
-        drawn = self.production * self.chain.burnable_kg.to_numpy()
+        drawn = self.production * self.chain.burnable_under(scenario).to_numpy()
         drawn *= np.prod(list(self.crop_terms.values()), axis=0)[:, self.crop]
         drawn *= self.rates(scenario)[:, self.region]
         return drawn
@@ -103,7 +129,9 @@ class Sampler:
         """Each crop's kg per kg, and its multipliers."""
         rows = self.chain.factors.chosen([species], list(self.crops))
         value, spread = rows["factor"].to_numpy(dtype=float), self.distributions["factor"].spread
-        if np.isnan(spread):
+        if species == DRY_MATTER:
+            spread = 0
+        elif np.isnan(spread):
             spread = np.nan_to_num(rows["sd"].to_numpy(dtype=float)) / np.where(
                 value > 0, value, np.inf
             )
@@ -156,12 +184,18 @@ def summarise(sampler: Sampler, species: list[str]) -> Uncertainty:
     ranges, variances, fixed = [], [], []
     for name in species:
         value, drawn = sampler.factors(name)
-        if not np.ptp(drawn, axis=0).any() and np.isnan(sampler.distributions["factor"].spread):
+        is_still = name != DRY_MATTER and not np.ptp(drawn, axis=0).any()
+        if is_still and np.isnan(sampler.distributions["factor"].spread):
             fixed.append(name)
         lower, upper = np.percentile(
             (burnt * (value * drawn)[:, sampler.crop]) @ summing, PERCENTILES, axis=0
         )
         middle = (central * value[sampler.crop]) @ summing
+        for estimate in chain.rates.estimates:  # the range holds every one of them
+            kg = chain.burnable_under(estimate) * rows["region"].map(chain.rates.table[estimate])
+            other = (kg.to_numpy() * value[sampler.crop]) @ summing
+            lower = np.minimum(lower, other)
+            upper = np.maximum(upper, other)
         table = pd.DataFrame(list(labels), columns=["region", "season"])
         ranges.append(table.assign(species=name, central_kg=middle, lower_kg=lower, upper_kg=upper))
         by_crop = np.bincount(sampler.crop, central) * value
@@ -213,10 +247,8 @@ def bounding_rows(chain: Chain, result: Uncertainty, species: list[str]) -> pd.D
         end: central["mass_kg"] * (ranges[f"{end}_kg"] / ranges["central_kg"]).fillna(0)
         for end in ("lower", "upper")
     }
-    if chain.rates.members:
-        each = pd.concat(
-            [chain.inventory(species, name)["mass_kg"] for name in chain.rates.members], axis=1
-        )
+    if rivals := chain.rates.estimates or chain.rates.members:
+        each = pd.concat([chain.inventory(species, name)["mass_kg"] for name in rivals], axis=1)
         masses |= {"scenario_min": each.min(axis=1), "scenario_max": each.max(axis=1)}
     return pd.concat(
         central.assign(species=central["species"] + f"_{end}", mass_kg=kg)

@@ -91,7 +91,7 @@ def _parser() -> argparse.ArgumentParser:
         help="Say how each input is understood, and write nothing.",
     )
     _add_options(run, [name for name in OPTIONS if OPTIONS[name].group != HEALTH])
-    _add_options(inventory, [*_names_in(INVENTORY, REGIONS, FIRES, BOX), "out"])
+    _add_options(inventory, [*_names_in(INVENTORY, REGIONS, FIRES, BOX), "crop_map", "out"])
 
     draw = _add_command(
         commands, "map", "Draw the figures of a finished run again.", "running.draw"

@@ -11,9 +11,10 @@ DIURNAL_PROFILES = (
 
 
 FACTOR_SETS = {
-    "default": "Particles from Li, gases from Fang; CH4, NMOC and the share of PM10 from FINN",
-    "world": "The default set, with FINN's generic particles for other crops; the default "
-    "outside China",
+    "default": "In China, particles from Li, gases from Fang, and CH4, NMOC and the share of PM10 "
+    "from FINN. Elsewhere, andreae2019",
+    "world": "China's default set, with FINN's generic particles for other crops",
+    "andreae2019": "Crop residue burnt in the field, Andreae 2019; the rest from world",
     "li2017": "PM2.5, PM1 and their parts, for five crops. Li et al. 2017",
     "ni2017": "PM2.5, its ions and its elements. Ni et al. 2017",
     "fang2017": "Gases, diluted particles, ozone formation and ageing. Fang et al. 2017",

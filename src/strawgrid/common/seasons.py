@@ -177,3 +177,10 @@ def after_harvest(harvests: Collection[str]) -> dict[str, str]:
         ends = months[0] - 1, (months[0] + max(gap, len(months)) - 2) % 12
         windows[season] = "-".join(MONTH_NAMES[month][:3].capitalize() for month in ends)
     return windows
+
+
+@cache
+def month_of_day(days_in_year: int) -> NDArray[np.int64]:
+    """The month of each day of a year of 365 or 366 days, counted from 0."""
+    year = {365: 2001, 366: 2000}[days_in_year]
+    return month_numbers(dates_of(year)) - 1

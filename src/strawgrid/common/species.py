@@ -8,8 +8,20 @@ from strawgrid.errors import InputError, listing, suggestion, warn
 
 DEFAULT_SPECIES = ("PM25", "PM1", "OC", "EC", "CO", "CO2", "NOx", "SO2", "NH3", "NMOC")
 
+DRY_MATTER = "DM"
+NO_G_PER_MOL = 30.006
+NO2_G_PER_MOL = 46.006
+# Fang et al. 2017 give NO as 84 % of NOx, which is taken to be by mass.
+NO_MOLES_IN_A_GRAM = 0.84 / NO_G_PER_MOL
+NO2_MOLES_IN_A_GRAM = 0.16 / NO2_G_PER_MOL
+# The three ways to weigh one emission of nitrogen oxides.
+NOX_G_PER_MOL = {
+    "NOx": 1 / (NO_MOLES_IN_A_GRAM + NO2_MOLES_IN_A_GRAM),
+    "NOx_as_NO": NO_G_PER_MOL,
+    "NOx_as_NO2": NO2_G_PER_MOL,
+}
 # They are not emitted, and so never go into a model's files.
-DERIVED_SPECIES = ("OFP", "OA_aged_low", "OA_aged_high")
+DERIVED_SPECIES = (DRY_MATTER, "OFP", "OA_aged_low", "OA_aged_high")
 # What --uncertainty adds to a species' name.
 BOUNDS = {
     "lower": "2.5th percentile",
@@ -19,6 +31,7 @@ BOUNDS = {
 }
 
 LONG_NAMES = {
+    DRY_MATTER: "dry matter burnt",
     "PM25": "PM2.5",
     "PM1": "PM1",
     "PM10": "PM10",

@@ -15,6 +15,7 @@ import shapely
 from strawgrid.common.names import country_key, fold
 from strawgrid.common.seasons import SeasonNames, seasons_of_the_weather
 from strawgrid.countries.fire_summaries import FireSummaries
+from strawgrid.countries.world.fires import MeanFires
 from strawgrid.geometry.grid import Bounds
 from strawgrid.readers.regions.gazetteer import Gazetteer
 
@@ -35,10 +36,18 @@ class NationalMap:
 
 @dataclass(frozen=True)
 class NationalFigures:
-    """For a country that has one row in its `production`, under the code `m49`.
+    """What is known of a country whose production is known only as a whole.
 
-    `keys` are its folded names. `burnt_shares` are by scenario. `states` is a table of each
-    province's share of each crop.
+    Attributes
+    ----------
+    m49, keys
+        Its code in the table of production, and its folded names.
+    burnt_shares
+        The published shares that hold for all its crops, by scenario.
+    states
+        A table of each province's share of each crop, if it has statistics of its own.
+    files
+        The other built-in tables that its inventory reads.
     """
 
     m49: str
@@ -46,11 +55,7 @@ class NationalFigures:
     burnt_shares: Mapping[str, float]
     sugarcane_t_ha: float | None
     states: Path | None
-
-    @property
-    def files(self) -> list[Path]:
-        """The tables that share the nation's production among its provinces."""
-        return list(filter(None, [self.states]))
+    files: tuple[Path, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -113,7 +118,7 @@ class Country:
     income_shares: Path | None = None
     population: Path | None = None
     mask: Path | None = None
-    fires: FireSummaries | None = None
+    fires: FireSummaries | MeanFires | None = None
 
     def __repr__(self) -> str:
         return f"<{self.name}>"
@@ -195,12 +200,22 @@ class Country:
             return zones
         return pd.Series(regions["zone"].to_numpy(), index=names, dtype=object).fillna(zones)
 
+    def province_numbers(self, regions: gpd.GeoDataFrame) -> np.ndarray:
+        """For each region, the row in `divisions` of the province that it lies in or nearest to."""
+        provinces = self.divisions()
+        if self.are_built_in(regions):
+            return pd.Index(provinces["region"]).get_indexer(regions["region"])
+        points = shapely.point_on_surface(regions.geometry.to_numpy())
+        return shapely.STRtree(provinces.geometry.to_numpy()).nearest(points)
+
     def are_built_in(self, regions: gpd.GeoDataFrame) -> bool:
-        known = self.divisions().set_index("region").geometry
-        return all(
-            name in known.index and shape.equals_exact(known[name], 0)
-            for name, shape in zip(regions["region"], regions.geometry, strict=True)
-        )
+        """Whether all the regions are its own provinces, with the same borders."""
+        provinces = self.divisions()
+        rows = pd.Index(provinces["region"]).get_indexer(regions["region"])
+        if (rows < 0).any():
+            return False
+        pairs = zip(provinces.geometry.to_numpy()[rows], regions.geometry.to_numpy(), strict=True)
+        return all(known is shape or known.equals_exact(shape, 0) for known, shape in pairs)
 
     def divisions_without(self, regions: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """Those that no region is named for."""

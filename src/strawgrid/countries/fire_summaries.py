@@ -1,4 +1,4 @@
-"""The built-in summaries of a country's fires."""
+"""The built-in summaries of a country whose fires are known year by year."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -31,24 +31,21 @@ class FireSummaries:
         Counts by `region` and `date`.
     recurrence
         A raster in which bit n says whether a pixel burnt in the nth of the `years`.
-    is_mean
-        The tables hold only the mean of the `years`.
     """
 
     years: tuple[int, ...]
     cells: Path
     days: Path
     recurrence: Path
-    is_mean: bool = False
+    is_mean = False
 
     @classmethod
-    def in_folder(cls, folder: Path, years: tuple[int, ...], is_mean: bool = False) -> Self:
+    def in_folder(cls, folder: Path, years: tuple[int, ...]) -> Self:
         return cls(
             years,
             folder / "cells.csv.gz",
             folder / "days.csv.gz",
             folder / "recurrence.tif",
-            is_mean,
         )
 
     @property
@@ -67,12 +64,12 @@ class FireSummaries:
         order = np.argsort(pixel_cell, kind="stable")
 
         rows = _read(self.cells)
-        rows = rows if self.is_mean else rows[rows["year"].isin(list(years))]
+        rows = rows[rows["year"].isin(list(years))]
         rows = rows.assign(key=_cell_key(rows["lon"].to_numpy(), rows["lat"].to_numpy()))
         names, calendars = self._calendars(years, year)
         rows = rows.assign(
             calendar=names.get_indexer(rows["region"]),
-            count=rows["count"] / (1 if self.is_mean else len(years)),
+            count=rows["count"] / len(years),
         )
         firsts = dict.fromkeys(["lon", "lat", "calendar"], "first")
         rows = rows.groupby(["key", "month"], as_index=False).agg(firsts | {"count": "sum"})
@@ -111,7 +108,7 @@ class FireSummaries:
         np.add.at(
             calendars,
             (region, day),
-            rows["count"] * (self.is_mean | np.isin(year_numbers(dates), list(years))),
+            rows["count"] * np.isin(year_numbers(dates), list(years)),
         )
         return names, calendars
 

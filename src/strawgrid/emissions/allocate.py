@@ -11,6 +11,8 @@ from strawgrid.common.seasons import (
     season_windows,
     year_numbers,
 )
+from strawgrid.countries.world.crops import burning_likelihoods
+from strawgrid.emissions.crop_months import month_factors
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.reports import (
     fire_tally,
@@ -19,10 +21,11 @@ from strawgrid.emissions.reports import (
     report_unused_fires,
 )
 from strawgrid.emissions.scaling import Rules, Scope
-from strawgrid.emissions.sources import KEYS, Sources, YearPool
+from strawgrid.emissions.sources import KEYS, MonthlyPool, Sources, YearPool
 from strawgrid.emissions.steps import STEPS, DateLike, Timeline, hours_ahead, make_timeline
 from strawgrid.errors import InputError, choose, expected, listing
 from strawgrid.geometry.grid import Grid
+from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.checks import checked_inventory
 from strawgrid.inventory.columns import AFTER_HARVEST, ALL_YEAR, IN_SEASON, TIMINGS
 from strawgrid.inventory.season_column import burning_windows
@@ -31,6 +34,9 @@ from strawgrid.readers.tables.delimited import TableSource
 from strawgrid.readers.tables.diurnal import DiurnalSource, read_diurnal
 from strawgrid.weights.mixed_pool import AnyPool, pool_of
 from strawgrid.weights.weights import Weights
+
+# The species by which crops are weighed against each other, where an inventory has it.
+MEASURE = "PM25"
 
 
 def allocate(
@@ -107,7 +113,7 @@ def allocate_part(rows: pd.DataFrame, weights: Weights, timeline: Timeline) -> E
         if timing == ALL_YEAR:
             own = own.assign(season=WHOLE_YEAR)
         its_windows = burning_windows(own, timing)
-        parts.append(_sources(own, its_windows, weights, timeline.dates))
+        parts.append(_sources(own, its_windows, weights, timeline.dates, timing != ALL_YEAR))
         windows |= its_windows
     attributes: dict[str, str | int] = {
         "scenario": str(rows["scenario"].iloc[0]),
@@ -177,22 +183,51 @@ def _checked(inventory: pd.DataFrame, weights: Weights) -> pd.DataFrame:
 
 
 def _sources(
-    rows: pd.DataFrame, windows: dict[tuple[str, str], str], weights: Weights, dates: np.ndarray
+    rows: pd.DataFrame,
+    windows: dict[tuple[str, str], str],
+    weights: Weights,
+    dates: np.ndarray,
+    follows_harvests: bool,
 ) -> Sources:
+    """Each source of an inventory with the pool that shares out its mass."""
     masses = _by_source(rows.assign(country=weights.country.iso3, year=weights.year))
-    own_days = year_numbers(dates) == weights.year
-    pools: dict[tuple[int, str], AnyPool | YearPool] = {}
-    by_row = []
-    for region, season, crop, *_ in masses.index:
-        own = weights.by_crop.get(crop, {}).get(region, weights.by_region[region])
-        key = (id(own), season)
-        if key not in pools:
+    keys = [key[:3] for key in masses.index]
+    has_calendars = follows_harvests and len({crop for *_, crop in keys}) > 1
+    made: dict[tuple[int, str], AnyPool | MonthlyPool] = {}
+
+    def pool_for(region: str, season: str, crop: str | None) -> AnyPool | MonthlyPool:
+        own = weights.by_crop.get(crop or "", {}).get(region, weights.by_region[region])
+        if (id(own), season) not in made:
             pool = pool_of(own, season_days(windows[region, season], weights.year), weights.method)
-            pools[key] = pool
-            if not own_days.all():
-                pools[key] = YearPool(pool, own_days)
-        by_row.append(pools[key])
-    return Sources(masses, by_row, None)
+            made[id(own), season] = pool
+            if has_calendars and own.nearby_months is not None:
+                made[id(own), season] = MonthlyPool(pool)
+        return made[id(own), season]
+
+    pools = [pool_for(*key) for key in keys]
+    months = None
+    if isinstance(pools[0], MonthlyPool):
+        of_all_crops = [pool_for(region, season, None) for region, season, _ in keys]
+        months = list(_crop_months(masses, of_all_crops, pools, weights))
+    own_days = year_numbers(dates) == weights.year
+    if own_days.all():
+        return Sources(masses, list(pools), None, crop_months=months)
+    placed = {id(pool): YearPool(pool, own_days) for pool in pools}
+    return Sources(masses, [placed[id(pool)] for pool in pools], None, crop_months=months)
+
+
+def _crop_months(masses: pd.DataFrame, of_all_crops: list, pools: list, weights: Weights) -> Floats:
+    """The factors that give each source's crop its own months. PM2.5 keeps the fires' months."""
+    keys = masses.index.to_frame(index=False)
+    country = weights.country
+    provinces = pd.Series(country.province_numbers(weights.regions), weights.regions["region"])
+    likely = burning_likelihoods(country.iso3, provinces[keys["region"]].to_numpy(), keys["crop"])
+    number, distinct = pd.factorize(pd.Series(of_all_crops))
+    kg = masses.get(MEASURE, masses.iloc[:, 0]).to_numpy()
+    factors = month_factors(number, kg, likely, np.array([pool.by_month for pool in distinct]))
+    # A crop with a map of its own has a pool of its own, whose months differ a little.
+    own_months = np.array([pool.by_month for pool in pools])
+    return factors / (factors * own_months).sum(axis=1, keepdims=True)
 
 
 def _by_source(rows: pd.DataFrame) -> pd.DataFrame:

@@ -81,8 +81,7 @@ class Emissions:
         keys = self.sources.masses.index.to_frame(index=False)
         dates = self.timeline.dates
         factors = rules.day_factors(keys, self.territories, dates)
-        scales = factors * self.sources.day_factors(len(dates))
-        return replace(self, sources=Sources(self.sources.masses, self.sources.pools, scales))
+        return replace(self, sources=self.sources.scaled(factors))
 
     @property
     def weights(self) -> Weights:
@@ -270,13 +269,12 @@ class Emissions:
     def _entries(self, days: np.ndarray) -> _Entries:
         nothing = np.zeros(0, dtype=np.int32)
         parts = [(np.zeros(0), nothing, nothing)]
-        for number in self.sources.burning if days.any() else []:
-            group = self.sources.groups[number]
-            cell, share = group.pool.shares(days * group.scale)
-            used = (cell != OUTSIDE) & (share > 0)
-            parts.append(
-                (share[used], cell[used].astype(np.int32), np.full(used.sum(), number, np.int32))
-            )
+        for bundle in self.sources.bundles if days.any() else []:
+            if bundle.has_mass:
+                cells, shares = bundle.shares(days * bundle.scale, self.timeline.months)
+                row, place = np.nonzero((shares > 0) & (cells != OUTSIDE))
+                numbers = bundle.numbers[row].astype(np.int32)
+                parts.append((shares[row, place], cells[place].astype(np.int32), numbers))
         share, cell, groups = (np.concatenate(part) for part in zip(*parts, strict=True))
         return share, cell, groups
 

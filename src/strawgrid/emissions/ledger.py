@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from strawgrid.emissions.sources import Group, Sources
+from strawgrid.emissions.sources import Bundle, Sources
 from strawgrid.emissions.steps import Timeline
 from strawgrid.geometry.lattice import Indices
 from strawgrid.geometry.sphere import Floats
@@ -20,8 +20,11 @@ def fates(sources: Sources, timeline: Timeline, longitudes: Callable[[Indices], 
     period = timeline.period
     key = (period.start, period.end, period.days.tobytes(), period.shared_days)
     if key not in sources.known_fates:
-        shares = [_shares(group, timeline, longitudes) for group in sources.groups]
-        sources.known_fates[key] = np.array(shares)
+        shares = np.zeros((len(sources.groups), len(PARTS) + 1))
+        for bundle in sources.bundles:
+            shares[bundle.numbers] = _fates_of(bundle, timeline, longitudes)
+        _require_whole(sources, shares)
+        sources.known_fates[key] = shares
     return sources.known_fates[key]
 
 
@@ -58,26 +61,39 @@ def mass_balance(sources: Sources, shares: Floats, by_year: bool = False) -> pd.
     ]
 
 
-def _shares(group: Group, timeline: Timeline, longitudes: Callable[[Indices], Floats]) -> Floats:
-    """Each part is summed on its own, never found as a remainder, so their sum is a check."""
-    period, pool = timeline.period, group.pool
-    cells, shares = pool.shares(period.days * group.scale)
-    parts = np.array([shares[cells != OUTSIDE].sum(), shares[cells == OUTSIDE].sum(), 0, 0])
+def _fates_of(
+    bundle: Bundle, timeline: Timeline, longitudes: Callable[[Indices], Floats]
+) -> Floats:
+    """Each part is summed on its own, and never found as a remainder, so their sum is a check."""
+    period = timeline.period
+    months = timeline.months
+    cells, shares = bundle.shares(period.days * bundle.scale, months)
+    gridded = shares @ (cells != OUTSIDE)
+    outside_grid = shares @ (cells == OUTSIDE)
     other_days = ~period.days
+    other_days[list(period.shared_days)] = False
+    outside_period = bundle.shares(other_days * bundle.scale, months)[1].sum(axis=1)
     for day in period.shared_days:
-        other_days[day] = False
-        cells, shares = pool.shares((np.arange(len(other_days)) == day) * group.scale)
+        cells, shares = bundle.shares((np.arange(len(months)) == day) * bundle.scale, months)
         beyond = cells == OUTSIDE
-        lon = np.where(beyond, pool.region.longitude, longitudes(cells))
-        within = shares * timeline.part_of_day(period, day, lon)
-        parts[:3] += within[~beyond].sum(), within[beyond].sum(), (shares - within).sum()
-    parts[2] += pool.shares(other_days * group.scale)[1].sum()
-    for sign in (1, -1):  # what is taken away, then what is added
-        change = np.maximum(sign * (1 - group.scale), 0) * np.ones(len(other_days))
-        parts[3] += sign * pool.shares(change)[1].sum()
-    if not abs(parts.sum() - 1) < 1e-9:
+        lon = np.where(beyond, bundle.pool.region.longitude, longitudes(cells))
+        within = timeline.part_of_day(period, day, lon)
+        gridded += shares @ (within * ~beyond)
+        outside_grid += shares @ (within * beyond)
+        outside_period += shares @ (1 - within)
+    removed = np.zeros(len(bundle.numbers))
+    if (bundle.scale != 1).any():
+        for sign in (1, -1):  # what is taken away, and then what is added
+            change = np.maximum(sign * (1 - bundle.scale), 0)
+            removed += sign * bundle.shares(change, months)[1].sum(axis=1)
+    return np.column_stack([gridded, outside_grid, outside_period, removed])
+
+
+def _require_whole(sources: Sources, shares: Floats) -> None:
+    sums = shares.sum(axis=1)
+    for number in np.flatnonzero(~(abs(sums - 1) < 1e-9)):
+        group = sources.groups[number]
         raise RuntimeError(
-            f"The shares of {group.region} in {group.season} add up to {parts.sum()}, not 1. "
+            f"The shares of {group.region} in {group.season} add up to {sums[number]}, not 1. "
             "This is a fault in strawgrid; please report it."
         )
-    return parts

@@ -13,7 +13,9 @@ from strawgrid.geometry.sphere import Floats
 def step_shares(emissions: Emissions) -> Floats:
     """Groups by steps: the share of each group's mass that lies on the grid then."""
     timeline, groups = emissions.timeline, emissions.sources.groups
-    by_day = np.array([group.pool.by_day() * group.scale for group in groups])
+    by_day = np.zeros((len(groups), len(timeline.dates)))
+    for bundle in emissions.sources.bundles:
+        by_day[bundle.numbers] = bundle.by_day(timeline.months)
 
     @lru_cache(maxsize=4)
     def by_longitude(day: int) -> tuple[sparse.csr_array, Floats]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
@@ -50,6 +51,11 @@ class Timeline:
         """The local days that steps mark: those of `year`, and of later ones if the period
         crosses."""
         return np.datetime64(f"{self.year}-01-01") + np.arange(len(self.period.days))
+
+    @cached_property
+    def months(self) -> np.ndarray:
+        """The month of each of the `dates`, counted from 0."""
+        return month_numbers(self.dates) - 1
 
     def in_utc_between(self, edges: Iterable[np.datetime64], unit: str = "hour") -> Self:
         """Steps in UTC from each of the sorted edges to the next."""

@@ -2,13 +2,15 @@
 
 import pandas as pd
 
+from strawgrid.common.species import (
+    NO2_G_PER_MOL,
+    NO2_MOLES_IN_A_GRAM,
+    NO_G_PER_MOL,
+    NO_MOLES_IN_A_GRAM,
+    NOX_G_PER_MOL,
+)
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.export.mechanism import COARSE, NOX_NAMES, REST, Mechanism
-
-_NO, _NO2 = 30.006, 46.006
-# Fang et al. 2017 give NO as 84 % of NOx, which is taken to be by mass.
-_MOLES_PER_KG = {"NO": 0.84 / _NO, "NO2": 0.16 / _NO2}
-_NOX_G_PER_MOL = dict(zip(NOX_NAMES, (1 / sum(_MOLES_PER_KG.values()), _NO, _NO2), strict=True))
 
 
 def speciate(masses: pd.DataFrame, mechanism: Mechanism) -> pd.DataFrame:
@@ -56,9 +58,12 @@ def _nitrogen_oxides(masses: pd.DataFrame) -> dict[str, pd.Series]:
         return {}
     if ((masses[totals] > 0).sum(axis=1) > 1).any():
         raise InputError(f"The inventory has {listing(totals)}, which are one emission. Keep one.")
-    moles = sum(masses[name] / _NOX_G_PER_MOL[name] for name in totals)
-    share_of_no = _MOLES_PER_KG["NO"] / sum(_MOLES_PER_KG.values())
-    return {"NO": moles * share_of_no * _NO, "NO2": moles * (1 - share_of_no) * _NO2}
+    moles = sum(masses[name] / NOX_G_PER_MOL[name] for name in totals)
+    share_of_no = NO_MOLES_IN_A_GRAM / (NO_MOLES_IN_A_GRAM + NO2_MOLES_IN_A_GRAM)
+    return {
+        "NO": moles * share_of_no * NO_G_PER_MOL,
+        "NO2": moles * (1 - share_of_no) * NO2_G_PER_MOL,
+    }
 
 
 def _fill_up_fine_particles(result: pd.DataFrame, fine: pd.Series, mechanism: Mechanism) -> None:

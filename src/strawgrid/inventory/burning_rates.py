@@ -25,7 +25,11 @@ from strawgrid.readers.tables.leftovers import KINDS, TIMES, account_for
 from strawgrid.readers.tables.table import REMARKS, YEAR, Table
 
 SCENARIOS = ("BAU-I", "BAU-II", "EM-I", "EM-II", "NDRC")
-MEAN, CRITICAL = "mean", "CRC"
+MEAN = "mean"
+CRITICAL = "CRC"
+SATELLITE = "satellite"
+REPORTED = "reported"
+BEST = "best"
 # The scenario's name in the results where the user's table gives none.
 CUSTOM = "custom"
 
@@ -41,6 +45,8 @@ class Rates:
     chosen: str
     # Where rates differ by crop or season: each one's `weight` against its region's highest.
     detail: pd.DataFrame | None = None
+    # A nation's rival estimates. The lowest and the highest of them give its range.
+    estimates: tuple[str, ...] = ()
 
 
 def read_burning_rates(
@@ -49,9 +55,13 @@ def read_burning_rates(
     year: int,
     gazetteer: Gazetteer,
     seasons: SeasonNames | None = None,
+    filler: str | None = None,
 ) -> Rates:
+    """`filler` is the built-in scenario that fills the table's gaps, and so need not be in it."""
     table = read_region_table(source, "burning rates", gazetteer).of_year(year)
     regions = region_column(table, gazetteer)
+    if filler is not None and fold(scenario) == fold(filler) and not _names(table, scenario):
+        scenario = MEAN
     scenario_column, rate_column = table.find("scenario"), table.find(*_RATE)
     detail = regions.to_frame("region")
     if (crop_column := table.find(*CROP)) is not None:
@@ -85,6 +95,14 @@ def read_burning_rates(
     return with_mean(rates, scenario, table.source)
 
 
+def _names(table: Table, scenario: str) -> bool:
+    """Whether a table has a column, or rows, of a scenario."""
+    words = [split_header(header)[0] for header in table.cells]
+    if column := table.find("scenario"):
+        words += list(table.cells[column])
+    return fold(scenario) in map(fold, words)
+
+
 def _in_detail(table: Table, keys: pd.DataFrame, scenario: str) -> Rates:
     """One scenario of rates that differ by crop or by season."""
     name, column = CUSTOM, table.find(*_RATE)
@@ -110,9 +128,11 @@ def _in_detail(table: Table, keys: pd.DataFrame, scenario: str) -> Rates:
     return Rates(highest.to_frame(name), [], name, keys.assign(weight=weight))
 
 
-def rate_weights(rows: pd.DataFrame, detail: pd.DataFrame, source: str) -> Floats:
-    """For each row of production. The crop `all` and the season `year` serve any that has no
-    row."""
+def detail_weights(rows: pd.DataFrame, detail: pd.DataFrame) -> pd.Series:
+    """The weight of each row of production, or NaN where the rates have none.
+
+    The crop `all` and the season `year` serve any crop and season that has no row of its own.
+    """
     keys = list(detail.columns[:-1])
     weight = pd.Series(np.nan, rows.index)
     for general in (
@@ -125,6 +145,13 @@ def rate_weights(rows: pd.DataFrame, detail: pd.DataFrame, source: str) -> Float
         weight = weight.fillna(
             rows.assign(**general)[keys].merge(detail, how="left")["weight"].set_axis(rows.index)
         )
+    return weight
+
+
+def rate_weights(rows: pd.DataFrame, detail: pd.DataFrame, source: str) -> Floats:
+    """The `detail_weights`, where every row that has production must have one."""
+    keys = list(detail.columns[:-1])
+    weight = detail_weights(rows, detail)
     lacking = rows[weight.isna() & (rows["production_kg"] > 0)]
     if len(lacking):
         raise InputError(

@@ -36,6 +36,10 @@ class Chain:
     rows: pd.DataFrame
     rates: Rates
     factors: Factors
+    # The year whose production stands in, if `year` has none.
+    production_year: int | None = None
+    # For a nation: its share burnt, with the evidence and the range, by crop and in all.
+    shares_burnt: pd.DataFrame | None = None
 
     @property
     def crops(self) -> list[str]:
@@ -52,14 +56,21 @@ class Chain:
 
     @property
     def burnable_kg(self) -> pd.Series:
-        """What would burn at a rate of 1."""
-        return self.straw_kg * self.rows["burn_efficiency"] * self.rows.get("rate_weight", 1)
+        return self.burnable_under(self.rates.chosen)
+
+    def burnable_under(self, scenario: str) -> pd.Series:
+        """What each row would burn if its region's rate were 1.
+
+        Where the crops of a region have rates of their own, a weight says how they stand to it.
+        """
+        weight = self.rows.get(weight_column(scenario), self.rows.get("rate_weight", 1))
+        return self.straw_kg * self.rows["burn_efficiency"] * weight
 
     def inventory(
         self, species: str | Iterable[str] | None, scenario: str | None = None
     ) -> pd.DataFrame:
         scenario = scenario or self.rates.chosen
-        burnt = self.burnable_kg * self.rows["region"].map(self.rates.table[scenario])
+        burnt = self.burnable_under(scenario) * self.rows["region"].map(self.rates.table[scenario])
         rows = self.rows.assign(burnt_kg=burnt, scenario=scenario, year=self.year)
         return emitted(rows, self.factors, species).assign(timing=AFTER_HARVEST)
 
@@ -75,6 +86,10 @@ class Chain:
             rows=rows.assign(region=rows["region"].map(spelling)),
             rates=replace(self.rates, table=table),
         )
+
+
+def weight_column(scenario: str) -> str:
+    return f"rate_weight of {scenario}"
 
 
 def emitted(
@@ -120,12 +135,7 @@ def joined_chain(
     gazetteer: Gazetteer,
 ) -> Chain:
     """Production with the rate of each region and the parameters of each crop."""
-    rows = rows[rows.groupby("crop")["production_kg"].transform("sum") > 0].reset_index(drop=True)
-    if rows.empty:
-        raise InputError(
-            f"{source_label(tables.production, 'production')} holds only zeros. Fill it in."
-        )
-
+    rows = with_parameters(rows, parameters, tables)
     spelling = gazetteer.match(
         rows["region"],
         rates.table.index,
@@ -139,6 +149,15 @@ def joined_chain(
         as_named = rows.assign(region=rows["region"].map(spelling))
         label = source_label(tables.burning_rates, "burning rates")
         rows = rows.assign(rate_weight=rate_weights(as_named, rates.detail, label))
+    return Chain(year, rows, rates, tables.factors)
+
+
+def with_parameters(rows: pd.DataFrame, parameters: pd.DataFrame, tables: Tables) -> pd.DataFrame:
+    """The rows of the crops that have any production, each with its crop's parameters."""
+    rows = rows[rows.groupby("crop")["production_kg"].transform("sum") > 0].reset_index(drop=True)
+    if rows.empty:
+        label = source_label(tables.production, "production")
+        raise InputError(f"{label} holds only zeros. Fill it in.")
     missing = [
         f"{crop!r}{suggestion(crop, parameters.index)}"
         for crop in rows["crop"].unique()
@@ -150,4 +169,4 @@ def joined_chain(
             f"{listing(missing)}. Every crop with production needs one; "
             "`strawgrid init --tables DIR` writes tables to start from."
         )
-    return Chain(year, rows.join(parameters, on="crop"), rates, tables.factors)
+    return rows.join(parameters, on="crop")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from strawgrid.common.names import fold
 from strawgrid.common.seasons import WHOLE_YEAR, SeasonNames
 from strawgrid.countries.country import Country
-from strawgrid.errors import AboutRegions, InputError, Note, listing, warn
+from strawgrid.errors import AboutRegions, InputError, NoFigures, Note, listing, warn
 from strawgrid.inventory.crop_sums import (
     KINDS_OF,
     is_group,
@@ -234,3 +235,18 @@ def _stacked(by_season: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 def production_years(country: Country) -> list[int]:
     return sorted(set(_built_in(country).numbers("year").astype(int).tolist()))
+
+
+def year_that_serves(year: int, known: Collection[int], nation: str) -> int:
+    """The year whose production serves `year`. Statistics lag, so the last serves later years."""
+    last = int(max(known))
+    if year <= last:
+        return year
+    latest = date.today().year + 1
+    if year > latest:
+        raise NoFigures(
+            f"The built-in production of {nation} ends in {last}, and stands in only up to "
+            f"{latest}. Set --year to an earlier one, or give --production for {year}."
+        )
+    warn(f"There are no statistics for {year} yet, so the production of {last} stands in.")
+    return last

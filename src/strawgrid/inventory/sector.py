@@ -7,7 +7,7 @@ from typing import Self
 import pandas as pd
 
 from strawgrid.common.seasons import OwnSeasons, SeasonNames, check_year
-from strawgrid.common.species import species_name
+from strawgrid.common.species import DRY_MATTER, species_name
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.errors import InputError, listing
@@ -83,7 +83,7 @@ class Activity:
         removals = masses[_KEYS].merge(self.rows, how="left", on=_KEYS)
         for name in masses["species"].unique():
             removal = removals.get(f"removal_{name.casefold()}", removals.get("removal_"))
-            if removal is not None:
+            if removal is not None and name != DRY_MATTER:
                 masses["mass_kg"] *= 1 - removal.where(masses["species"] == name, 0)
         return masses.assign(timing=IN_SEASON)
 

@@ -91,11 +91,6 @@ def estimate_impacts(config: str | os.PathLike[str] | None = None, **options: An
 
 
 def uncertainty_of(study: Study, species: list[str] | None = None) -> Uncertainty:
-    if study.is_first_estimate:
-        warn(
-            "The provinces' errors are drawn apart, so the ranges understate that of one "
-            "national share. Try --correlation 1."
-        )
     return summarise(
         sampler_of(study, study.require_chain("Uncertainty")), species or study.species
     )

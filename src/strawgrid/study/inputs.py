@@ -14,6 +14,7 @@ from strawgrid.readers.regions.region_table import read_statistics
 from strawgrid.readers.tables.delimited import read_table
 from strawgrid.readers.tables.diurnal import read_diurnal
 from strawgrid.readers.tables.table import Table
+from strawgrid.study.country_rows import rows_of
 from strawgrid.study.settings import Settings
 from strawgrid.weights.fire_record import FireRecord
 from strawgrid.weights.screening.filters import FireFilter
@@ -38,10 +39,15 @@ class Inputs:
         self.rules = Input(partial(Rules.read, settings.scale))
         self.cancer_risks = Input(partial(risks_from_composition, settings.composition))
         self._tables: dict[str, Input[Table]] = {}
+        keys: tuple[str, ...] = ("country",)
+        if home.national is not None:
+            keys += CROP  # a table of the whole nation needs no column of regions
         for name in _BY_REGION:
             if (source := getattr(settings, name)) is not None:
                 what = name.replace("_", " ")
-                self._tables[name] = Input(partial(read_statistics, source, what, home.gazetteer))
+                self._tables[name] = Input(
+                    partial(read_statistics, source, what, home.gazetteer, keys)
+                )
         if settings.crop_parameters is not None:
             read = partial(read_table, settings.crop_parameters, CROP, "crop parameters")
             self._tables["crop_parameters"] = Input(read)
@@ -62,15 +68,18 @@ class Inputs:
             settings.proxy,
         )
 
-    def table(self, option: str) -> Table | None:
-        """The table that an option gives, or None if the option is not given."""
+    def table(self, option: str, country: Country | None = None) -> Table | None:
+        """The table that an option gives, or one country's rows of it. None if it is not given."""
         if option not in self._tables:
             return None
-        return self._tables[option].get()
+        table = self._tables[option].get()
+        if country is None or option not in _BY_REGION:
+            return table
+        return rows_of(table, country)
 
-    def totals_table(self) -> Table | None:
+    def totals_table(self, country: Country | None = None) -> Table | None:
         """The user's table that names the regions and gives their amounts."""
         for option in ("emissions", "activity", "production"):
             if option in self._tables:
-                return self.table(option)
+                return self.table(option, country)
         return None

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+import geopandas as gpd
 import pandas as pd
 
 from strawgrid.analysis.coefficients import read_coefficients
@@ -13,18 +14,31 @@ from strawgrid.countries.country import Country
 from strawgrid.countries.naming import Territory, region_id
 from strawgrid.emissions.allocate import burning_keys
 from strawgrid.emissions.scaling import Scope
-from strawgrid.errors import NoFigures, Note, collected_warnings, listing, no_effect, warn
+from strawgrid.errors import (
+    InputError,
+    NoFigures,
+    Note,
+    collected_warnings,
+    listing,
+    no_effect,
+    warn,
+)
 from strawgrid.inventory.burning_rates import CRITICAL, MEAN
 from strawgrid.inventory.chain import Chain, Tables, read_chain
 from strawgrid.inventory.factors.built_in import STOVE_SETS
 from strawgrid.inventory.factors.library import FactorSource
-from strawgrid.inventory.national import FIRST_ESTIMATE, national_chain, national_production
-from strawgrid.inventory.sector import Activity, read_activity
-from strawgrid.inventory.totals import Totals, read_totals
+from strawgrid.inventory.national import (
+    last_year_of_statistics,
+    national_production,
+    note_strange_totals,
+)
+from strawgrid.inventory.national_rates import OWN_RATES, national_chain
+from strawgrid.inventory.sector import read_activity
+from strawgrid.inventory.totals import read_totals
 from strawgrid.readers.regions.boundaries import RegionSource
-from strawgrid.readers.tables.delimited import TableSource
+from strawgrid.readers.tables.delimited import TableSource, source_label
 from strawgrid.study.job import Job, Part, resolve
-from strawgrid.study.nation import pieces_of
+from strawgrid.study.nation import ground_of
 from strawgrid.study.needs import note_idle_options
 from strawgrid.study.rate_trend import with_rates_of_its_year
 from strawgrid.study.regions import chosen_ids, country_as_it_serves, located, repeat_for
@@ -52,8 +66,8 @@ def build_inventory(
     Parameters
     ----------
     scenario
-        `BAU-I`, `BAU-II`, `EM-I`, `EM-II`, `NDRC`, their `mean`, `CRC`, or one in `burning_rates`.
-        By default `mean`.
+        As the option `--scenario` lists them, or one in `burning_rates`. By default `mean` in
+        China, and `best` elsewhere.
     species
         Names, or `all`. By default the ten main species, and all of a user's `factors`.
     production, burning_rates, crop_parameters
@@ -161,7 +175,7 @@ def check_rules(job: Job, studies: Iterable[Study]) -> None:
 
 def _whole_study(job: Job, part: Part, placed: bool) -> Study:
     country = country_as_it_serves(job, part.country)
-    study = Study(job, country, part.year, _source(job, country, part.year))
+    study = _unplaced_study(job, country, part.year)
     if placed:
         study = located(study)
     _note_unused_seasons(study)
@@ -169,48 +183,72 @@ def _whole_study(job: Job, part: Part, placed: bool) -> Study:
     if job.is_critical and study.chain is not None:
         chain = study.with_critical_rates()
         study = replace(study, source=replace(chain, rates=replace(chain.rates, chosen=CRITICAL)))
-    if study.is_first_estimate:
-        warn(Note(f"{FIRST_ESTIMATE}: it rests on national statistics and published shares burnt."))
+    if study.caveat:
+        warn(Note(f"{study.caveat}."))
     return study
 
 
-def _source(job: Job, country: Country, year: int) -> Chain | Activity | Totals:
+def _unplaced_study(job: Job, country: Country, year: int) -> Study:
     settings = job.settings
     inputs = job.inputs
     seasons = country.seasons.with_own(settings.seasons)
-    if (totals := inputs.table("emissions")) is not None:
-        return read_totals(totals, year, settings.scenario, seasons, country.gazetteer)
+    if (totals := inputs.table("emissions", country)) is not None:
+        masses = read_totals(totals, year, settings.scenario, seasons, country.gazetteer)
+        return Study(job, country, year, masses)
 
     factors = inputs.factors.get().with_default(country.factor_set)
     stove_sets = [layer.label for layer in factors.layers if layer.label in STOVE_SETS]
     if stove_sets and settings.sector == "field":
         warn(f"{listing(stove_sets)} is for household stoves, and is used here for field fires.")
-    if (activity := inputs.table("activity")) is not None:
-        return read_activity(activity, factors, year, seasons, country.gazetteer)
+    if (activity := inputs.table("activity", country)) is not None:
+        return Study(
+            job, country, year, read_activity(activity, factors, year, seasons, country.gazetteer)
+        )
 
-    scenario = settings.scenario or MEAN
-    if job.is_critical:
-        scenario = MEAN
-    own = (inputs.table(name) for name in ("production", "burning_rates", "crop_parameters"))
-    tables = Tables(factors, seasons, *own)
-    if country.national is None:
-        chain = read_chain(country, year, scenario, tables)
+    names = ("production", "burning_rates", "crop_parameters")
+    tables = Tables(factors, seasons, *(inputs.table(name, country) for name in names))
+    regions = None
+    if country.national is not None:
+        chain, regions = _of_a_nation(job, country, year, tables)
+    elif job.is_critical:
+        chain = read_chain(country, year, MEAN, tables)
     else:
-        rows = national_production(country, year, tables)
-        pieces = None
-        if country.is_named_by(rows["region"]):
-            pieces = pieces_of(job, country, year)
-        chain = national_chain(country, year, scenario, tables, rows, pieces)
+        chain = read_chain(country, year, settings.scenario or MEAN, tables)
     if settings.sector == "stoves":
-        return _all_year(chain)
-    return chain
+        chain = _all_year(chain, tables)
+    return Study(job, country, year, chain, regions)
 
 
-def _all_year(chain: Chain) -> Chain:
+def _of_a_nation(
+    job: Job, country: Country, year: int, tables: Tables
+) -> tuple[Chain, gpd.GeoDataFrame | None]:
+    """The chain of a country with national figures, and the user's regions if they share it."""
+    rows = national_production(country, year, tables)
+    ground, regions = ground_of(job, country, year, rows["region"])
+    if tables.production is not None:
+        note_strange_totals(rows, country, year, tables, ground)
+    follows_trend = job.settings.rate_trend == "fires" and ground.own_fires is not None
+    scenario = job.settings.scenario
+    if job.is_critical:
+        scenario = None
+    chain = national_chain(country, year, scenario, tables, rows, ground, follows_trend)
+    if tables.production is None and year > last_year_of_statistics(country):
+        chain = replace(chain, production_year=last_year_of_statistics(country))
+    return chain, regions
+
+
+def _all_year(chain: Chain, tables: Tables) -> Chain:
     """The chain with each region's harvests added up, since stoves burn all year."""
+    if chain.shares_burnt is not None:
+        filled = chain.shares_burnt[chain.shares_burnt["evidence"] != OWN_RATES]
+        if len(filled):
+            raise InputError(
+                f"{source_label(tables.burning_rates, 'burning rates')} lacks some regions or "
+                "crops, and no share burnt at home is built in. Give a rate for each."
+            )
     keys = [name for name in chain.rows if name not in ("season", "production_kg")]
     rows = chain.rows.groupby(keys, sort=False, dropna=False, as_index=False)["production_kg"].sum()
-    return replace(chain, rows=rows.assign(season=WHOLE_YEAR))
+    return replace(chain, rows=rows.assign(season=WHOLE_YEAR), shares_burnt=None)
 
 
 def _note_unused_seasons(study: Study) -> None:

@@ -81,10 +81,11 @@ def _typed_fires(job: Job) -> bool:
 
 def _needs_of_a_trend(job: Job) -> Iterator[Need]:
     country = job.countries[0]
+    is_dated = any(each.national is None for each in job.countries)
     yield Need(
         ["rate_trend"],
-        any(each.national is None for each in job.countries),
-        f"since {country.name}'s burnt share has no year",
+        is_dated or job.inputs.fires.is_own,
+        f"without --fires, since the built-in fires of {country.name} are a mean of several years",
     )
     yield Need(
         ["rate_trend"],
@@ -93,7 +94,7 @@ def _needs_of_a_trend(job: Job) -> Iterator[Need]:
     )
     yield Need(
         ["rate_trend"],
-        any(year != each.year for each, year in job.parts) or len(job.years) > 1,
+        any(each.national or year != each.year for each, year in job.parts) or len(job.years) > 1,
         f"in {country.year}, the year of the built-in rates",
     )
 

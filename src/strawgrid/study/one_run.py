@@ -9,14 +9,14 @@ import pandas as pd
 from strawgrid.analysis.box_model import harvest_concentrations
 from strawgrid.common.account import Log, logged
 from strawgrid.common.choices import SECTORS
-from strawgrid.emissions.allocate import allocate_part, report_allocation
+from strawgrid.emissions.allocate import MEASURE, allocate_part, report_allocation
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.steps import Timeline
 from strawgrid.errors import listing, warn
 from strawgrid.export.protocol import Shipment
 from strawgrid.geometry.grid import Grid
 from strawgrid.inventory.factors.library import is_set
-from strawgrid.inventory.national import FIRST_ESTIMATE
+from strawgrid.inventory.shares_burnt import SHARES_FILE
 from strawgrid.storage.folder import announce_size, check_folder, require_space
 from strawgrid.study.domain import grid_of, timeline_of
 from strawgrid.study.drawing.scenes import scene_of
@@ -70,12 +70,11 @@ def work_out(job: Job, studies: list[Study], earlier: Log) -> Run:
         everything = _described(Emissions.joined(parts), studies)
         if job.settings.scale is not None:
             everything = everything.scaled(job.inputs.rules.get())
-        report_allocation(everything, whole_year=not (job.settings.start or job.settings.end))
-
         inventory = joined_inventory(studies)
         species = list(inventory["species"].unique())
         shown = [*species, *pd.concat(bounds)["species"].unique()]
         emissions = everything.only(species)
+        report_allocation(emissions, whole_year=not (job.settings.start or job.settings.end))
         scene = scene_of(studies, emissions, everything.only(shown))
         shipments = products.shipments(everything, shown, scene, job.out.resolve())
         size = products.rehearse(shipments, inventory, scene)
@@ -93,7 +92,7 @@ def write_run(run: Run, folder: Path) -> Results:
         run.log.repeat()
         with presentation.writing(run, folder, log) if presentation else nullcontext():
             harvests = harvest_concentrations(run.emissions.totals, boxes)
-            concentration = write_tables(inventory, harvests, folder)
+            concentration = write_tables(run.studies, inventory, harvests, folder)
             centres = run.products.write(run.shipments, folder)
             write_scene(run.scene, folder)
         record = close_record(
@@ -113,7 +112,10 @@ def _allocated(study: Study, rows: pd.DataFrame, grid: Grid, timeline: Timeline)
 def _with_species(study: Study, products: Products) -> pd.DataFrame:
     """The inventory, with the species that the exporters need."""
     settings = study.settings
-    rows = study.with_species(products.wanted_species)
+    wanted = products.wanted_species
+    if study.country.national is not None and all(map(is_set, settings.factors)):
+        wanted.append(MEASURE)  # so that a crop's months do not depend on --species
+    rows = study.with_species(wanted)
     if len(rows) > len(study.inventory):
         study.source.note_gaps(
             [name for name in rows["species"].unique() if name not in study.species]
@@ -135,8 +137,11 @@ def _described(emissions: Emissions, studies: list[Study]) -> Emissions:
             notes["burning_rates"] = study.rates_note
     if countries := dict.fromkeys(each.country.name for each in studies if each.country.iso3):
         notes["country"] = listing(countries)
-    if any(study.is_first_estimate for study in studies):
-        notes["caveat"] = FIRST_ESTIMATE
+    caveats = [study.caveat for study in studies if study.year == study.settings.year]
+    if any(caveats):
+        notes["caveat"] = caveats[0]
+        if len(caveats) > 1:
+            notes["caveat"] = f"{SHARES_FILE} has each country's share burnt, with its range"
     if len(years := dict.fromkeys(study.year for study in studies)) > 1:
         notes["years"] = listing(years)
     return replace(emissions, attributes=emissions.attributes | notes)

@@ -18,9 +18,11 @@ from strawgrid.export.mechanism import declared_model
 from strawgrid.export.model_folder import centre_of_mass
 from strawgrid.export.protocol import Exporter, Request, Shipment
 from strawgrid.geometry.grid import Grid
+from strawgrid.inventory.shares_burnt import SHARES_FILE
 from strawgrid.storage.folder import RECORD
 from strawgrid.storage.tables import write_table
 from strawgrid.study.job import Job
+from strawgrid.study.study import Study
 from strawgrid.summary.scene import Scene
 from strawgrid.summary.scene_file import SCENE_FILE, scene_size
 
@@ -132,7 +134,9 @@ def products_of(job: Job, grid: Grid) -> Products:
     return Products(exporters, presentation, split)
 
 
-def write_tables(inventory: pd.DataFrame, harvests: pd.DataFrame, folder: Path) -> pd.DataFrame:
+def write_tables(
+    studies: list[Study], inventory: pd.DataFrame, harvests: pd.DataFrame, folder: Path
+) -> pd.DataFrame:
     """Write the inventory and the box model of its harvests, and return the second as written."""
     concentration = harvests.drop(columns="mass_kg")
     if concentration["year"].nunique() == 1:
@@ -140,6 +144,9 @@ def write_tables(inventory: pd.DataFrame, harvests: pd.DataFrame, folder: Path) 
     last = ["year", "country", "timing"]
     write_table(inventory[[*inventory.columns.drop(last), *last]], folder / "inventory.csv")
     write_table(concentration, folder / "concentration.csv")
+    shares = [each for study in studies if (each := study.shares_burnt) is not None]
+    if shares:
+        write_table(pd.concat(shares), folder / SHARES_FILE)
     return concentration
 
 

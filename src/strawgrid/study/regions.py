@@ -19,7 +19,7 @@ from strawgrid.study.study import Study
 
 def country_as_it_serves(job: Job, country: Country) -> Country:
     """The country, or only its tables if the user's regions lie elsewhere."""
-    table = job.inputs.totals_table()
+    table = job.inputs.totals_table(country)
     names = []
     if table is not None:
         names = list(table.cells[place_columns(table)[0]].unique())
@@ -38,7 +38,11 @@ def located(study: Study) -> Study:
     settings = study.settings
     gazetteer = study.country.gazetteer
     names = list(study.source.rows["region"].unique())
-    if settings.regions is None:
+    if study.located is not None:  # the user's regions have shared a nation's production
+        regions = study.located
+        target = source_label(settings.regions, "regions")
+        cure = "Check --region-field."
+    elif settings.regions is None:
         regions = study.country.divisions()
         target = f"{study.country.name}'s provinces"
         cure = "Correct the names, or give their boundaries with --regions."
@@ -48,8 +52,12 @@ def located(study: Study) -> Study:
         target = source_label(settings.regions, "regions")
         cure = "Correct the names or --region-field, or give --emissions for these regions."
 
-    table = study.job.inputs.totals_table()
-    if table is None and all(gazetteer.standard(name) for name in regions["region"]):
+    table = study.job.inputs.totals_table(study.country)
+    if (
+        table is None
+        and study.located is None
+        and all(gazetteer.standard(name) for name in regions["region"])
+    ):
         # A file of a few provinces asks for just those. A misspelt one is no province, and stops.
         wanted = gazetteer.find(names, regions["region"])
         if 0 < len(wanted) < len(names):

@@ -97,7 +97,7 @@ def run_inventory(job: Job) -> Results:
         with tempfile.TemporaryDirectory() if holds_a_run else staged_results(out) as scratch:
             folder = Path(scratch)
             concentration = write_tables(
-                inventory, harvest_concentrations(inventory, boxes), folder
+                studies, inventory, harvest_concentrations(inventory, boxes), folder
             )
             if holds_a_run and not filecmp.cmpfiles(folder, out, TABLES[:1], shallow=False)[0]:
                 raise InputError(

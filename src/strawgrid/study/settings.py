@@ -48,9 +48,11 @@ class Settings(ModelOptions):
     country: str | None = option(None, INVENTORY, "NAME",
         "A country's usual name or ISO code. By default China.", '"India"')
     scenario: str | None = option(None, INVENTORY, "NAME",
-        "Burning rates. In China: BAU-I or BAU-II (business as usual), EM-I or EM-II (an economic "
-        "model), or NDRC (the National Development and Reform Commission). Elsewhere: FAO, Smerald "
-        "or, in India, Jain. Also their mean, the default; and CRC, which limits cancer risk.",
+        "The evidence for the share of straw that is burnt. In China: BAU-I or BAU-II (business as "
+        "usual), EM-I or EM-II (an economic model), NDRC (the National Development and Reform "
+        "Commission), or their mean, which is the default. Elsewhere: best, which is the default; "
+        "reported (to the UNFCCC); FAO, Smerald or, in India, Jain; or the mean of those three. "
+        "Anywhere: satellite, which follows the fires; or CRC, which limits the cancer risk.",
         '"mean"')
     species: Names | None = option(None, INVENTORY, "LIST",
         "Species, or all. By default PM25, PM1, OC, EC, CO, CO2, NOx, SO2, NH3 and NMOC, or all "

@@ -13,6 +13,7 @@ from strawgrid.analysis.cancer import with_critical_rates
 from strawgrid.analysis.coefficients import Coefficients, named_numbers, read_coefficients
 from strawgrid.common.packaged import is_word
 from strawgrid.common.seasons import WHOLE_YEAR
+from strawgrid.common.species import NOX_G_PER_MOL
 from strawgrid.countries.country import Country
 from strawgrid.emissions.allocate import timings_of
 from strawgrid.errors import InputError
@@ -20,7 +21,9 @@ from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.chain import Chain
 from strawgrid.inventory.columns import ALL_YEAR, INVENTORY_COLUMNS
 from strawgrid.inventory.crops import read_crop_parameters
+from strawgrid.inventory.national_rates import OWN_RATES
 from strawgrid.inventory.sector import Activity
+from strawgrid.inventory.shares_burnt import share_sentence
 from strawgrid.inventory.totals import Totals
 from strawgrid.study.job import Job
 from strawgrid.study.settings import Settings
@@ -84,8 +87,19 @@ class Study:
         return None
 
     @property
-    def is_first_estimate(self) -> bool:
-        return bool(self.country.national and self.chain and self.settings.burning_rates is None)
+    def shares_burnt(self) -> pd.DataFrame | None:
+        """A nation's share burnt, with its evidence and its range."""
+        if self.chain is None or self.chain.shares_burnt is None or self.job.is_critical:
+            return None
+        return self.chain.shares_burnt.assign(year=self.year, country=self.country.iso3)
+
+    @property
+    def caveat(self) -> str:
+        """What every result must say of its share burnt."""
+        shares = self.shares_burnt
+        if shares is None or shares["evidence"].iloc[0] == OWN_RATES:
+            return ""
+        return share_sentence(shares)
 
     def labelled(self, masses: pd.DataFrame) -> pd.DataFrame:
         """An inventory, from masses of the source: with the country, and the job's timing."""
@@ -101,6 +115,8 @@ class Study:
     def with_species(self, wanted: Iterable[str]) -> pd.DataFrame:
         """The inventory, with those of the wanted species added that its source has."""
         folded = {name.casefold() for name in wanted} - {name.casefold() for name in self.species}
+        if set(self.species) & set(NOX_G_PER_MOL):  # a second name would count them twice
+            folded -= {name.casefold() for name in NOX_G_PER_MOL}
         more = [name for name in self.source.species if name.casefold() in folded]
         if not more:
             return self.inventory

@@ -50,3 +50,8 @@ PLAIN = Blend({}, 0, region_fires=1e12)
 def history_fires(this_year: float, other_years: float) -> float:
     """How many of this year's fires those of other years count as."""
     return 1.3 * (this_year + 1) ** 0.2 * other_years**0.5
+
+
+# The months of the fires round a region count as this many of its own. It is our own choice: enough
+# to time a region with a fire or two, and too few to move one with a hundred.
+NEARBY_FIRES = 5

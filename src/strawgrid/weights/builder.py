@@ -77,7 +77,10 @@ class Builder:
             surface, cropland = build_surface(geometry, patches, self.grid, None), None
         boxes = shapely.bounds(shapely.get_parts(geometry))
         west, _, east, _ = boxes[np.prod(boxes[:, 2:] - boxes[:, :2], axis=1).argmax()]
-        return RegionWeights(surface, cropland, fires, history, (west + east) / 2)
+        weights = RegionWeights(surface, cropland, fires, history, (west + east) / 2)
+        if evidence.nearby is None:
+            return weights
+        return replace(weights, nearby_months=evidence.nearby[number])
 
     def with_cover(
         self,

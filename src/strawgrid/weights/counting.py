@@ -8,6 +8,7 @@ import shapely
 from strawgrid.common.packaged import BUILT_IN_MASK
 from strawgrid.common.seasons import dates_of, season_days, years_in
 from strawgrid.countries.country import Country
+from strawgrid.countries.fire_summaries import FireSummaries
 from strawgrid.errors import AboutRegions, InputError, NoFigures, listing, warn
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.fires.detections import SENSORS
@@ -82,7 +83,7 @@ def fires_by_region(
     """Each province's field fires in a year and in the country's base year, counted alike."""
 
     def built_in(of: int) -> pd.Series:
-        assert country.fires is not None
+        assert isinstance(country.fires, FireSummaries)
         provinces = regions["region"].map(country.gazetteer.standard)
         return (
             country.fires.by_region(of)

@@ -10,6 +10,7 @@ import shapely
 from strawgrid.common.chunks import matching_pairs
 from strawgrid.common.seasons import dates_of, month_numbers
 from strawgrid.geometry.cropland import Cropland
+from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Indices, Lattice
 from strawgrid.geometry.sphere import Floats
 from strawgrid.geometry.surface import Surface
@@ -102,6 +103,10 @@ class Counts:
         grid, cells = self.grid, self._cells
         if cropland is None:
             areas = Lattice(grid.x_edges[:2], grid.y_edges).areas()[cells // grid.shape[1], 0]
+        elif _are_aligned(grid, cropland.grid):
+            row, column = np.divmod(cells, grid.shape[1])
+            share = np.nan_to_num(cropland.share_at(grid.x[column], grid.y[row]))
+            areas = Lattice(grid.x_edges[:2], grid.y_edges).areas()[row, 0] * share
         else:
             areas, known = np.zeros(len(cells)), pd.Index(cells)
             extent = shapely.box(*cropland.grid.bounds)
@@ -111,3 +116,13 @@ class Counts:
                 area = (strip.areas() * np.nan_to_num(cropland.share_at(lon, lat))).ravel()
                 areas += np.bincount(at[at >= 0], area[at >= 0], len(cells))
         return self._areas.setdefault(id(cropland), areas)
+
+
+def _are_aligned(first: Grid, second: Grid) -> bool:
+    """Whether two grids have cells of one size, on the same lines."""
+    one, other = first.transform, second.transform
+    offsets = np.array([one.c - other.c, one.f - other.f]) / one.a
+    sizes = [one.e, other.a, other.e]
+    return np.allclose(sizes, one.a, rtol=1e-9) and np.allclose(
+        offsets, offsets.round(), atol=1e-6, rtol=0
+    )

@@ -10,8 +10,11 @@ import shapely
 
 from strawgrid.common.seasons import years_in
 from strawgrid.countries.country import Country
+from strawgrid.countries.world.crops import crop_areas
+from strawgrid.countries.world.fires import MeanFires
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Bounds
+from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.weights.fire_record import Fires
 from strawgrid.weights.land_record import LandRecord
@@ -29,7 +32,8 @@ from strawgrid.weights.screening.reach import reached_shares, served_regions, sh
 class Evidence:
     """The land cover and the fires of one year. The boolean arrays have an entry per region.
     `other_years` is the detections of other years that pass the filters, and `history` the sum
-    of the built-in fires of the years that were not given."""
+    of the built-in fires of the years that were not given. `nearby` is regions by months: the
+    shares of the built-in fires round each region."""
 
     cropland: Cropland | None
     has_land_cover: np.ndarray
@@ -39,6 +43,7 @@ class Evidence:
     dropped: dict[str, float]
     other_years: pd.DataFrame | None = None
     history: CountTable | None = None
+    nearby: Floats | None = None
 
 
 def years_held(table: Fires, year: int, country: Country) -> list[int]:
@@ -64,6 +69,20 @@ def with_history(
     mean = fires.counts(years, years[0], bounds)
     rows = mean.rows.assign(count=mean.rows["count"] * len(years))
     return replace(evidence, history=replace(mean, rows=rows, calendars=None))
+
+
+def with_nearby_months(evidence: Evidence, country: Country, regions: gpd.GeoDataFrame) -> Evidence:
+    """The evidence with the months that a region borrows if it has few fires."""
+    if not isinstance(country.fires, MeanFires):
+        return evidence
+    return replace(evidence, nearby=country.fires.nearby[country.province_numbers(regions)])
+
+
+def _straw_parts(country: Country, regions: gpd.GeoDataFrame) -> Floats:
+    """The part of each region's cropland that has straw crops, and not plantations or peat."""
+    if country.national is None:
+        return np.ones(len(regions))
+    return crop_areas(country.iso3)["straw_part"].to_numpy()[country.province_numbers(regions)]
 
 
 def gather_evidence(
@@ -111,7 +130,9 @@ def gather_evidence(
     else:
         read = float(table["count"].sum()) if "count" in table else len(table)
         years = years_in(table["utc"].to_numpy())
-        table, dropped = filter_detections(table, regions, cropland, has_land_cover, limits)
+        table, dropped = filter_detections(
+            table, regions, cropland, has_land_cover, limits, _straw_parts(country, regions)
+        )
         if year is not None:
             table, others = split_by_year(table, years, year)
             dropped["other_year"] = float(others["count"].sum())

@@ -88,20 +88,21 @@ def built_in_fires(country: Country, year: int, bounds: Bounds) -> CountTable | 
 
 def note_stand_in(country: Country, year: int) -> None:
     """Say what stands in, where the year's own fires are not built in."""
-    name = country.name
-    if " " in name:
-        name = f'"{name}"'
-    cure = f"give --fires the file that `strawgrid fires download --country {name} --year {year}`"
-    if country.fires is None:
+    if country.fires is None or year in country.fire_years:
+        return
+    if not country.fires.years:
         warn(
-            f"There are no built-in fires of {country.name}, so the mass follows the cropland, "
-            f"evenly through the year. For its true places and seasons, {cure} gets."
+            Note(
+                f"No detections of {country.name} are built in. MODIS's counts by whole degrees "
+                "stand in for their number and place, and the mean burnt area for their months. "
+                "For detections of your own dates, give --fires download."
+            )
         )
-    elif year not in country.fire_years:
-        text = (
-            f"There are no built-in fires of {year}, so the mean pattern of "
-            f"{listing(country.fires.years)} stands in. For that year's own, {cure} gets."
-        )
-        if country.fires.is_mean:
-            text = Note(text)
-        warn(text)
+        return
+    text = (
+        f"There are no built-in fires of {year}, so the mean pattern of "
+        f"{listing(country.fires.years)} stands in. For that year's own, give --fires download."
+    )
+    if country.fires.is_mean:
+        text = Note(text)
+    warn(text)

@@ -6,10 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from strawgrid.common.seasons import month_of_day
 from strawgrid.geometry.lattice import Indices
 from strawgrid.geometry.sphere import Floats
 from strawgrid.geometry.surface import OUTSIDE, Surface
-from strawgrid.weights.blend import BLEND, PLAIN, SAME_DAY, Blend, DayMix, history_fires
+from strawgrid.weights.blend import (
+    BLEND,
+    NEARBY_FIRES,
+    PLAIN,
+    SAME_DAY,
+    Blend,
+    DayMix,
+    history_fires,
+)
 from strawgrid.weights.region_fires import RegionFires
 from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.spread import Kernel, over_days
@@ -140,7 +149,7 @@ class Pool:
         dated = dated + sum(plume.by_day(area) for plume in self._plumes)
         by_calendar = self._even * blend.even * undated.sum()
         undated *= self._per_fire
-        by_calendar += self._regional * blend.region_fires * undated.sum()
+        by_calendar += self._regional * self._region_fires * undated.sum()
         if self._local is not None:
             by_calendar += self._local.by_day(undated)
         return dated + by_calendar
@@ -170,6 +179,12 @@ class Pool:
             ],
             axis=0,
         )
+        self._region_fires = blend.region_fires
+        if self.region.nearby_months is not None:
+            months = month_of_day(len(window))
+            by_day = (self.region.nearby_months / np.bincount(months))[months]
+            regional = regional + NEARBY_FIRES * by_day * window
+            self._region_fires += NEARBY_FIRES
         self._regional = regional / np.sum(regional) if np.any(regional) else self._even
         self._local, near = None, np.zeros(())
         if self.method == "blend":
@@ -181,11 +196,11 @@ class Pool:
             ]
             self._local = _Plume(kernel, sources)
             near = self._local.on_patches(window)
-        self._per_fire = (1 - blend.even) / (near + blend.region_fires)
+        self._per_fire = (1 - blend.even) / (near + self._region_fires)
 
     def _calendar(self, days: np.ndarray) -> Floats:
         """The share of each patch's undated weight that falls in some days."""
-        fires = self._blend.region_fires * (self._regional @ days)
+        fires = self._region_fires * (self._regional @ days)
         if self._local is not None:
             fires = self._local.on_patches(days) + fires
         return fires * self._per_fire + self._blend.even * (self._even @ days)

@@ -25,7 +25,7 @@ from strawgrid.weights.region_fires import RegionFires
 from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.weights import Weights
 
-WEIGHTS_FORMAT = 2
+WEIGHTS_FORMAT = 3
 _KINDS = ("fires", "history", "stand_in")
 _FIRE_FIELDS = [field.name for field in fields(RegionFires)]
 
@@ -105,6 +105,7 @@ def _arrays_of(region: RegionWeights) -> dict[str, np.ndarray | None]:
         "areas": areas.data,
         "columns": areas.indices,
         "row_starts": areas.indptr,
+        "nearby_months": region.nearby_months,
         "covered_days": region.covered_days,
         "covered_patches": region.covered_patches,
         **{
@@ -153,6 +154,7 @@ def _load(
             own["covered_days"],
             own["covered_patches"],
             stand_in,
+            own["nearby_months"],
         )
     year, method, by_region = header["year"], header["method"], by_crop.pop(None)
     weights = Weights(

@@ -30,6 +30,7 @@ from strawgrid.weights.evidence import (
     Evidence,
     gather_evidence,
     with_history,
+    with_nearby_months,
     years_held,
 )
 from strawgrid.weights.fire_record import FireRecord, note_stand_in
@@ -144,6 +145,8 @@ def _made(
     # The built-in years were sorted by the built-in cropland, for the country's provinces.
     if method == "blend" and (surrogates.land.is_built_in or country.are_built_in(regions)):
         evidence = with_history(evidence, years_held(table, year, country), country, bounds)
+    if table is not None:
+        evidence = with_nearby_months(evidence, country, regions)
     if evidence.dropped["other_year"] > 0.01 * evidence.fires_read:
         guides = method == "blend" and evidence.other_years is not None
         fate = "They only guide the blend's background." if guides else "They are left out."

@@ -1,17 +1,19 @@
 """A country as a value, from its row in the table of countries."""
 
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from strawgrid.common.names import country_key
-from strawgrid.common.packaged import top_level
 from strawgrid.common.seasons import SeasonNames, seasons_of_the_weather
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.country import Country, NationalFigures
-from strawgrid.countries.fire_summaries import FireSummaries
 from strawgrid.countries.world import DATA
+from strawgrid.countries.world.crops import AREAS, HARVESTS
+from strawgrid.countries.world.evidence import REPORTED, reported_shares
+from strawgrid.countries.world.fires import WORLD_FIRES, MeanFires
 from strawgrid.countries.world.provinces import (
     PROVINCES,
     countries_near,
@@ -44,6 +46,12 @@ _CITATIONS = {
     "2023, doi:10.35097/989, a model's result; and for India, Jain, Bhatia and Pathak 2014, "
     "doi:10.4209/aaqr.2013.01.0031.",
     _STATES["IND"]: "States' shares of the crops: Directorate of Economics and Statistics, India.",
+    AREAS: "Crop areas by province: SPAM 2020 v1r0, IFPRI, doi:10.7910/DVN/SWPENT.",
+    HARVESTS: "Harvest months: GEOGLAM Crop Monitor; GGCMI Phase 3, Jägermeyr et al. 2021, "
+    "doi:10.5281/zenodo.5062513; WorldCereal, Franch et al. 2022, "
+    "doi:10.1080/15481603.2022.2079273; Sacks et al. 2010, doi:10.1111/j.1466-8238.2010.00551.x.",
+    REPORTED: "Reported burning: the country's greenhouse-gas inventory, through the UNFCCC.",
+    WORLD_FIRES: "Fires: MODIS detections from NASA FIRMS.",
     PROVINCES: "Boundaries: Natural Earth, which shows de facto borders.",
 }
 
@@ -56,8 +64,13 @@ def listed_countries() -> dict[str, Any]:
     return {country_key(name): row for row, own in names for name in own if name}
 
 
-def mean_fires(iso3: str, years: tuple[int, ...]) -> FireSummaries:
-    return FireSummaries.in_folder(top_level("firecounts/world") / iso3, years, is_mean=True)
+def _files_of(iso3: str) -> tuple[Path, ...]:
+    files = [AREAS, HARVESTS, WORLD_FIRES]
+    if reported_shares(iso3, DEFAULT_YEAR) is not None:
+        files.append(REPORTED)
+    if iso3 in _STATES:
+        files.append(_STATES[iso3])
+    return tuple(files)
 
 
 @cache
@@ -68,10 +81,6 @@ def world_country(name: str) -> Country:
             f"{row.name} no longer exists, and has no provinces. Use {row.followed_by}."
         )
     divisions = provinces_of(row.iso3).drop(columns="other_names").assign(zone=row.name)
-    years = pd.read_csv(top_level("firecounts/world") / "years.csv", index_col="iso3")["years"].get(
-        row.iso3
-    )
-    fires = None if years is None else mean_fires(row.iso3, tuple(map(int, years.split())))
     shares = {"FAO": _FAO_SHARE} | (
         {"Smerald": float(row.smerald_share)} if row.smerald_share else {}
     )
@@ -81,7 +90,7 @@ def world_country(name: str) -> Country:
         iso3=row.iso3,
         year=DEFAULT_YEAR,
         seasons=_SEASONS.get(row.iso3, SeasonNames(assumed=seasons_of_the_weather(latitude))),
-        factor_set="world",
+        factor_set="andreae2019",
         gazetteer=gazetteer_of(row.iso3),
         zones=dict.fromkeys(divisions["region"], row.name),
         divisions=divisions.copy,
@@ -92,14 +101,14 @@ def world_country(name: str) -> Country:
         production=_PRODUCTION,
         burning_rates=_TABLE,
         crop_parameters=_PARAMETERS,
-        fires=fires,
-        citations=_CITATIONS
-        | ({fires.cells: "Fires: MODIS detections from NASA FIRMS."} if fires else {}),
+        fires=MeanFires(row.iso3),
+        citations=_CITATIONS,
         national=NationalFigures(
             row.m49,
             frozenset(key for key, other in listed_countries().items() if other.name == row.name),
             shares | _OTHER_SHARES.get(row.iso3, {}),
             float(row.sugarcane_t_ha) if row.sugarcane_t_ha else None,
             _STATES.get(row.iso3),
+            _files_of(row.iso3),
         ),
     )

@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from strawgrid.common.species import NOX_G_PER_MOL
 from strawgrid.inventory.factors.table import (
     COLUMNS,
     DERIVED,
+    G_PER_KG,
     NOT_MEASURED,
     OTHER,
     parse_factors,
@@ -18,9 +20,11 @@ from strawgrid.readers.tables.delimited import read_table
 
 _DATA = Path(__file__).with_name("data")
 DEFAULT_SET, WORLD_SET = "default", "world"
+ANDREAE_SET = "andreae2019"
 STOVE_SETS = ("cao2008", "cui2015")
 
 _CITED = {
+    "andreae2019": "Andreae 2019",
     "li2017": "Li et al. 2017",
     "ni2017": "Ni et al. 2017",
     "fang2017": "Fang et al. 2017",
@@ -32,6 +36,7 @@ _CITED = {
 CITATIONS = {
     _DATA / f"factors_{name}.csv": text
     for name, text in {
+        "andreae2019": "Emission factors: Andreae 2019, doi:10.5194/acp-19-8523-2019.",
         "li2017": "Particle emission factors: Li et al. 2017, doi:10.5194/acp-17-4957-2017.",
         "fang2017": "Gas emission factors: Fang et al. 2017, doi:10.5194/acp-17-14821-2017.",
         "ni2017": "Emission factors: Ni et al. 2017, doi:10.1016/j.atmosenv.2017.08.063.",
@@ -51,6 +56,8 @@ def files_of(name: str) -> list[Path]:
     """The files that a set is made from."""
     if name in (DEFAULT_SET, WORLD_SET):
         return [_file_of(part) for part in ("li2017", *_PARTS_OF_DEFAULT)]
+    if name == ANDREAE_SET:
+        return [_file_of(name), *files_of(WORLD_SET)]
     return [_file_of(name)]
 
 
@@ -71,6 +78,8 @@ def built_in_set(name: str) -> pd.DataFrame:
             (table.cells["size"] == "PM1") & (species != "PM1"), "PM1_" + species
         )
     rows = parse_factors(table, _CITED[name], species)
+    if name == ANDREAE_SET:
+        return _completed(rows)
     if name == "fang2017":
         rows.loc[rows["species"] == "OFP", "status"] = DERIVED
         rows = pd.concat([rows, *_aged_aerosol(rows)])
@@ -107,6 +116,31 @@ def _world_set() -> pd.DataFrame:
     rest = _mean_of_crops(rest[~rest["species"].isin(finn["species"])])
     rest["source"] += ", as a share of the PM2.5 of FINN v2.5"
     return pd.concat([default, finn[finn["species"].isin(lacking["species"])], rest])
+
+
+def _completed(andreae: pd.DataFrame) -> pd.DataFrame:
+    """Andreae's factors, with what they lack from the set `world`.
+
+    The other particles keep the ratio to PM2.5 that they have there, crop by crop.
+    """
+    as_no = andreae[andreae["species"] == "NOx_as_NO"]
+    heavier = NOX_G_PER_MOL["NOx"] / NOX_G_PER_MOL["NOx_as_NO"]
+    nox = as_no.assign(species="NOx", factor=as_no["factor"] * heavier, sd=as_no["sd"] * heavier)
+    own = pd.concat([andreae, nox.assign(status=DERIVED)])
+
+    world = built_in_set(WORLD_SET)
+    rest = world[~world["species"].isin(own["species"])]
+    is_particle = rest["species"].isin([*built_in_set("li2017")["species"], "PM10"])
+    is_particle &= rest["unit"] == G_PER_KG
+    fine = world[world["species"] == "PM25"].set_index("crop")["factor"]
+    scale = own.set_index("species")["factor"]["PM25"] / rest["crop"].map(fine)
+    particles = rest.assign(
+        factor=rest["factor"] * scale,
+        sd=rest["sd"] * scale,
+        status=NOT_MEASURED,
+        source=rest["source"] + ", scaled to the PM2.5 of Andreae 2019",
+    )
+    return pd.concat([own, particles[is_particle], rest[~is_particle]])
 
 
 def _aged_aerosol(fang: pd.DataFrame) -> list[pd.DataFrame]:

@@ -10,11 +10,13 @@ from typing import NamedTuple, Self, TypeAlias
 import pandas as pd
 
 from strawgrid.common.choices import FACTOR_SETS
-from strawgrid.common.species import DEFAULT_SPECIES, select_species
+from strawgrid.common.species import DEFAULT_SPECIES, DRY_MATTER, select_species
 from strawgrid.errors import InputError, listing, suggestion, warn
 from strawgrid.inventory.crops import CROP, less_residue
 from strawgrid.inventory.factors.built_in import DEFAULT_SET, built_in_set, files_of
 from strawgrid.inventory.factors.table import (
+    COLUMNS,
+    DERIVED,
     G_PER_KG,
     OTHER,
     parse_factors,
@@ -87,10 +89,16 @@ class Factors:
 
     @cached_property
     def species(self) -> list[str]:
-        """The species that are masses. Nitrogen oxides come from the first set that has them."""
+        """The species that `all` stands for. Nitrogen oxides come from one set alone."""
         names = list(self._masses["species"].unique())
+        if all(layer.is_own for layer in self.layers) and DRY_MATTER not in set(
+            self.rows["species"]
+        ):
+            names.remove(DRY_MATTER)
         for layer in self.layers:
             own = set(layer.rows["species"]) & _NITROGEN
+            if not layer.is_own and "NOx" in own:
+                own.discard("NOx_as_NO")  # one emission, weighed in another way
             if own - {"NO", "NO2"} or own == {"NO", "NO2"}:
                 return [name for name in names if name in own or name not in _NITROGEN]
         return names
@@ -105,8 +113,13 @@ class Factors:
 
     def note_unused(self, species: Sequence[str], crops: Sequence[str]) -> None:
         """Warn of a user's rows that another set hides, or whose crop the inventory lacks."""
+        if not any(layer.is_own for layer in self.layers):
+            return
         used = self._masses.iloc[[self._place(name, crop) for name in species for crop in crops]]
-        if len(self.layers) == 1 and not (used["crop"] == OTHER).any():
+        if (
+            len(self.layers) == 1
+            and not (used["crop"][used["species"] != DRY_MATTER] == OTHER).any()
+        ):
             return
         wanted = {key for crop in crops for key in _serving(crop)}
         for label, own, _ in (layer for layer in self.layers if layer.is_own):
@@ -126,7 +139,10 @@ class Factors:
 
     @cached_property
     def _masses(self) -> pd.DataFrame:
-        return self.rows[self.rows["unit"] == G_PER_KG]
+        """The factors that are masses. The dry matter itself is one of them."""
+        rows = self.rows[self.rows["unit"] == G_PER_KG]
+        dry = pd.DataFrame([[DRY_MATTER, OTHER, 1e3, 0.0, G_PER_KG, DERIVED, ""]], columns=COLUMNS)
+        return pd.concat([rows, dry], ignore_index=True).drop_duplicates(["species", "crop"])
 
     @cached_property
     def _places(self) -> dict[tuple[str, str], int]:
@@ -141,10 +157,11 @@ class Factors:
         """With none named: the main species of the built-in sets, and all of a user's own."""
         available = list(self._masses["species"].unique())
         if species is not None:
-            named = select_species(species, available, self._title)
-            if named == available:
+            if not isinstance(species, str):
+                species = ",".join(species)
+            if species.strip().casefold() == "all":
                 return self.species
-            return named
+            return select_species(species, available, self._title)
         wanted = [name for main in DEFAULT_SPECIES for name in (main, f"{main}_as_NO")]
         for layer in self.layers:
             if layer.is_own:

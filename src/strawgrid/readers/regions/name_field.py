@@ -11,6 +11,8 @@ from strawgrid.readers.regions.gazetteer import Gazetteer
 from strawgrid.readers.regions.region_table import REGION
 from strawgrid.readers.tables.workbook import cell_text
 
+# Headers of fields that hold names, and not the variants or the types that GADM lists beside them.
+_NAMING = r"^(?!var|nl_).*name|^adm\d_(?!pcode)|^dist|^nom|名"
 _CODES = ("adcode", "code", "pac", "gb", "censuscode", "geoid")
 # From the largest unit down.
 _PARENTS = (
@@ -101,3 +103,26 @@ def _plain(
             return winners[:1]
     levels = sorted(name for name in fields if re.fullmatch(r"NAME_[1-5]", name))  # GADM's
     return named or levels[-1:]
+
+
+def finest_field(
+    frame: gpd.GeoDataFrame, provinces: Collection[str], label: str, gazetteer: Gazetteer
+) -> str:
+    """The field that names the smallest regions, where no table says which regions are meant.
+
+    A file of districts also names each district's province, and that must not merge them.
+    """
+    fields = [str(name) for name in frame.columns if name != frame.geometry.name]
+    found = _plain(frame, fields, provinces, gazetteer)
+    if len(found) != 1:
+        return name_field(frame, None, provinces, label, gazetteer)
+    counts = {}
+    for name in fields:
+        texts = frame[name].map(cell_text)
+        is_name = fold(name) in REGION or re.search(_NAMING, name, flags=re.I)
+        if is_name and (texts != "").all() and not texts.str.contains(r"^\d+$").any():
+            counts[name] = len(set(zip(texts, frame[found[0]].map(cell_text), strict=True)))
+    finest = max(counts, key=counts.__getitem__, default=found[0])
+    if counts.get(finest, 0) > frame[found[0]].nunique():
+        return finest
+    return found[0]

@@ -1,6 +1,7 @@
 """Tables with a row or more for each region."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -103,11 +104,18 @@ def _sums_of_provinces(table: Table, names: pd.Series, gazetteer: Gazetteer) -> 
     return found
 
 
-def read_statistics(source: TableSource, what: str, gazetteer: Gazetteer) -> Table:
-    """One table, from a DataFrame, a file, or the files of a folder."""
+def read_statistics(
+    source: TableSource, what: str, gazetteer: Gazetteer, other_keys: Sequence[str] = ()
+) -> Table:
+    """One table, from a DataFrame, a file, or the files of a folder.
+
+    A header that has one of the `other_keys` needs no column of regions.
+    """
     if isinstance(source := as_table(source, what), pd.DataFrame | Table):
         return read_table(source, REGION, what)
-    tables = [read_table(path, [*REGION, INDICATOR], what) for path in table_files(source)]
+    tables = [
+        read_table(path, [*REGION, INDICATOR, *other_keys], what) for path in table_files(source)
+    ]
     if all(is_export(table) for table in tables):
         return joined_exports(tables, str(source), gazetteer)
     if len(tables) > 1:

@@ -51,11 +51,15 @@ class Cover:
         is_table = isinstance(fires, CountTable)
         return cls(np.reshape(boxes, (-1, 4)), [days for *_, days in files], is_table, dates)
 
-    def patches_in(self, patches: Lattice) -> np.ndarray:
-        (lon, lat), inside = patches.centres(), np.zeros(patches.shape, dtype=bool)
+    def holds(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """Whether each point lies in the box of any file."""
+        inside = np.zeros(np.broadcast_shapes(lon.shape, lat.shape), dtype=bool)
         for west, south, east, north in np.unique(self.boxes, axis=0):
             inside |= ((lon - west) % 360 <= east - west) & (lat >= south) & (lat <= north)
-        return inside.ravel()
+        return inside
+
+    def patches_in(self, patches: Lattice) -> np.ndarray:
+        return self.holds(*patches.centres()).ravel()
 
     def days_in(self, year: int, shape: shapely.Geometry | None = None) -> np.ndarray:
         """Whether each day is covered, by the files that reach a region."""

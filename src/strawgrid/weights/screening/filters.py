@@ -80,10 +80,12 @@ def filter_detections(
     cropland: Cropland | None,
     has_land_cover: np.ndarray,
     limits: FireFilter,
+    straw_parts: np.ndarray,
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     """The detections that count, and how many each filter drops.
 
-    `region` is a row number, and `count` the chance that the fire was in a field.
+    `region` is a row number, and `count` the chance that the fire was in a field of straw crops.
+    `straw_parts` is the part of each region's cropland that has such crops.
     A region where `has_land_cover` is false keeps its detections whatever they burnt.
     """
     dropped: dict[str, float] = dict.fromkeys(FILTERS, 0)
@@ -113,7 +115,9 @@ def filter_detections(
     count = np.ones(np.count_nonzero(kept)) if weight is None else weight[kept]
     if cropland is not None and cropland.surely_farmed is not None:
         dropped["not_cropland"] += float(count.sum())
-        count *= cropland.chance_of_field(share[kept])
+        count *= cropland.chance_of_field(
+            share[kept] * straw_parts[region[kept]].astype(np.float32)
+        )
         dropped["not_cropland"] -= float(count.sum())
     return pd.DataFrame(columns | {"region": region[kept], "count": count}, copy=False), dropped
 
