@@ -4,7 +4,7 @@ import difflib
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Self
 
 
 class InputError(ValueError):
@@ -33,7 +33,7 @@ class AboutRegions(str):
     regions: tuple[str, ...]
     wording: str
 
-    def __new__(cls, regions: Iterable[str], wording: str) -> "AboutRegions":
+    def __new__(cls, regions: Iterable[str], wording: str) -> Self:
         names = tuple(regions)
         text = super().__new__(cls, wording.replace("{}", listing(names)))
         text.regions = names
@@ -42,6 +42,23 @@ class AboutRegions(str):
 
     def __getnewargs__(self) -> Any:
         return self.regions, self.wording
+
+
+class NoteOnCountries(AboutRegions, Note):
+    """A note that lists countries. A run of several says it once, for them all."""
+
+
+def merged(messages: Iterable[str]) -> list[str]:
+    """The messages, with one for all the notes that differ only in their countries."""
+    kept: dict[str, str] = {}
+    for message in messages:
+        if not isinstance(message, NoteOnCountries):
+            kept.setdefault(message, message)
+            continue
+        earlier = getattr(kept.get(message.wording), "regions", ())
+        names = dict.fromkeys([*earlier, *message.regions])
+        kept[message.wording] = NoteOnCountries(names, message.wording)
+    return list(kept.values())
 
 
 def no_effect(options: str, reason: str) -> None:

@@ -114,10 +114,11 @@ def counts(files: list[str], out: str, year: str | None, **options: Any) -> None
 
 def trim_finn(file: str, out: str, **options: Any) -> None:
     with collected_warnings() as messages:
-        regions = regions_of(resolve("fires", None, options))[1]
+        regions = regions_of(resolve("fires trim-finn", None, options))[1]
         read, dropped = drop_crop_fires(Path(file), Path(out), regions)
     report(
         f"Dropped {dropped:,} crop fires in the regions, of {read:,} fires. Give {out} to "
-        "fire_emis.",
+        "fire_emis. FINN counts its cropland mosaic (land class 14) as grassland, so those fires "
+        "are kept.",
         messages,
     )

@@ -14,25 +14,32 @@ from strawgrid.export.gis.rasters import write_raster
 from strawgrid.figures.science_charts import deaths_chart, variance_chart
 from strawgrid.inventory.carried_rates import carry_rates
 from strawgrid.readers.regions.region_table import table_files
-from strawgrid.study.estimates import SCREENING, Impacts, draws_of, impacts_of, uncertainty_of
-from strawgrid.study.inventories import study_of
+from strawgrid.study.estimates import (
+    SCREENING,
+    Impacts,
+    draws_of,
+    impacts_of,
+    uncertainty_by_country,
+)
+from strawgrid.study.inventories import studies_of, study_of
 from strawgrid.study.job import resolve
 
 
 def uncertainty(config: str | None, **options: Any) -> None:
     job = resolve("uncertainty", config, options)
     with output("uncertainty", job) as result:
-        found = uncertainty_of(study := study_of(job, placed=False))
+        studies = studies_of(job, placed=False)
+        found = uncertainty_by_country(studies)
         result.table("uncertainty", found.ranges)
         result.table("uncertainty_variance", found.variance)
         nation = found.ranges[(found.ranges["region"] == ALL) & (found.ranges["season"] == ALL)]
         gigagrams = nation.filter(like="_kg").rename(columns=lambda name: name[:-3] + " Gg") / 1e6
         percent = nation.filter(like="_percent").rename(columns=lambda name: name[:-8] + " %")
         scenario = nation["scenario"].iloc[0]
-        draws = draws_of(job, len(study.source.rows))
+        draws = draws_of(job, len(studies[0].source.rows))
         title = f"95 % ranges of the totals: scenario {scenario}, {draws:,} draws"
-        result.show(title, pd.concat([nation[["species"]], gigagrams, percent], axis=1))
-        if len(found.variance):
+        result.show(title, pd.concat([nation[["species", "country"]], gigagrams, percent], axis=1))
+        if len(found.variance) and len(studies) == 1:
             first = found.variance[found.variance["species"] == found.variance["species"].iloc[0]]
             result.show("The largest shares of the variance", first.head(6))
             result.chart("uncertainty_variance", partial(variance_chart, found.variance))

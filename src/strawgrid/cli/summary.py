@@ -38,10 +38,10 @@ def run_summary(results: Results) -> str:
                 *_file_lines(results.record["files"]),
             ]
         )
-    regions = inventory["region"].nunique()
+    regions = len(inventory.drop_duplicates(["country", "region"]))
     lines = [
         f"Inventory of {listing(inventory['year'].unique())}, scenario "
-        f"{inventory['scenario'].iloc[0]}, "
+        f"{listing(inventory['scenario'].unique())}, "
         f"{regions} region{'s' * (regions > 1)}"
         + f"; {results.record['burning_rates']}"
         * bool(results.record["burning_rates"])
@@ -75,6 +75,10 @@ def _grid_lines(emissions: Emissions) -> list[str]:
     )
     totals = ledger.groupby("species", sort=False)[list(ledger.filter(like="_kg"))].sum()
     lines += ["", *_mass_table("Mass balance", totals.rename(columns=_LEDGER_PARTS))]
+    if ledger["country"].nunique() > 1:
+        by_country = ledger.pivot_table("gridded_kg", "country", "species", "sum", sort=False)
+        by_country = by_country.iloc[:, :4].sort_values(by_country.columns[0], ascending=False)
+        lines += ["", *_mass_table("Gridded", by_country, rest="countries")]
     pools = ledger[ledger["input_kg"] > 0].drop_duplicates(["country", "region", "season"])
     methods = ", ".join(f"{name} {n}" for name, n in pools["method"].value_counts().items())
     lines += ["", f"Region-seasons by weighting: {methods or 'none'}"]
@@ -112,7 +116,9 @@ def warning_lines(messages: Iterable[str], kind: str = "warning") -> str:
     return "\n".join(wrapper.fill(f"{kind}: {message}") for message in messages)
 
 
-def _mass_table(title: str, totals_kg: pd.DataFrame, most: int = _MOST_SPECIES) -> list[str]:
+def _mass_table(
+    title: str, totals_kg: pd.DataFrame, most: int = _MOST_SPECIES, rest: str = "species"
+) -> list[str]:
     largest = totals_kg.iloc[:, 0].median()
     size, unit = (1e6, "Gg") if largest >= 1e6 else (1e3, "t") if largest >= 1e3 else (1, "kg")
     width = max(len(title) + 4, *(len(name) + 2 for name in totals_kg.index[:most]))
@@ -120,7 +126,7 @@ def _mass_table(title: str, totals_kg: pd.DataFrame, most: int = _MOST_SPECIES) 
     for name, row in totals_kg.head(most).iterrows():
         lines.append(f"  {name}".ljust(width) + "".join(f"{_number(kg / size):>16}" for kg in row))
     if len(totals_kg) > most:
-        lines.append(f"  and {len(totals_kg) - most} more species")
+        lines.append(f"  and {len(totals_kg) - most} more {rest}")
     return lines
 
 

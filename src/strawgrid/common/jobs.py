@@ -25,6 +25,7 @@ Workers = tuple[Callable[[Any], Callable[[], Any]], int]
 # More would add memory and little speed, since the disk and the interpreter's lock set the pace.
 _MOST_THREADS, _MOST_PROCESSES = 6, 4
 _CLUSTER: ContextVar[Cluster | None] = ContextVar("cluster", default=None)
+_ONE_AT_A_TIME = threading.Lock()
 _INHERITED: ContextVar[Callable[[Any], Any]] = ContextVar("job")
 
 
@@ -67,6 +68,22 @@ def started(
     with _processes(job) as start:
         waiting = [start(item) for item in items]
         yield (result() for result in progress(waiting, label, unit))
+
+
+def in_processes(
+    job: Callable[[Item], Result], items: Sequence[Item], label: str, unit: str
+) -> list[Result]:
+    """The results of jobs that hold the interpreter's lock: from the cluster, or from processes."""
+    if _CLUSTER.get() is not None:
+        return list(mapped(partial(_alone, job), items, label, unit, on="cluster"))
+    with started(lambda number: job(items[number]), range(len(items)), label, unit) as results:
+        return list(results)
+
+
+def _alone(job: Callable[[Item], Result], item: Item) -> Result:
+    """Warnings are gathered for a whole process, so a worker's threads take such jobs in turn."""
+    with _ONE_AT_A_TIME:
+        return job(item)
 
 
 @contextmanager

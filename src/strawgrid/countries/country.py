@@ -88,6 +88,8 @@ class Country:
         Whether its statistics count the soybeans among the beans.
     script
         A pattern that matches a place name in the country's own writing.
+    members, other_lines
+        For several countries on one map: the countries, and the lines that their own maps have.
     """
 
     name: str
@@ -114,6 +116,8 @@ class Country:
     factor_set: str = "default"
     beans_hold_soybeans: bool = False
     script: str | None = None
+    members: tuple["Country", ...] = ()
+    other_lines: Mapping[str, Callable[[], shapely.Geometry]] = field(default_factory=dict)
     official_statistics: Callable[[int], str] = str
     income_shares: Path | None = None
     population: Path | None = None
@@ -130,7 +134,9 @@ class Country:
 
     @property
     def lines(self) -> Mapping[str, Callable[[], shapely.Geometry]]:
-        return {} if self.national_map is None else self.national_map.lines
+        if self.national_map is None:
+            return self.other_lines
+        return self.national_map.lines
 
     def provinces(self) -> gpd.GeoDataFrame:
         """The divisions that have statistics."""
@@ -138,6 +144,9 @@ class Country:
 
     def holds(self, shapes: np.ndarray) -> bool:
         """Whether nearly all of some regions lie in the country."""
+        own = set(map(id, self.divisions().geometry.to_numpy()))
+        if all(id(shape) in own for shape in shapes):
+            return True
         shapes = shapes[shapely.area(shapes) > 0]
         if not shapely.intersects(shapely.envelope(shapes), shapely.box(*self.reach)).all():
             return False
@@ -179,7 +188,7 @@ class Country:
     def serving(self, shapes: np.ndarray, names: Collection[str]) -> Self:
         """The country as it serves a user's regions, where the user may have named no country."""
         country = self.for_shapes(shapes)
-        if self.national is not None or self.holds(shapes):
+        if self.national is not None or self.members or self.holds(shapes):
             return country
         if len(names) and all(self.gazetteer.names.get(fold(name)) for name in names):
             return country

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import shapely
 from affine import Affine
 
 from strawgrid.geometry.cropland import Cropland
@@ -18,6 +19,7 @@ SHARES_CITATION = (
 )
 # On a pixel with this share of cropland, or more, a fire is taken to be in a field.
 SURELY_FARMED = 0.5
+_MORE_THAN_A_TRACE = 0.05
 
 
 def built_in_shares(bounds: Bounds) -> Cropland:
@@ -35,3 +37,13 @@ def built_in_shares(bounds: Bounds) -> Cropland:
     corner = round(step.c + step.a * columns.start, 6), round(step.f + step.e * rows.stop, 6)
     grid = Grid(share.shape, Affine(step.a, 0, corner[0], 0, step.a, corner[1]))
     return Cropland(grid, share, "the built-in cropland", SURELY_FARMED)
+
+
+def has_fields(shapes: np.ndarray) -> bool:
+    """Whether the centre of any pixel with more than a trace of cropland lies in the shapes."""
+    for shape in shapes[shapely.area(shapes) > 0]:
+        shares = built_in_shares(shape.bounds)
+        row, column = np.nonzero(shares.share >= _MORE_THAN_A_TRACE)
+        if shapely.contains_xy(shape, shares.grid.x[column], shares.grid.y[row]).any():
+            return True
+    return False

@@ -1,5 +1,7 @@
 """Joining an inventory to weights."""
 
+from collections.abc import Iterable
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -85,6 +87,7 @@ def allocate(
     """
     expected("weights", weights, Weights, wanted="what make_weights returns")
     rows = _checked(as_inventory(inventory, weights.year), weights)
+    require_mapped_crops(weights.by_crop, rows)
     seasons = season_windows(rows["season"].unique(), weights.country.harvests)
     offsets = offsets_of(weights.grid, weights.regions)
     timeline = make_timeline(
@@ -102,11 +105,6 @@ def allocate(
 
 def allocate_part(rows: pd.DataFrame, weights: Weights, timeline: Timeline) -> Emissions:
     """The emissions of one country and year, from a checked inventory with its timing."""
-    if unknown := sorted(set(weights.by_crop) - set(rows["crop"])):
-        raise InputError(
-            f"--crop-map has {listing(unknown)}, and the inventory only "
-            f"{listing(rows['crop'].unique())}. Correct it."
-        )
     parts = []
     windows: dict[tuple[str, str], str] = {}
     for timing, own in rows.groupby("timing", sort=False):
@@ -132,9 +130,19 @@ def allocate_part(rows: pd.DataFrame, weights: Weights, timeline: Timeline) -> E
     )
 
 
+def require_mapped_crops(mapped: Iterable[str], rows: pd.DataFrame) -> None:
+    if unknown := sorted(set(mapped) - set(rows["crop"])):
+        raise InputError(
+            f"--crop-map has {listing(unknown)}, and the inventory only "
+            f"{listing(rows['crop'].unique())}. Correct it."
+        )
+
+
 def report_allocation(emissions: Emissions, whole_year: bool) -> None:
     report_unused_fires(emissions.fire_tally)
-    report_fallbacks(emissions.mass_balance, emissions.weights)
+    ledger = emissions.mass_balance
+    labels = list(map(emissions.label, ledger["country"], ledger["region"]))
+    report_fallbacks(ledger.assign(region=labels), emissions.weights)
     report_losses(emissions.mass_balance, emissions.timeline.unit, whole_year)
 
 

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _MOST_KEPT = 2_000_000
-SPLITS = ("region", "zone", "crop")
+SPLITS = ("region", "zone", "crop", "country")
 
 # Shares, their cells and their groups.
 _Entries = tuple[Floats, Indices, Indices]
@@ -90,7 +90,11 @@ class Emissions:
 
     @cached_property
     def territories(self) -> list[Territory]:
-        countries = {weights.country.iso3: weights.country for weights in self.all_weights}
+        countries = {
+            country.iso3: country
+            for weights in self.all_weights
+            for country in weights.country.members or [weights.country]
+        }
         return [
             Territory(countries[code], regions)
             for code, regions in self.regions.groupby("country", sort=False)
@@ -155,7 +159,7 @@ class Emissions:
         return np.reshape(self.period_shares @ by_group, self.grid.shape)
 
     def split(self, by: str) -> dict[str, Self]:
-        """The emissions of each `region`, `zone` or `crop`. They add up to the whole."""
+        """The emissions of each `region`, `zone`, `crop` or `country`. They add up."""
         by = choose("--split", by, SPLITS)
         keys = self.sources.masses.index.to_frame(index=False)
         pairs = list(zip(keys["country"], keys["region"], strict=True))
@@ -165,6 +169,8 @@ class Emissions:
             labels = pd.Index([self.zones[region_id(*pair)] for pair in pairs])
         else:
             labels = pd.Index(keys[by])
+        if by == "country" and not all(labels):
+            raise InputError("--split country needs regions that lie in a country. Give --country.")
         if labels.isna().any():
             raise InputError(
                 f"--split zone needs a zone for {listing(keys['region'][labels.isna()].unique())}. "

@@ -34,7 +34,6 @@ class MonthlyPool:
         self.fires_used = pool.fires_used
         self.method = pool.method
         self.window = pool.window
-        self.by_day = pool.by_day
         self._kept: dict[bytes, tuple[Indices, Floats]] = {}
         self.by_month = np.zeros(12)
         months = month_of_day(len(pool.window))
@@ -44,6 +43,9 @@ class MonthlyPool:
             self.by_month[month] = shares.sum()
             if len(cells) <= _MOST_KEPT_CELLS:
                 self._kept[_mark(days)] = cells, shares
+
+    def by_day(self) -> Floats:
+        return self._pool.by_day()
 
     def shares(self, days: np.ndarray) -> tuple[Indices, Floats]:
         if days.max() == 1 and days.sum() == np.count_nonzero(days) and _mark(days) in self._kept:

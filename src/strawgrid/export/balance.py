@@ -92,3 +92,9 @@ def _received(reading: Reading, manifest: dict[str, Any]) -> str:
 def is_from_first_release(manifest: dict[str, Any]) -> bool:
     """Whether 0.1.0 wrote it, before it was known what the models use."""
     return "weights" not in manifest
+
+
+def is_from_before(record: dict[str, Any], release: tuple[int, int]) -> bool:
+    """Whether a manifest or a run's record was written before that release."""
+    major, minor = str(record.get("version", "0.1")).split(".")[:2]
+    return (int(major), int(minor)) < release

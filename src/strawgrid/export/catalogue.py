@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from strawgrid.common.options import MODELS, FileSets, Joined, option
-from strawgrid.export import wrfchem
+from strawgrid.export import camx, wrfchem
 
 if TYPE_CHECKING:
     from strawgrid.export.protocol import Checks, Exporter, Request
 
-EXPORTERS = ("cf", "gis", "hemco", "wrfchem", "cmaq")
+EXPORTERS = ("cf", "gis", "hemco", "wrfchem", "cmaq", "camx")
 
 # By model. The first of each is its default.
 MECHANISMS: dict[str, tuple[str, ...]] = {
@@ -26,7 +26,7 @@ _MECHANISM_NAMES = [name for names in MECHANISMS.values() for name in names]
 
 # fmt: off
 @dataclass(frozen=True, kw_only=True)
-class ModelOptions(wrfchem.Options):
+class ModelOptions(camx.Options, wrfchem.Options):
     """The options that all models share, and each model's own."""
 
     mechanism: FileSets | None = option(None, MODELS, "NAME",

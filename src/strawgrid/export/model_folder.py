@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from strawgrid.common.choices import SECTORS
+from strawgrid.countries.several import EVERY_COUNTRY
 from strawgrid.emissions.emissions import Emissions
-from strawgrid.errors import InputError
+from strawgrid.errors import InputError, warn
 from strawgrid.export.mechanism import REST, Mechanism
 from strawgrid.export.protocol import Exporter, Request, Shipment
 from strawgrid.export.speciation import speciate, unassigned_nmoc
@@ -29,6 +30,7 @@ from strawgrid.storage.tables import write_table
 from strawgrid.version import __version__
 
 MANIFEST = "manifest.json"
+_SHARE_WORTH_A_WARNING = 0.005
 
 
 class ModelWriter(Exporter):
@@ -138,3 +140,34 @@ def part_label(emissions: Emissions) -> str:
     if part.isascii() and part.isalnum() and len(part) <= 12:
         return part.upper()
     return f"{zlib.crc32(part.encode()):08X}" if part else ""
+
+
+def country_codes(emissions: Emissions) -> list[str]:
+    return sorted(code for code in emissions.regions["country"].unique() if code)
+
+
+def country_label(emissions: Emissions) -> str:
+    """A short tag that tells the runs of different countries apart inside a model.
+
+    China and a whole domain have none, since nothing need be loaded beside the second.
+    """
+    codes = country_codes(emissions)
+    if codes in ([], ["CHN"]) or emissions.attributes.get("countries") == EVERY_COUNTRY:
+        return ""
+    if len(codes) == 1:
+        return codes[0]
+    return f"{zlib.crc32(' '.join(codes).encode()) % 0x10000:04X}"
+
+
+def note_outer_ring(variables: Emissions, model: str) -> None:
+    """Regional models take the outermost cells of their largest domain from the boundary data."""
+    totals = variables.mass_balance.groupby("species")["gridded_kg"].sum()
+    if not totals.any():
+        return
+    mass = variables.total(totals.idxmax())
+    lost = 1 - mass[1:-1, 1:-1].sum() / mass.sum()
+    if lost >= _SHARE_WORTH_A_WARNING:
+        warn(
+            f"{lost:.1%} of the mass lies in the outermost row of cells, where {model} drops "
+            "emissions if this is its largest domain. Use a wider domain to keep that mass."
+        )

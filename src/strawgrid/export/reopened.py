@@ -142,7 +142,7 @@ def _rebuilt(saved: SavedEmissions) -> Emissions:
     weights = Weights(
         grid, scene.regions, years[0], "saved", scene.country, {}, {}, None, False, 0, {}
     )
-    regions = scene.regions.assign(country=scene.country.iso3)
+    regions = scene.regions
     return Emissions(grid, regions, {}, sources, timeline, (weights,), saved.attributes)
 
 

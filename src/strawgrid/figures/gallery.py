@@ -35,7 +35,7 @@ class Gallery:
 
     @classmethod
     def of(cls, scene: Scene, style: Style) -> Self:
-        basemap = Basemap(scene.regions, scene.grid, style, scene.country, scene.neighbours)
+        basemap = Basemap(scene, style)
         return cls(scene.during(style.start, style.end), style, basemap)
 
     def species(self, name: str | None) -> str:

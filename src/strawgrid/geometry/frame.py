@@ -38,6 +38,13 @@ class Frame:
         return cls.around(projection, (x.min(), y.min(), x.max(), y.max()))
 
     @classmethod
+    def of_the_world(cls, south: float, north: float) -> Self:
+        """The Equal Earth projection, between two latitudes."""
+        projection = "+proj=eqearth +lon_0=0 +ellps=WGS84"
+        x, y = Proj(projection)([180, 0, 0], [0, max(south - 3, -90), min(north + 3, 90)])
+        return cls(projection, (-x[0], y[1], x[0], y[2]))
+
+    @classmethod
     def of_grid(cls, grid: Grid) -> Self:
         return cls.around(grid.crs.to_wkt(), grid.bounds)
 

@@ -257,3 +257,21 @@ def checked_bounds(bounds: Sequence[float]) -> tuple[float, float, float, float]
         "north in degrees, with west below east, and south below north within ±90. "
         "To cross 180°, give an east above 180."
     )
+
+
+def within_date_line(grid: Grid) -> tuple[Grid, np.ndarray] | None:
+    """A grid whose centres lie from 180°W to 180°E, and the column there of each of ours.
+
+    A grid that crosses the date line becomes a whole circle. None if its cells do not fit one.
+    """
+    step, (rows, columns) = grid.transform, grid.shape
+    if not grid.is_lonlat or np.abs(grid.x).max() <= 180 + 1e-6:
+        return grid, np.arange(columns)
+    wrapped = (grid.x + 180 + 1e-6) % 360 - 180 - 1e-6
+    first, width = wrapped[0], columns
+    if (np.diff(wrapped) < 0).any():
+        first, width = wrapped.min(), round(360 / step.a)
+        if abs(width * step.a - 360) > 1e-4:
+            return None
+    moved = Affine(step.a, 0, round(first - step.a / 2, DECIMALS), 0, step.e, step.f)
+    return Grid((rows, width), moved, grid.crs), np.rint((wrapped - first) / step.a).astype(int)

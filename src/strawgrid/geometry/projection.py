@@ -31,6 +31,11 @@ class Projection:
     def of(cls, grid: Grid, model: str) -> Self:
         """The projection of a grid from any source, if WRF and CMAQ have it."""
         if grid.is_lonlat:
+            if not np.allclose(np.diff(grid.y_edges), grid.transform.e):
+                raise InputError(
+                    f"{model} has no grid with a half row at the pole, as GEOS-Chem has. Give "
+                    "--grid the model's own domain file."
+                )
             return cls("lat-lon")
         cf = grid.crs.to_cf()
         parallels = [float(lat) for lat in np.atleast_1d(cf.get("standard_parallel", []))]

@@ -24,7 +24,7 @@ _MASSES = [
 def write_table(table: pd.DataFrame, path: Path, comments: Sequence[str] = ()) -> None:
     """Write CSV that a spreadsheet opens as it was meant: no formulas, no garbled names."""
     guarded = {
-        name: table[name].str.replace(r"^(?=[-=+@])", "'", regex=True)
+        name: _as_text(table[name])
         for name in table
         if not pd.api.types.is_numeric_dtype(table[name])
     }
@@ -33,6 +33,14 @@ def write_table(table: pd.DataFrame, path: Path, comments: Sequence[str] = ()) -
     with whole_file(path) as scratch:
         # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
         scratch.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def _as_text(column: pd.Series) -> pd.Series:
+    """With a mark before any value that a spreadsheet would take for a formula."""
+    values = pd.Series(column.unique())
+    if not values.str.match("[-=+@]", na=False).any():
+        return column
+    return column.str.replace(r"^(?=[-=+@])", "'", regex=True)
 
 
 def write_count_table(table: pd.DataFrame, path: Path) -> None:

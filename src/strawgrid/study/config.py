@@ -253,3 +253,8 @@ def _path(option: Option, value: Any, folder: Path | None) -> str | pd.DataFrame
         # The folder's own name must not be read as part of a pattern.
         path = Path(glob.escape(str(folder)) if is_pattern else folder) / path
     return str(path)
+
+
+def is_cell_size(grid: object) -> bool:
+    """Whether --grid is a size in degrees, and not a model's grid."""
+    return isinstance(grid, str) and re.fullmatch(CELL_SIZE, grid) is not None

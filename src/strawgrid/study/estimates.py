@@ -27,7 +27,7 @@ from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.chain import Chain
 from strawgrid.study.domain import grid_of
-from strawgrid.study.inventories import study_of
+from strawgrid.study.inventories import studies_of, study_of
 from strawgrid.study.job import Job, resolve
 from strawgrid.study.study import Study
 from strawgrid.weights.weighting import weights_for
@@ -74,7 +74,7 @@ def estimate_uncertainty(
     >>> (ranges["lower_kg"] <= ranges["upper_kg"]).all().item()
     True
     """
-    return uncertainty_of(study_of(resolve("uncertainty", config, options), placed=False))
+    return uncertainty_by_country(studies_of(resolve("uncertainty", config, options), placed=False))
 
 
 def estimate_impacts(config: str | os.PathLike[str] | None = None, **options: Any) -> Impacts:
@@ -88,6 +88,14 @@ def estimate_impacts(config: str | os.PathLike[str] | None = None, **options: An
     ['NDRC', 'CRC']
     """
     return impacts_of(study_of(resolve("impacts", config, options | {"species": "PM25"})))
+
+
+def uncertainty_by_country(studies: list[Study]) -> Uncertainty:
+    """The ranges of each country, with its code. They are not drawn together, so have no sum."""
+    found = {study.country.iso3: uncertainty_of(study) for study in studies}
+    ranges = [each.ranges.assign(country=code) for code, each in found.items()]
+    variance = [each.variance.assign(country=code) for code, each in found.items()]
+    return Uncertainty(pd.concat(ranges, ignore_index=True), pd.concat(variance, ignore_index=True))
 
 
 def uncertainty_of(study: Study, species: list[str] | None = None) -> Uncertainty:
@@ -214,7 +222,9 @@ def impacts_of(study: Study) -> Impacts:
     limits = pd.DataFrame(
         {"cancer_risk_per_ug_m3": risks, "limit_ug_m3": terms.acceptable_risk / risks}
     ).reset_index()
-    return Impacts(table, pd.concat(risk, ignore_index=True), limits, *_exposure(study))
+    code = study.country.iso3
+    by_region = pd.concat(risk, ignore_index=True).assign(country=code)
+    return Impacts(table.assign(country=code), by_region, limits, *_exposure(study))
 
 
 def _people(study: Study, names: list[str]) -> pd.DataFrame:
@@ -260,4 +270,4 @@ def _exposure(study: Study) -> tuple[pd.DataFrame | None, tuple[Grid, Floats] | 
     )
     concentration = study.box.over(emissions.total("PM25"), grid.cell_area(), days)
     table, by_cell = exposure(emissions, concentration, days, raster, study.terms)
-    return table, (grid, by_cell)
+    return table.assign(country=study.country.iso3), (grid, by_cell)

@@ -14,7 +14,6 @@ from strawgrid.readers.regions.region_table import read_statistics
 from strawgrid.readers.tables.delimited import read_table
 from strawgrid.readers.tables.diurnal import read_diurnal
 from strawgrid.readers.tables.table import Table
-from strawgrid.study.country_rows import rows_of
 from strawgrid.study.settings import Settings
 from strawgrid.weights.fire_record import FireRecord
 from strawgrid.weights.screening.filters import FireFilter
@@ -24,9 +23,12 @@ _BY_REGION = ("emissions", "activity", "production", "burning_rates")
 
 
 class Inputs:
-    """Nothing is read until a step asks for it. `home` is the job's first country."""
+    """Nothing is read until a step asks for it. `home` is the job's first country.
 
-    def __init__(self, settings: Settings, home: Country) -> None:
+    `is_shared` says that the job has several countries, among which the inputs are divided.
+    """
+
+    def __init__(self, settings: Settings, home: Country, is_shared: bool) -> None:
         self.factors = Input(partial(Factors.read, settings.factors))
         self.diurnal = Input(partial(read_diurnal, settings.diurnal))
         self.boundaries = Input(
@@ -40,7 +42,7 @@ class Inputs:
         self.cancer_risks = Input(partial(risks_from_composition, settings.composition))
         self._tables: dict[str, Input[Table]] = {}
         keys: tuple[str, ...] = ("country",)
-        if home.national is not None:
+        if home.national is not None or is_shared:
             keys += CROP  # a table of the whole nation needs no column of regions
         for name in _BY_REGION:
             if (source := getattr(settings, name)) is not None:
@@ -57,7 +59,9 @@ class Inputs:
             min_cropland=settings.min_cropland,
             hot_spot_months=settings.hot_spot_months,
         )
-        self.fires = FireRecord(settings.fires, limits, settings.fire_cover, settings.year)
+        self.fires = FireRecord(
+            settings.fires, limits, settings.fire_cover, settings.year, is_shared
+        )
         crop_maps = dict(item.split("=", 1) for item in settings.crop_map or [])
         self.surrogates = Surrogates.of(
             settings.weights,
@@ -68,18 +72,15 @@ class Inputs:
             settings.proxy,
         )
 
-    def table(self, option: str, country: Country | None = None) -> Table | None:
-        """The table that an option gives, or one country's rows of it. None if it is not given."""
+    def table(self, option: str) -> Table | None:
+        """The whole table that an option gives, or None if the option is not given."""
         if option not in self._tables:
             return None
-        table = self._tables[option].get()
-        if country is None or option not in _BY_REGION:
-            return table
-        return rows_of(table, country)
+        return self._tables[option].get()
 
-    def totals_table(self, country: Country | None = None) -> Table | None:
+    def totals_table(self) -> Table | None:
         """The user's table that names the regions and gives their amounts."""
         for option in ("emissions", "activity", "production"):
             if option in self._tables:
-                return self.table(option, country)
+                return self.table(option)
         return None

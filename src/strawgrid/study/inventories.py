@@ -8,10 +8,12 @@ import geopandas as gpd
 import pandas as pd
 
 from strawgrid.analysis.coefficients import read_coefficients
+from strawgrid.common.names import fold
 from strawgrid.common.seasons import WHOLE_YEAR, OwnSeasons, dates_of, own_seasons
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.country import Country
 from strawgrid.countries.naming import Territory, region_id
+from strawgrid.countries.world.evidence import reported_shares
 from strawgrid.emissions.allocate import burning_keys
 from strawgrid.emissions.scaling import Scope
 from strawgrid.errors import (
@@ -23,7 +25,7 @@ from strawgrid.errors import (
     no_effect,
     warn,
 )
-from strawgrid.inventory.burning_rates import CRITICAL, MEAN
+from strawgrid.inventory.burning_rates import BEST, CRITICAL, MEAN, REPORTED, SATELLITE, SCENARIOS
 from strawgrid.inventory.chain import Chain, Tables, read_chain
 from strawgrid.inventory.factors.built_in import STOVE_SETS
 from strawgrid.inventory.factors.library import FactorSource
@@ -43,6 +45,13 @@ from strawgrid.study.needs import note_idle_options
 from strawgrid.study.rate_trend import with_rates_of_its_year
 from strawgrid.study.regions import chosen_ids, country_as_it_serves, located, repeat_for
 from strawgrid.study.study import Study
+
+# With more countries, their shares burnt stand only in the table.
+_MOST_CAVEATS = 10
+
+
+class NoRows(NoFigures):
+    """The user's totals leave out one of the job's countries."""
 
 
 def build_inventory(
@@ -130,15 +139,7 @@ def studies_of(job: Job, *, placed: bool = True) -> list[Study]:
     needs_polygons = job.is_critical or settings.rate_trend == "fires" or settings.only
     placed = placed or bool(needs_polygons) or settings.regions is not None
 
-    wholes = []
-    for part in job.parts:
-        try:
-            with collected_warnings() as messages:
-                wholes.append((_whole_study(job, part, placed), messages))
-        except NoFigures:
-            # The hours of a period in UTC may only touch the next year.
-            if part.year == settings.year or settings.step != "hour":
-                raise
+    wholes = _whole_studies(job, placed)
     chosen = None
     if settings.only is not None:
         chosen = chosen_ids(settings.only, [territory_of(study) for study, _ in wholes])
@@ -155,6 +156,53 @@ def studies_of(job: Job, *, placed: bool = True) -> list[Study]:
         study.source.note_gaps(study.species)
         studies.append(study)
     return studies
+
+
+def _whole_studies(job: Job, placed: bool) -> list[tuple[Study, list[str]]]:
+    """The study of each part that has figures, with its messages. The others are named once."""
+    settings = job.settings
+    wholes = []
+    lacking: dict[str, NoFigures] = {}
+    defaulted = []
+    for part in job.parts:
+        own = job
+        if len(job.countries) > 1 and not _has_scenario(job, part):
+            own = job.changed(scenario=None)
+            defaulted.append(part.country.name)
+        try:
+            with collected_warnings() as messages:
+                study = _whole_study(own, part, placed)
+            wholes.append((replace(study, job=job), messages))
+        except NoFigures as lack:
+            # The hours of a period in UTC may only touch the next year.
+            if part.year != settings.year and settings.step == "hour":
+                continue
+            if len(job.countries) == 1 or not (job.takes_all_countries or isinstance(lack, NoRows)):
+                raise
+            lacking[part.country.name] = lack
+    if not wholes:
+        raise next(iter(lacking.values()))
+    if lacking:
+        warn(f"These countries have no figures, and emit nothing: {listing(lacking, 40)}.")
+    if names := list(dict.fromkeys(name for name in defaulted if name not in lacking)):
+        if len(names) == len({study.country.name for study, _ in wholes}):
+            _whole_study(job, job.parts[0], placed)  # it is no one's scenario, and this says so
+        warn(f"There is no scenario {settings.scenario} for {listing(names)}. The default serves.")
+    return wholes
+
+
+def _has_scenario(job: Job, part: Part) -> bool:
+    name = job.settings.scenario
+    country = part.country
+    has_own_table = job.settings.emissions is not None or job.table("burning_rates", country)
+    if name is None or job.is_critical or has_own_table:
+        return True
+    offered = [*SCENARIOS, MEAN, SATELLITE]
+    if country.national is not None:
+        offered = [*country.national.burnt_shares, MEAN, SATELLITE, BEST]
+        if reported_shares(country.iso3, part.year) is not None:
+            offered.append(REPORTED)
+    return fold(name) in map(fold, offered)
 
 
 def territory_of(study: Study) -> Territory:
@@ -183,7 +231,7 @@ def _whole_study(job: Job, part: Part, placed: bool) -> Study:
     if job.is_critical and study.chain is not None:
         chain = study.with_critical_rates()
         study = replace(study, source=replace(chain, rates=replace(chain.rates, chosen=CRITICAL)))
-    if study.caveat:
+    if study.caveat and len(job.countries) <= _MOST_CAVEATS:
         warn(Note(f"{study.caveat}."))
     return study
 
@@ -191,8 +239,13 @@ def _whole_study(job: Job, part: Part, placed: bool) -> Study:
 def _unplaced_study(job: Job, country: Country, year: int) -> Study:
     settings = job.settings
     inputs = job.inputs
+    if job.totals_table(country) is None:
+        if settings.emissions is not None or settings.activity is not None:
+            raise NoRows(f"Your table has no row of {country.name}.")
+        if settings.production is not None:
+            warn(Note("A country that your production table lacks keeps its built-in production."))
     seasons = country.seasons.with_own(settings.seasons)
-    if (totals := inputs.table("emissions", country)) is not None:
+    if (totals := job.table("emissions", country)) is not None:
         masses = read_totals(totals, year, settings.scenario, seasons, country.gazetteer)
         return Study(job, country, year, masses)
 
@@ -200,13 +253,13 @@ def _unplaced_study(job: Job, country: Country, year: int) -> Study:
     stove_sets = [layer.label for layer in factors.layers if layer.label in STOVE_SETS]
     if stove_sets and settings.sector == "field":
         warn(f"{listing(stove_sets)} is for household stoves, and is used here for field fires.")
-    if (activity := inputs.table("activity", country)) is not None:
+    if (activity := job.table("activity", country)) is not None:
         return Study(
             job, country, year, read_activity(activity, factors, year, seasons, country.gazetteer)
         )
 
     names = ("production", "burning_rates", "crop_parameters")
-    tables = Tables(factors, seasons, *(inputs.table(name, country) for name in names))
+    tables = Tables(factors, seasons, *(job.table(name, country) for name in names))
     regions = None
     if country.national is not None:
         chain, regions = _of_a_nation(job, country, year, tables)

@@ -8,22 +8,30 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+import shapely
+from affine import Affine
+
 from strawgrid.common.account import Log, logged
 from strawgrid.common.choices import DIURNAL_PROFILES, SECTORS
 from strawgrid.common.seasons import check_year, dates_of
 from strawgrid.countries.catalogue import country_named
 from strawgrid.countries.country import Country
-from strawgrid.countries.naming import iso_code
+from strawgrid.countries.several import EVERY_COUNTRY, countries_named, countries_with_fields
 from strawgrid.emissions.steps import DAY, STEPS, parse_date
-from strawgrid.errors import InputError, choose, listing
+from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.geometry.footprint import footprint
+from strawgrid.geometry.grid import Grid, checked_bounds
 from strawgrid.inventory.burning_rates import CRITICAL
 from strawgrid.inventory.columns import TIMINGS
 from strawgrid.inventory.factors.built_in import DEFAULT_SET, STOVE_SETS
 from strawgrid.inventory.factors.library import is_set
-from strawgrid.study.config import given_options, one_year, with_absolute_paths
+from strawgrid.readers.tables.table import Table
+from strawgrid.study.config import given_options, is_cell_size, one_year, with_absolute_paths
+from strawgrid.study.country_rows import named_countries, rows_of
 from strawgrid.study.inputs import Inputs
 from strawgrid.study.settings import OPTIONS, Settings
 
+_FOR_SEVERAL_COUNTRIES = ("run", "inventory", "uncertainty", "fires trim-finn")
 # A longer period is better run as a folder for each year.
 _MOST_YEARS_IN_A_PERIOD = 3
 # A period of hours that is longer, and passes New Year by a day at most, is one year's.
@@ -79,6 +87,24 @@ class Job:
     def is_critical(self) -> bool:
         return str(self.settings.scenario).upper() == CRITICAL
 
+    @property
+    def takes_all_countries(self) -> bool:
+        return self.settings.country == EVERY_COUNTRY
+
+    def table(self, option: str, country: Country) -> Table | None:
+        """One country's rows of the table that an option gives. None if there are none."""
+        table = self.inputs.table(option)
+        if table is None or option == "crop_parameters" or self.settings.country is None:
+            return table
+        return rows_of(table, country, self.countries, may_hold_others=self.takes_all_countries)
+
+    def totals_table(self, country: Country) -> Table | None:
+        """One country's rows of the user's table that names the regions and gives their amounts."""
+        for option in ("emissions", "activity", "production"):
+            if getattr(self.settings, option) is not None:
+                return self.table(option, country)
+        return None
+
     def of_year(self, year: int) -> Self:
         """One of several years, with the same dates and a folder of its own."""
         settings = replace(
@@ -114,15 +140,42 @@ def resolve(
         one_year(years)
     settings = _with_standard_words(Settings(**values, year=years[0]))
     settings = _for_its_sector(settings, given)
-    if settings.scheduler is not None and len(years) > 1:
+    if settings.scheduler is not None:
         settings = with_absolute_paths(settings)
 
-    country = country_named(settings.country)
-    inputs = Inputs(settings, country)
+    takes_all = str(settings.country).casefold() == EVERY_COUNTRY
+    countries = countries_named(None if takes_all else settings.country)
+    inputs = Inputs(settings, countries[0], is_shared=takes_all or len(countries) > 1)
     with logged() as log:
-        if settings.country is None:
-            country = _country_of_the_totals(settings, inputs) or country
-    return Job(command, _for_country(settings, country), given, (country,), years, inputs, log)
+        if takes_all:
+            countries = _every_country(settings, inputs)
+        elif settings.country is None and (named := _countries_of_the_totals(settings, inputs)):
+            countries = named
+            settings = replace(settings, country=listing(each.name for each in named))
+    if len(countries) > 1 and command not in _FOR_SEVERAL_COUNTRIES:
+        raise InputError(f"strawgrid {command} takes one country. Give --country one name.")
+    settings = _for_countries(settings, countries)
+    return Job(command, settings, given, countries, years, inputs, log)
+
+
+def _every_country(settings: Settings, inputs: Inputs) -> tuple[Country, ...]:
+    ground = None
+    if not is_cell_size(settings.grid):
+        ground = footprint(inputs.named_grid.get())
+    elif settings.bounds is not None:
+        west, south, east, north = checked_bounds(settings.bounds)
+        ground = footprint(Grid((1, 1), Affine(east - west, 0, west, 0, north - south, south)))
+    elif settings.regions is not None:
+        ground = shapely.union_all(shapely.envelope(inputs.boundaries.get().shapes))
+    names, unlisted = countries_with_fields(ground)
+    if not names:
+        raise InputError("No country has fields on the grid. Check --grid and --bounds.")
+    if unlisted:
+        warn(
+            "These territories have fields but no statistics, and emit nothing: "
+            f"{listing(unlisted, 30)}."
+        )
+    return tuple(map(country_named, names))
 
 
 def _with_standard_words(settings: Settings) -> Settings:
@@ -164,28 +217,30 @@ def _for_its_sector(settings: Settings, given: Mapping[str, Any]) -> Settings:
     return replace(settings, factors=given.get("factors", STOVE_SETS[:1]))
 
 
-def _country_of_the_totals(settings: Settings, inputs: Inputs) -> Country | None:
-    """An inventory that strawgrid wrote names its country, and so may a user's table."""
+def _countries_of_the_totals(settings: Settings, inputs: Inputs) -> tuple[Country, ...]:
+    """An inventory that strawgrid wrote names its countries, and so may a user's table."""
     table = inputs.totals_table()
-    if table is None or (column := table.find("country")) is None:
-        return None
-    if settings.regions is not None and table.find("timing") is None:
-        return None
-    codes = set(map(iso_code, table.cells[column].unique()))
-    if len(codes) != 1 or None in codes:
-        return None
-    return country_named(codes.pop())
+    if table is None or (settings.regions is not None and table.find("timing") is None):
+        return ()
+    codes = named_countries(table).unique()
+    if not all(codes):
+        return ()
+    return tuple(map(country_named, codes))
 
 
-def _for_country(settings: Settings, country: Country) -> Settings:
+def _for_countries(settings: Settings, countries: tuple[Country, ...]) -> Settings:
+    """The settings with the countries' usual names, and their factors if they share a set."""
+    sets = {country.factor_set for country in countries}
     factors = list(settings.factors)
     for number, layer in enumerate(factors):
-        if is_set(layer) and layer == DEFAULT_SET and settings.emissions is None:
-            factors[number] = country.factor_set
+        if is_set(layer) and layer == DEFAULT_SET and settings.emissions is None and len(sets) == 1:
+            factors[number] = countries[0].factor_set
     settings = replace(settings, factors=tuple(factors))
-    if settings.country is None and country.national is None:
+    if settings.country is None:
         return settings
-    return replace(settings, country=country.name)
+    if settings.country.casefold() == EVERY_COUNTRY:
+        return replace(settings, country=EVERY_COUNTRY)
+    return replace(settings, country=",".join(country.name for country in countries))
 
 
 def _years(asked: tuple[int, ...], start: str | None, end: str | None) -> tuple[int, ...]:

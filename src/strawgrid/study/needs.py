@@ -1,6 +1,5 @@
 """What each option needs in order to have an effect."""
 
-import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ from strawgrid.common.options import DRAWING, UNCERTAINTY
 from strawgrid.common.packaged import is_word
 from strawgrid.errors import listing, no_effect
 from strawgrid.export.catalogue import MECHANISMS, own_options
-from strawgrid.study.config import CELL_SIZE
+from strawgrid.study.config import is_cell_size
 from strawgrid.study.job import Job
 from strawgrid.study.settings import OPTIONS
 
@@ -106,8 +105,9 @@ def _needs_of_a_run(job: Job) -> Iterator[Need]:
     yield Need(["mechanism", "layers"], has_model, f"without --write {' or '.join(MECHANISMS)}")
     for model in MECHANISMS:
         yield Need(own_options(model), model in products, f"without --write {model}")
-    is_cell_size = isinstance(settings.grid, str) and re.fullmatch(CELL_SIZE, settings.grid)
-    yield Need(["domain"], not is_cell_size, "with a cell size. Give --grid a domain file")
+    yield Need(
+        ["domain"], not is_cell_size(settings.grid), "with a cell size. Give --grid a domain file"
+    )
     yield Need(["aggregate"], "gis" in products, "without gis in --write")
     yield Need(["aggregate_field"], settings.aggregate, "without --aggregate")
     has_hours = settings.step == "hour" or has_model

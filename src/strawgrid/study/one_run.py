@@ -2,17 +2,29 @@
 
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+import geopandas as gpd
 import pandas as pd
 
 from strawgrid.analysis.box_model import harvest_concentrations
 from strawgrid.common.account import Log, logged
 from strawgrid.common.choices import SECTORS
-from strawgrid.emissions.allocate import MEASURE, allocate_part, report_allocation
+from strawgrid.common.jobs import in_processes
+from strawgrid.countries.country import Country
+from strawgrid.countries.several import EVERY_COUNTRY
+from strawgrid.emissions.allocate import (
+    MEASURE,
+    allocate_part,
+    report_allocation,
+    require_mapped_crops,
+)
 from strawgrid.emissions.emissions import Emissions
+from strawgrid.emissions.reports import summed_tally
 from strawgrid.emissions.steps import Timeline
-from strawgrid.errors import listing, warn
+from strawgrid.errors import listing, merged, warn
 from strawgrid.export.protocol import Shipment
 from strawgrid.geometry.grid import Grid
 from strawgrid.inventory.factors.library import is_set
@@ -29,6 +41,7 @@ from strawgrid.study.results import Results
 from strawgrid.study.study import Study
 from strawgrid.summary.scene import Scene
 from strawgrid.summary.scene_file import write_scene
+from strawgrid.weights.fire_record import FireRecord
 from strawgrid.weights.weighting import weights_for
 
 
@@ -63,14 +76,15 @@ def work_out(job: Job, studies: list[Study], earlier: Log) -> Run:
         check_folder(job.out, products.files, [file.path for file in inputs])
 
         bounds = [bounds_of(study) for study in studies]
-        parts = [
-            _allocated(study, pd.concat([_with_species(study, products), more]), grid, timeline)
+        inventories = [
+            pd.concat([_with_species(study, products), more])
             for study, more in zip(studies, bounds, strict=True)
         ]
-        everything = _described(Emissions.joined(parts), studies)
+        inventory = joined_inventory(studies)
+        require_mapped_crops(job.inputs.surrogates.crop_maps, inventory)
+        everything = _described(_joined(studies, inventories, grid, timeline), studies)
         if job.settings.scale is not None:
             everything = everything.scaled(job.inputs.rules.get())
-        inventory = joined_inventory(studies)
         species = list(inventory["species"].unique())
         shown = [*species, *pd.concat(bounds)["species"].unique()]
         emissions = everything.only(species)
@@ -92,6 +106,8 @@ def write_run(run: Run, folder: Path) -> Results:
         run.log.repeat()
         with presentation.writing(run, folder, log) if presentation else nullcontext():
             harvests = harvest_concentrations(run.emissions.totals, boxes)
+            scenarios = inventory.groupby("country")["scenario"].first()
+            harvests["scenario"] = harvests["country"].map(scenarios)
             concentration = write_tables(run.studies, inventory, harvests, folder)
             centres = run.products.write(run.shipments, folder)
             write_scene(run.scene, folder)
@@ -102,11 +118,60 @@ def write_run(run: Run, folder: Path) -> Results:
     return Results(run.job.out, inventory, concentration, run.emissions, record, scene)
 
 
-def _allocated(study: Study, rows: pd.DataFrame, grid: Grid, timeline: Timeline) -> Emissions:
-    surrogates = study.job.inputs.surrogates
-    cache = study.settings.weights_cache
-    weights = weights_for(study.country, study.regions, grid, study.year, surrogates, cache)
-    return allocate_part(rows, weights, timeline)
+def _joined(
+    studies: list[Study], inventories: list[pd.DataFrame], grid: Grid, timeline: Timeline
+) -> Emissions:
+    """The sum of the emissions of all parts. Several countries are jobs of their own."""
+    job = studies[0].job
+    allocated = partial(_allocated, job, grid, timeline)
+    tasks = [
+        _Task(study.country, study.year, study.regions, rows)
+        for study, rows in zip(studies, inventories, strict=True)
+    ]
+    fires = job.inputs.fires
+    if len(job.countries) == 1:
+        results = list(map(allocated, tasks))
+    else:
+        if fires.is_own:
+            fires.own(job.settings.year)  # here, and not once in each process
+        results = in_processes(allocated, tasks, "Countries", "country")
+    parts = []
+    Log(merged(message for _, log in results for message in log.messages), {}).repeat()
+    for emissions, log in results:
+        Log([], log.account).repeat()
+        parts.append(replace(emissions, timeline=timeline))
+    joined = Emissions.joined(parts)
+    if len(job.countries) > 1 and fires.is_own:
+        return replace(joined, fire_tally=_with_the_rest(joined.fire_tally, fires, parts))
+    return joined
+
+
+class _Task(NamedTuple):
+    country: Country
+    year: int
+    regions: gpd.GeoDataFrame
+    inventory: pd.DataFrame
+
+
+def _allocated(job: Job, grid: Grid, timeline: Timeline, task: _Task) -> tuple[Emissions, Log]:
+    with logged() as log:
+        surrogates = job.inputs.surrogates
+        cache = job.settings.weights_cache
+        weights = weights_for(task.country, task.regions, grid, task.year, surrogates, cache)
+        return allocate_part(task.inventory, weights, timeline), log
+
+
+def _with_the_rest(tally: dict, fires: FireRecord, parts: list[Emissions]) -> dict:
+    """The tally with the user's detections that lie in none of the countries."""
+    detections = fires.own(fires.year)
+    if not isinstance(detections, pd.DataFrame):
+        return tally
+    read = detections.get("count", pd.Series(1, detections.index)).sum()
+    years = len({part.weights.year for part in parts})
+    placed = sum(part.weights.fires_read for part in parts if not part.weights.from_counts)
+    rest = max(read * years - placed, 0)
+    dropped = dict.fromkeys(tally["dropped"], 0) | {"outside_regions": rest}
+    return summed_tally([tally, {"read": rest, "dropped": dropped, "used": 0}])
 
 
 def _with_species(study: Study, products: Products) -> pd.DataFrame:
@@ -135,8 +200,13 @@ def _described(emissions: Emissions, studies: list[Study]) -> Emissions:
     for study in studies:
         if study.rates_note:
             notes["burning_rates"] = study.rates_note
+    notes["scenario"] = listing(
+        dict.fromkeys(each.inventory["scenario"].iloc[0] for each in studies)
+    )
     if countries := dict.fromkeys(each.country.name for each in studies if each.country.iso3):
-        notes["country"] = listing(countries)
+        notes["country"] = ", ".join(countries)
+    if studies[0].job.takes_all_countries:
+        notes["countries"] = EVERY_COUNTRY
     caveats = [study.caveat for study in studies if study.year == study.settings.year]
     if any(caveats):
         notes["caveat"] = caveats[0]

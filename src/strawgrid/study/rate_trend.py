@@ -16,7 +16,9 @@ from strawgrid.weights.counting import fires_by_region
 def with_rates_of_its_year(study: Study) -> Study:
     """The study with the built-in rates kept, or scaled by the year's fires."""
     country = study.country
-    has_built_in_rates = study.chain is not None and study.settings.burning_rates is None
+    has_built_in_rates = (
+        study.chain is not None and study.job.table("burning_rates", country) is None
+    )
     if country.national is not None or not has_built_in_rates or study.year == country.year:
         return study
     if study.settings.rate_trend == "keep":
@@ -35,7 +37,7 @@ def with_rates_of_its_year(study: Study) -> Study:
 def _following_fires(study: Study) -> Chain:
     country = study.country
     chain = study.require_chain("--rate-trend fires")
-    has_own_production = study.settings.production is not None
+    has_own_production = study.job.table("production", country) is not None
     tables = Tables(chain.factors, country.seasons)
     if not has_own_production:
         tables = tables._replace(crop_parameters=study.job.inputs.table("crop_parameters"))

@@ -140,6 +140,7 @@ def close_record(
     job = studies[0].job
     if replaces:
         note_removed(job.out, folder)
+    details["countries"] = list(dict.fromkeys(study.country.iso3 for study in studies))
     notes = [study.rates_note for study in studies if study.rates_note]
     details["burning_rates"] = listing(dict.fromkeys(notes))
     return write_record(folder, as_used(job, studies), inputs, emissions, messages, **details)

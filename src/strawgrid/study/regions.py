@@ -7,6 +7,7 @@ import geopandas as gpd
 
 from strawgrid.countries.country import Country
 from strawgrid.countries.naming import Territory, region_id, regions_named
+from strawgrid.countries.several import as_one
 from strawgrid.errors import AboutRegions, InputError, listing, warn
 from strawgrid.readers.regions.boundaries import named_regions, region_codes
 from strawgrid.readers.regions.gazetteer import near_regions
@@ -19,10 +20,12 @@ from strawgrid.study.study import Study
 
 def country_as_it_serves(job: Job, country: Country) -> Country:
     """The country, or only its tables if the user's regions lie elsewhere."""
-    table = job.inputs.totals_table(country)
+    table = job.totals_table(country)
     names = []
     if table is not None:
         names = list(table.cells[place_columns(table)[0]].unique())
+    if len(job.countries) > 1:
+        return country
     if job.settings.regions is not None:
         shapes = job.inputs.boundaries.get().shapes
         if table is None:
@@ -52,7 +55,7 @@ def located(study: Study) -> Study:
         target = source_label(settings.regions, "regions")
         cure = "Correct the names or --region-field, or give --emissions for these regions."
 
-    table = study.job.inputs.totals_table(study.country)
+    table = study.job.totals_table(study.country)
     if (
         table is None
         and study.located is None
@@ -74,7 +77,9 @@ def located(study: Study) -> Study:
     )
     has_totals = regions["region"].isin(list(spelling.values()))
     is_lacking = ~has_totals
-    if settings.regions is None:
+    if len(study.job.countries) > 1 and settings.regions is not None:
+        is_lacking &= False  # they may be another country's
+    elif settings.regions is None:
         is_lacking &= regions["zone"].notna()  # the statistics never cover those with no zone
     if is_lacking.any():
         wording = "These regions have no totals and get no emissions: {}."
@@ -115,7 +120,7 @@ def regions_of(job: Job) -> tuple[Country, gpd.GeoDataFrame]:
     """The country and the regions of a command that makes no inventory."""
     note_idle_options(job)
     settings = job.settings
-    country = job.countries[0]
+    country = as_one(job.countries)
     if settings.regions is None:
         regions = country.provinces()
     else:
@@ -123,6 +128,7 @@ def regions_of(job: Job) -> tuple[Country, gpd.GeoDataFrame]:
         country = country.for_shapes(boundaries.shapes)
         regions = named_regions(boundaries, settings.region_field, (), country.gazetteer)
     if settings.only is not None:
-        chosen = chosen_ids(settings.only, [Territory(country, regions)])
+        territories = [Territory(each, each.provinces()) for each in country.members]
+        chosen = chosen_ids(settings.only, territories or [Territory(country, regions)])
         regions = regions[[region_id(country.iso3, name) in chosen for name in regions["region"]]]
     return country, regions

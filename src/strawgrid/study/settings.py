@@ -45,8 +45,9 @@ class Settings(ModelOptions):
     year: Years = option(DEFAULT_YEAR, INVENTORY, "YEAR",
         "The inventory's year; for a run also several, as 2016-2023 or 2018,2020. China's "
         "production is built in for 2012 and 2016 to 2024, and other countries' for 2000 to 2023.")
-    country: str | None = option(None, INVENTORY, "NAME",
-        "A country's usual name or ISO code. By default China.", '"India"')
+    country: Joined | None = option(None, INVENTORY, "NAMES",
+        "One or more countries, by their usual names or ISO codes. The word all means every "
+        "country that has fields on the grid. The default is China.", '"India"')
     scenario: str | None = option(None, INVENTORY, "NAME",
         "The evidence for the share of straw that is burnt. In China: BAU-I or BAU-II (business as "
         "usual), EM-I or EM-II (an economic model), NDRC (the National Development and Reform "
@@ -168,7 +169,7 @@ class Settings(ModelOptions):
     scale: TableFile | None = option(None, EXPERIMENTS, "FILE",
         "Rules that scale or switch off emissions by region, zone, crop and dates.", '"ban.csv"')
     split: str | None = option(None, EXPERIMENTS, "KEY",
-        "Also write the emissions of each region, zone or crop on their own.", '"crop"')
+        "Also write the emissions of each region, zone, crop or country on their own.", '"crop"')
 
     figures: Names | None = option(None, DRAWING, "LIST",
         f"Any of {', '.join(FIGURES)}. By default all; in each of several years, emissions and "

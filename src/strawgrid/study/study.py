@@ -77,6 +77,8 @@ class Study:
         if self.whole is None:
             return None
         regions = self.whole.regions.assign(country=self.country.iso3)
+        if len(regions) == len(self.regions):
+            return None
         return regions[~regions["region"].isin(self.regions["region"])]
 
     @property

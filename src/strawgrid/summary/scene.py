@@ -18,6 +18,8 @@ from strawgrid.analysis.box_model import (
 from strawgrid.common.seasons import month_numbers, season_windows, year_numbers
 from strawgrid.countries.country import Country
 from strawgrid.countries.naming import region_id
+from strawgrid.countries.several import as_one
+from strawgrid.countries.shares import built_in_shares
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.series import step_shares
 from strawgrid.emissions.steps import DAY, DateLike, Step, parse_date
@@ -107,7 +109,7 @@ class Scene:
         gridded, by_day = _gridded(emissions)
         by_crop = emissions.sources.masses.groupby("crop", sort=False).sum()
         return cls(
-            country=emissions.weights.country,
+            country=as_one([each.country for each in emissions.territories]),
             grid=emissions.grid,
             regions=with_local_names(regions[has_mass]),
             species=emissions.species,
@@ -119,7 +121,7 @@ class Scene:
             totals=labelled(harvest_concentrations(totals, boxes), emissions),
             by_day=_by_zone(gridded, by_day, first),
             fires=_fires_used(emissions, in_period),
-            cropland=emissions.weights.cropland,
+            cropland=_cropland(emissions),
             composition=by_crop.stack().rename("mass_kg").reset_index(),
             straw=pd.DataFrame(),
             estimated=False,
@@ -256,6 +258,16 @@ def labelled(rows: pd.DataFrame, emissions: Emissions) -> pd.DataFrame:
     return rows.assign(region=list(map(emissions.label, rows["country"], rows["region"])))
 
 
+def _cropland(emissions: Emissions) -> Cropland | None:
+    """Each country has read its own window of the land cover, so several need a larger one."""
+    cropland = emissions.weights.cropland
+    if len(emissions.territories) == 1 or cropland is None:
+        return cropland
+    if cropland.surely_farmed is None:
+        return None
+    return built_in_shares(tuple(emissions.regions.total_bounds))
+
+
 def _fire_days(emissions: Emissions, boxes: Boxes, year: int, in_period: np.ndarray) -> float:
     """The fire days for a map of all cells: those of the country that emits the most."""
     totals = emissions.totals
@@ -278,13 +290,13 @@ def field_of(emissions: Emissions, species: str, days: np.ndarray | None) -> Flo
 
 
 def with_local_names(regions: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """`region`, `local_name` and `code`, which are blank where unknown, and `geometry`."""
+    """`region` and `geometry`; and `local_name`, `code` and `country`, which may be blank."""
     others = {"name_zh": "local_name", "adcode": "code"}
     named = regions.rename(columns={old: new for old, new in others.items() if new not in regions})
     columns = {
         name: named[name].map(cell_text) if name in named else "" for name in ("local_name", "code")
     }
-    return regions[["region", "geometry"]].assign(**columns)
+    return regions[["region", "geometry"]].assign(**columns, country=regions.get("country", ""))
 
 
 def shown_names(regions: gpd.GeoDataFrame, language: str) -> pd.Series:
@@ -312,6 +324,9 @@ def _gridded(emissions: Emissions) -> tuple[pd.DataFrame, Floats]:
         columns=["region", "season"],
     )
     zones = pd.Series([emissions.zones[group.id] for group in groups])
+    if len(emissions.territories) > 1:
+        names = {each.country.iso3: each.country.name for each in emissions.territories}
+        zones = pd.Series([names[group.country] for group in groups])
     by_zone = zones.notna().all() and zones.nunique() > 1 and rows["region"].nunique() > MOST_SERIES
     part = by_day.sum(axis=1, keepdims=True)
     masses = pd.DataFrame(emissions.group_masses.T * part, columns=emissions.species)

@@ -13,7 +13,7 @@ import shapely
 from affine import Affine
 from pyproj import CRS
 
-from strawgrid.countries.catalogue import country_named
+from strawgrid.countries.several import as_one, countries_named
 from strawgrid.emissions.saved import SavedEmissions
 from strawgrid.emissions.steps import DAY
 from strawgrid.errors import InputError
@@ -38,12 +38,12 @@ def write_scene(scene: Scene, folder: Path) -> None:
     header: dict[str, Any] = {
         "strawgrid_format": SCENE_FORMAT,
         **{name: getattr(scene, name) for name in _PLAIN},
-        "country": scene.country.name,
+        "country": ",".join(each.name for each in scene.country.members or [scene.country]),
         "dates": [str(date) for date in scene.dates],
         "grid": [scene.grid.shape, scene.grid.transform[:6], scene.grid.crs.to_wkt()],
         "regions": list(scene.regions["region"]),
         "caveat": scene.caveat,
-        "labels": {name: list(drawn[name]) for name in ("local_name", "code")},
+        "labels": {name: list(drawn[name]) for name in ("local_name", "code", "country")},
         "neighbours": [] if scene.neighbours is None else list(scene.neighbours["region"]),
         "columns": {name: list(getattr(scene, name)) for name in _TABLES},
     }
@@ -51,14 +51,24 @@ def write_scene(scene: Scene, folder: Path) -> None:
     for name in _TABLES:
         for number, (_, column) in enumerate(getattr(scene, name).items()):
             values = column.to_numpy()
-            arrays[f"{name}_{number}"] = values.astype(str) if values.dtype == object else values
+            if values.dtype == object:
+                values = values.astype(str)
+            arrays[f"{name}_{number}"] = values
     if not scene.country.are_built_in(drawn):
         shapes = shapely.to_wkb(drawn.geometry.to_numpy())
         header["shape_bytes"] = [len(shape) for shape in shapes]
         arrays["shapes"] = np.frombuffer(b"".join(shapes), dtype=np.uint8)
     if scene.cropland is not None:
         arrays["cropland"], header["cropland"] = _coarsened(scene.cropland)
-    np.savez_compressed(folder / SCENE_FILE, header=np.array(json.dumps(header)), **arrays)
+    _save(folder / SCENE_FILE, {"header": np.array(json.dumps(header)), **arrays})
+
+
+def _save(path: Path, arrays: dict[str, Any]) -> None:
+    """What `np.savez_compressed` writes, at a level that takes a third of the time."""
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, values in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                np.save(file, values, allow_pickle=False)
 
 
 def scene_size(scene: Scene) -> int:
@@ -93,7 +103,7 @@ def read_scene(folder: Path) -> Scene:
         name: pd.DataFrame({column: arrays[f"{name}_{n}"] for n, column in enumerate(columns)})
         for name, columns in header["columns"].items()
     }
-    country = country_named(header.get("country"))
+    country = as_one(countries_named(header.get("country")))
     count, names = len(header["regions"]), header["regions"] + header.get("neighbours", [])
     if "shapes" in arrays:
         pieces = np.split(arrays["shapes"], np.cumsum(header["shape_bytes"])[:-1])
@@ -107,6 +117,8 @@ def read_scene(folder: Path) -> Scene:
     shape, transform, wkt = header["grid"]
     first, last = (np.datetime64(date) for date in header["dates"])
     columns = {"region": names, **header.get("labels", {})}
+    country = country.serving(shapes, names)
+    columns.setdefault("country", country.iso3)
     drawn = with_local_names(gpd.GeoDataFrame(columns, geometry=shapes, crs=LONLAT))
     if "gridded" not in tables:
         ledger = read_result_table(folder / "mass_balance.csv")
@@ -114,7 +126,7 @@ def read_scene(folder: Path) -> Scene:
         tables["gridded"] = rows.reset_index().assign(zone=lambda table: table["region"])
     grid = Grid(tuple(shape), Affine(*transform), CRS(wkt))
     return Scene(
-        country=country.serving(shapes, names),
+        country=country,
         grid=grid,
         regions=drawn[:count],
         neighbours=drawn[count:] if len(drawn) > count else None,

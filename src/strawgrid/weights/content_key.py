@@ -38,7 +38,15 @@ def content_key(
         classes = parse_crop_classes(surrogates.land.classes)
     rasters = [each.source for each in (surrogates.land, *surrogates.crop_maps.values())]
     crops = list(surrogates.crop_maps)
-    settings = (classes, crops, surrogates.method, year, fires.limits, fires.statement)
+    settings = (
+        classes,
+        crops,
+        surrogates.method,
+        year,
+        fires.limits,
+        fires.statement,
+        fires.is_shared,
+    )
     parts = [
         (_METHOD_VERSION, settings, grid.shape, grid.transform[:6], grid.crs.to_wkt()),
         list(regions["region"]),

@@ -1,5 +1,6 @@
 """The fires of a job: the user's own, read once, or a country's built-in ones."""
 
+from strawgrid.errors import NoteOnCountries
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TypeAlias
@@ -12,9 +13,10 @@ from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.country import Country
 from strawgrid.errors import InputError, Note, listing, warn
 from strawgrid.geometry.grid import Bounds
+from strawgrid.geometry.locating import region_at
 from strawgrid.readers.fires.count_table import CountTable
 from strawgrid.readers.fires.read import FireSource, read_fires
-from strawgrid.weights.screening.cover import Cover
+from strawgrid.weights.screening.cover import Cover, files_that_reach, refuse_foreign
 from strawgrid.weights.screening.filters import FireFilter, with_flags
 
 Fires: TypeAlias = pd.DataFrame | CountTable | None
@@ -25,13 +27,15 @@ class FireRecord:
     """Where a job's fires come from, and which of them count.
 
     `statement` is what the user says that the files cover. `year` is that of a count table that
-    names none.
+    names none. `is_shared` says that several countries share the files.
     """
 
     source: FireSource | None = BUILT_IN
     limits: FireFilter = field(default_factory=FireFilter)
     statement: str | None = None
     year: int = DEFAULT_YEAR
+    is_shared: bool = False
+    _narrowed: tuple[pd.DataFrame | CountTable, Cover | None] | None = None
 
     @property
     def is_built_in(self) -> bool:
@@ -43,6 +47,8 @@ class FireRecord:
 
     def own(self, year: int) -> pd.DataFrame | CountTable:
         """The user's fires. Detections are marked if they are repeats or lie at hot spots."""
+        if self._narrowed is not None:
+            return self._narrowed[0]
         fires = self._input.get()
         if isinstance(fires, CountTable) and not fires.is_dated:
             return replace(fires, rows=fires.rows.assign(year=year))
@@ -63,7 +69,32 @@ class FireRecord:
 
     def cover(self, year: int) -> Cover | None:
         """The dates and the area of the user's fires; None if they are said to be whole."""
+        if self._narrowed is not None:
+            return self._narrowed[1]
         return Cover.of(self.own(year), self.statement)
+
+    def for_country(self, country: Country, year: int) -> "FireRecord":
+        """The files that are evidence for a country, or its built-in fires if none is.
+
+        A file of one country spans much of its neighbours, and says nothing of their fires.
+        """
+        if not self.is_own or not (country.national or self.is_shared):
+            return self
+        fires = self.own(year)
+        provinces = country.divisions()
+        if not self.is_shared:
+            refuse_foreign(fires, provinces)
+        reaching = files_that_reach(fires, provinces)
+        if reaching is None:
+            wording = "Your fires have none of {}, so the built-in fires stand in there."
+            warn(NoteOnCountries([country.name], wording))
+            return replace(self, source=BUILT_IN, statement=None)
+        cover = Cover.of(reaching, self.statement)
+        if self.is_shared and isinstance(reaching, pd.DataFrame):
+            lon = reaching["lon"].to_numpy()
+            lat = reaching["lat"].to_numpy()
+            reaching = reaching[region_at(lon, lat, provinces) >= 0]
+        return replace(self, _narrowed=(reaching, cover))
 
     @cached_property
     def _input(self) -> Input[pd.DataFrame | CountTable]:
@@ -91,18 +122,20 @@ def note_stand_in(country: Country, year: int) -> None:
     if country.fires is None or year in country.fire_years:
         return
     if not country.fires.years:
-        warn(
-            Note(
-                f"No detections of {country.name} are built in. MODIS's counts by whole degrees "
-                "stand in for their number and place, and the mean burnt area for their months. "
-                "For detections of your own dates, give --fires download."
-            )
+        wording = (
+            "No detections of {} are built in. MODIS's counts by whole degrees stand in for their "
+            "number and place, and the mean burnt area for their months."
         )
-        return
-    text = (
-        f"There are no built-in fires of {year}, so the mean pattern of "
-        f"{listing(country.fires.years)} stands in. For that year's own, give --fires download."
-    )
+        warn(NoteOnCountries([country.name], wording))
+text: str
     if country.fires.is_mean:
-        text = Note(text)
+        text = Note(
+            f"The built-in fires are a mean of several years, and are not those of {year}. For "
+            "that year's own, give --fires download."
+        )
+    else:
+        text = (
+            f"There are no built-in fires of {year} for {country.name}, so the mean pattern of "
+            f"{listing(country.fires.years)} stands in. For that year's own, give --fires download."
+        )
     warn(text)

@@ -31,7 +31,13 @@ class _Timing:
     """When some fires burn: the spans of `RegionFires`, and how each day's weight spreads."""
 
     spans: Any
-    spreading: Floats
+    window: np.ndarray
+    mix: DayMix
+
+    @property
+    def spreading(self) -> Floats:
+        """Days by days. It is large and all countries share it, so no pool keeps one."""
+        return over_days(self.window, self.mix)
 
     def share_in(self, days: np.ndarray) -> Floats:
         used = np.flatnonzero(days)
@@ -157,7 +163,7 @@ class Pool:
     def _timing(self, mix: DayMix | None) -> _Timing:
         # Counts that are even over their months are smooth already.
         has_days = self._fires.cell is not None or self._fires.calendars is not None
-        return _Timing(self._spans, over_days(self.window, mix if mix and has_days else SAME_DAY))
+        return _Timing(self._spans, self.window, mix if mix and has_days else SAME_DAY)
 
     def _make_calendar(self, history: RegionFires, earlier: Floats) -> None:
         """A place follows the fires near it, with the whole region's calendar as a few more."""
@@ -168,7 +174,7 @@ class Pool:
             (
                 earlier,
                 span,
-                _Timing(spans, over_days(window, blend.history_days)),
+                _Timing(spans, window, blend.history_days),
             ),
         ]
         self._even = window / window.sum()

@@ -59,6 +59,9 @@ def with_own_fires(
     usual: Floats, country: Country, regions: gpd.GeoDataFrame, record: FireRecord, year: int
 ) -> Floats:
     """Regions by months: the user's fires where they cover, and the `usual` ones elsewhere."""
+    record = record.for_country(country, year)
+    if not record.is_own:
+        return usual
     own = _own_by_month(country, regions, record, year)
     cover = record.cover(year)
     if cover is None:

@@ -131,13 +131,16 @@ def _made(
 ) -> Weights:
     method = surrogates.method
     fires = surrogates.fires
+    if surrogates.follows_own_fires:
+        fires = fires.for_country(country, year)
     bounds = tuple(regions.total_bounds)
     table = fires.of(country, year, bounds)
     cover = None
     if fires.is_built_in:
         note_stand_in(country, year)
-    if surrogates.follows_own_fires:
-        refuse_foreign(fires.own(year), regions)
+    if surrogates.follows_own_fires and fires.is_own:
+        if not fires.is_shared:
+            refuse_foreign(fires.own(year), regions)
         cover = fires.cover(year)
     if isinstance(table, CountTable) and fires.is_own and fires.limits != FireFilter():
         no_effect(FILTER_OPTIONS, "on a count table, since the fire filters apply to detections")

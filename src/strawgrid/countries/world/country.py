@@ -4,12 +4,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import pandas as pd
+import shapely
 
 from strawgrid.common.names import country_key
 from strawgrid.common.seasons import SeasonNames, seasons_of_the_weather
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.country import Country, NationalFigures
+from strawgrid.countries.shares import has_fields
 from strawgrid.countries.world import DATA
 from strawgrid.countries.world.crops import AREAS, HARVESTS
 from strawgrid.countries.world.evidence import REPORTED, reported_shares
@@ -22,6 +25,7 @@ from strawgrid.countries.world.provinces import (
 )
 from strawgrid.errors import InputError
 from strawgrid.geometry.footprint import narrowest_bounds
+from strawgrid.geometry.grid import Bounds
 
 _PRODUCTION, _PARAMETERS, _TABLE = (
     DATA / name for name in ("production.csv.gz", "crop_parameters.csv", "countries.csv")
@@ -64,6 +68,19 @@ def listed_countries() -> dict[str, Any]:
     return {country_key(name): row for row, own in names for name in own if name}
 
 
+def _usual_bounds(divisions: gpd.GeoDataFrame) -> Bounds:
+    """The country's bounds. They pass 180° only if it has fields on both sides."""
+    west, south, east, north = narrowest_bounds(divisions)
+    if east <= 180:
+        return west, south, east, north
+    eastern = (west, south, 180.0, north)
+    western = (-180.0, south, east - 360, north)
+    for kept, other in ((eastern, western), (western, eastern)):
+        if not has_fields(shapely.intersection(divisions.geometry.to_numpy(), shapely.box(*other))):
+            return kept
+    return west, south, east, north
+
+
 def _files_of(iso3: str) -> tuple[Path, ...]:
     files = [AREAS, HARVESTS, WORLD_FIRES]
     if reported_shares(iso3, DEFAULT_YEAR) is not None:
@@ -95,7 +112,7 @@ def world_country(name: str) -> Country:
         zones=dict.fromkeys(divisions["region"], row.name),
         divisions=divisions.copy,
         neighbours=countries_near,
-        bounds=narrowest_bounds(divisions),
+        bounds=_usual_bounds(divisions),
         reach=tuple(divisions.total_bounds + [-3, -3, 3, 3]),  # noqa: RUF005
         names_file=PROVINCES,
         production=_PRODUCTION,

@@ -24,6 +24,11 @@ def crop_areas(iso3: str) -> pd.DataFrame:
     return _of_country(AREAS, iso3)
 
 
+def has_crops() -> np.ndarray:
+    """Whether each of the world's provinces, in the built-in order, grows any straw crop."""
+    return _read(AREAS)[0].drop(columns="straw_part").to_numpy().any(axis=1)
+
+
 def burning_likelihoods(iso3: str, provinces: np.ndarray, crops: Sequence[str]) -> Floats:
     """For each pair of a province and a crop, the share of its burning that each month may have.
 

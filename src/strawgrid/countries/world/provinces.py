@@ -17,7 +17,16 @@ PROVINCES = top_level("boundaries/world_provinces.gpkg")
 
 @cache
 def provinces_of(iso3: str) -> gpd.GeoDataFrame:
+    """A job of many countries has read the whole file, and need not search it for each."""
+    if all_provinces.cache_info().currsize:
+        rows = all_provinces()
+        return rows[rows["country"] == iso3].drop(columns="country").reset_index(drop=True)
     return gpd.read_file(PROVINCES, where=f"country = '{iso3}'").drop(columns="country")
+
+
+@cache
+def all_provinces() -> gpd.GeoDataFrame:
+    return gpd.read_file(PROVINCES)
 
 
 def gazetteer_of(iso3: str) -> Gazetteer:
@@ -38,4 +47,9 @@ def countries_near(bounds: Bounds) -> np.ndarray:
     west, south, east, north = bounds
     turned = [shapely.box(west + turn, south, east + turn, north) for turn in (-360, 0, 360)]
     rows = gpd.read_file(PROVINCES, columns=["country"], mask=shapely.union_all(turned).buffer(2))
-    return rows.dissolve("country").geometry.to_numpy()
+    return outlines(rows)
+
+
+def outlines(regions: gpd.GeoDataFrame) -> np.ndarray:
+    """One shape for each `country`."""
+    return regions[["country", "geometry"]].dissolve("country").geometry.to_numpy()

@@ -8,10 +8,10 @@ from strawgrid.errors import warn
 SAFE_LABEL, _PREFIXES = "PT_FIRES_MXCA", {"field": "AG", "stoves": "STOVES", "other": "SECTOR"}
 
 
-def configuration(home: Path, sector: str, part: str) -> dict[str, str]:
-    """Files by name."""
+def configuration(home: Path, sector: str, tags: list[str]) -> dict[str, str]:
+    """Files by name. `tags` tell the stream from those of other runs and parts."""
     quoted = home.as_posix().replace("'", "'\\''").replace("!", "\\!")
-    label = "_".join(filter(None, [_PREFIXES[sector], part]))
+    label = "_".join(filter(None, [_PREFIXES[sector], *tags]))
     advice = "# FIRST add the rule in desid_rules.txt, or CMAQ adds four times the PM2.5 as PCVOC."
     if label == "AG":
         label, advice = (

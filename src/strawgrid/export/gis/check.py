@@ -14,7 +14,8 @@ import pyogrio
 from affine import Affine
 from pyproj import CRS
 
-from strawgrid.export.balance import read_ledger
+from strawgrid.errors import warn
+from strawgrid.export.balance import is_from_before, read_ledger
 from strawgrid.export.protocol import Check
 from strawgrid.export.reading import Mismatch, require
 from strawgrid.geometry.grid import Grid
@@ -23,15 +24,16 @@ from strawgrid.readers.rasters.pixels import opened_raster
 
 def checks(folder: Path, record: dict[str, Any]) -> Iterator[Check]:
     if paths := [folder / name for name in record["files"] if name.startswith("gis/")]:
-        yield "gis", partial(_layers, folder, paths)
+        yield "gis", partial(_layers, folder, paths, is_from_before(record, (0, 3)))
 
 
-def _layers(folder: Path, paths: list[Path]) -> str:
+def _layers(folder: Path, paths: list[Path], is_old: bool) -> str:
     gridded = read_ledger(folder).groupby("species")["gridded_kg"].sum()
     for path in paths:
         try:
             if path.suffix == ".tif":
                 _raster(path, gridded.get(path.stem))
+                _longitudes(path, is_old)
             elif path.suffix == ".gpkg":
                 _package(path)
             elif path.suffix == ".qgz":
@@ -54,6 +56,18 @@ def _raster(path: Path, expected_kg: float | None) -> None:
         expected_kg is None or abs(kg - expected_kg) <= 1e-4 * expected_kg,
         f"{path.name} comes to {kg:.7g} kg, and the mass balance has {expected_kg or 0:.7g}",
     )
+
+
+def _longitudes(path: Path, is_old: bool) -> None:
+    with opened_raster(path) as raster:
+        cell = raster.transform.a
+        reach = max(-raster.bounds.left, raster.bounds.right) - cell
+        if not raster.crs.is_geographic or reach <= 180:
+            return
+    problem = "the rasters run past 180°, where QGIS does not draw them"
+    cells_fit = abs(round(360 / cell) * cell - 360) < 1e-4
+    require(is_old or not cells_fit, problem)
+    warn(f"In this folder {problem}. Write them again, with a cell size that divides 360°.")
 
 
 def _package(path: Path) -> None:

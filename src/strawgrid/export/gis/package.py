@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from strawgrid.countries.naming import split_id
 from strawgrid.export.gis.project import Layer
 from strawgrid.export.gis.styles import qml
 from strawgrid.geometry.grid import LONLAT
@@ -74,7 +75,10 @@ def region_features(scene: Scene) -> gpd.GeoDataFrame:
     for season, values in scene.by_region(scene.main_species, "concentration", "season").items():
         columns[f"{scene.main_species}_ug_m3_{season}"] = values
     features = scene.regions[["region", "geometry"]].join(pd.DataFrame(columns), on="region")
-    return features.join(scene.regions[["local_name", "code"]])
+    features = features.join(scene.regions[["local_name", "code", "country"]])
+    if scene.country.members:
+        features["region"] = [split_id(name)[1] for name in features["region"]]
+    return features
 
 
 def cell_features(
@@ -86,7 +90,10 @@ def cell_features(
     columns = {"row": row, "col": column, "area_km2": area}
     columns |= {f"{name}_t": values for name, values in tonnes.items()}
     columns[f"{scene.main_species}_t_km2"] = tonnes[scene.main_species] / area
-    boxes = shapely.box(x[column], y[row], x[column + 1], y[row + 1])
+    turn = 0
+    if grid.is_lonlat:
+        turn = 360 * np.floor((grid.x[column] + 180) / 360).astype(int)
+    boxes = shapely.box(x[column] - turn, y[row], x[column + 1] - turn, y[row + 1])
     return gpd.GeoDataFrame(columns, geometry=boxes, crs=grid.crs)
 
 

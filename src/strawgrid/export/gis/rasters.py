@@ -9,7 +9,8 @@ import rasterio
 from affine import Affine
 from rasterio.io import MemoryFile
 
-from strawgrid.geometry.grid import Grid
+from strawgrid.errors import warn
+from strawgrid.geometry.grid import Grid, within_date_line
 from strawgrid.geometry.sphere import Floats
 from strawgrid.storage.strips import Strips
 
@@ -29,9 +30,8 @@ def band_writer(
     path: Path, grid: Grid, titles: Sequence[str], units: str
 ) -> Iterator[Callable[[int, np.ndarray], None]]:
     """Yield a function that writes one of many bands, from its number and its values."""
-    rows = _whole_rows(grid)
-    height = len(rows)
-    rows_per_strip = min(max(_CELLS_IN_A_STRIP // grid.shape[1], 1), height)
+    height = len(_whole_rows(grid))
+    rows_per_strip = min(max(_CELLS_IN_A_STRIP // sheet_of(grid)[0].shape[1], 1), height)
     layout = {
         "driver": "GTiff",
         "interleave": "band",
@@ -44,7 +44,7 @@ def band_writer(
         pass
     with path.open("r+b") as file:
         strips = Strips(file, height, rows_per_strip)
-        yield lambda band, values: strips.write(band, values[rows[0] : rows[-1] + 1][::-1])
+        yield lambda band, values: strips.write(band, _north_up(grid, values))
         strips.finish()
 
 
@@ -56,15 +56,37 @@ def _whole_rows(grid: Grid) -> np.ndarray:
     return np.arange(grid.shape[0])
 
 
+def sheet_of(grid: Grid) -> tuple[Grid, np.ndarray]:
+    """The grid that the files have, and the column there of each of the run's.
+
+    A GIS does not draw what lies beyond 180°.
+    """
+    moved = within_date_line(grid)
+    if moved is None:
+        warn(
+            f"Cells of {grid.transform.a:g}° do not fit 360°, so the rasters run past 180°, where "
+            "a GIS may not draw them. Choose another --grid, such as 0.25."
+        )
+        return grid, np.arange(grid.shape[1])
+    return moved
+
+
 def _north_up(grid: Grid, values: np.ndarray) -> np.ndarray:
     rows = _whole_rows(grid)
-    return values[rows[0] : rows[-1] + 1][::-1]
+    values = values[rows[0] : rows[-1] + 1][::-1]
+    sheet, columns = sheet_of(grid)
+    if sheet is grid:
+        return values
+    moved = np.zeros((len(values), sheet.shape[1]), values.dtype)
+    moved[:, columns] = values
+    return moved
 
 
 @contextmanager
 def _laid_out(
     path: Path, grid: Grid, titles: Sequence[str], units: str, layout: dict[str, object]
 ) -> Iterator[rasterio.io.DatasetWriter]:
+    grid = sheet_of(grid)[0]
     step = grid.transform
     rows = _whole_rows(grid)
     path.parent.mkdir(parents=True, exist_ok=True)

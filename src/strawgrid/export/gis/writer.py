@@ -89,10 +89,7 @@ class Writer(Exporter):
         _write(emissions, scene, self._frame(scene), self.units, steps, folder / "gis")
 
     def _frame(self, scene: Scene) -> Frame:
-        is_study_area = scene.neighbours is not None
-        return frames_of(
-            scene.regions, scene.grid, scene.country, is_study_area=is_study_area, zoom=self.zoom
-        ).grid
+        return frames_of(scene, self.zoom).grid
 
 
 def _by_day_at_most(emissions: Emissions) -> Emissions:

@@ -9,7 +9,7 @@ import netCDF4
 import numpy as np
 
 from strawgrid.errors import warn
-from strawgrid.export.balance import is_from_first_release, model_checks
+from strawgrid.export.balance import is_from_before, is_from_first_release, model_checks
 from strawgrid.export.protocol import Check
 from strawgrid.export.reading import HEMCO_RADIUS_M, Reading, band_areas, require, values_of
 from strawgrid.geometry.sphere import Floats
@@ -48,8 +48,16 @@ def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None
         )
     for line in (line for line in lines if len(line) == 10):
         with open_netcdf(folder / Path(line[2]).name) as file:
-            is_mask = np.isin(values_of(file, line[3], 0, "1"), (0, 1)).all()
-        require(is_mask and line[8] == "3", "the mask would not take the regions out")
+            mask = values_of(file, line[3], 0, "1")
+        if is_from_before(manifest, (0, 3)):
+            warn(
+                "This HEMCO mask is from strawgrid 0.2.0. In border cells it keeps GFED's crop "
+                "fires, which then count twice. Write the files again."
+            )
+            continue
+        # No region reaches the South Pole.
+        is_mask = np.isin(mask, (0, 1)).all() and mask[0].all()
+        require(is_mask and line[8] == "1", "the mask would not take the regions out")
     years, _, ranges = entries[0][4].partition("/")
     flag = entries[0][5]
     require(ranges in _RANGES and flag in ("EC", "RF"), f"{ranges} {flag} does not read each slice")
@@ -60,6 +68,7 @@ def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None
             _coordinates(file, "lat", "degrees_north"),
         )
         x, y = _edges(lon, np.inf), _edges(lat, 90)
+        _require_readable_longitudes(x, manifest)
         area, reading.lonlat = band_areas(x, y, HEMCO_RADIUS_M), (lon[None, :], lat[:, None])
         stamps = _stamps(file, _RANGES[ranges])
         declared = [int(year) for year in years.split("-")]
@@ -73,7 +82,7 @@ def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None
         )
         # Under EC, HEMCO never reads a file's last slice.
         read = in_period & ((flag != "EC") | (stamps != stamps[-1]))
-        require(flag == "EC" or len(stamps) == 12, "RF needs every month")
+        require(flag == "EC" or len(stamps) % 12 == 0, "RF needs every month")
         burns = np.zeros(area.shape, dtype=bool)
         for _, _, _, name, _, _, _, units, species, scale, _, _ in entries:
             require(
@@ -89,6 +98,14 @@ def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None
                 reading.add(species, flux * area * (seconds[number] * scales[scale]))
                 burns |= flux > 0
     _require_padding(burns, x, y)
+
+
+def _require_readable_longitudes(x: Floats, manifest: dict[str, Any]) -> None:
+    is_regional = x[-1] - x[0] < 355
+    if is_regional and (x[0] < -180 - 1e-6 or x[-1] > 180 + 1e-6):
+        problem = f"the file runs from {x[0]:g}° to {x[-1]:g}°, and HEMCO stops beyond 180°"
+        require(is_from_before(manifest, (0, 3)), problem)
+        warn(f"These files are from an earlier strawgrid: {problem}. Write them again.")
 
 
 def _coordinates(file: netCDF4.Dataset, name: str, units: str) -> Floats:

@@ -80,6 +80,7 @@ class Writer(ModelWriter):
                 "HEMCO reads only longitude/latitude grids. Use --grid geos-chem:0.5x0.625, or a "
                 "cell size in degrees."
             )
+        _padded(grid)
         self.mechanism = read_mechanism(request.mechanism, self.model, in_moles=False)
         self.layers = read_layers(request.layers, "HEMCO", ["pbl", "fractions"])
 
@@ -126,21 +127,31 @@ def _slices(timeline: Timeline) -> tuple[str, np.ndarray, np.ndarray]:
     return unit, edges, edges
 
 
-def _padded(grid: Grid) -> tuple[Floats, Floats, tuple[slice, slice]]:
+def _padded(grid: Grid) -> tuple[Floats, Floats, tuple[slice, np.ndarray]]:
     """Edges with a border of empty cells, and where the grid lies among them."""
     step, (rows, columns) = grid.transform, grid.shape
-    free = max(math.floor(360 / step.a + 1e-6) - columns, 0)
-    across = math.ceil(_PADDING_LON / step.a - 1e-6)
-    west = min(across, free // 2)
-    x = step.c + step.a * np.arange(-west, columns + min(across, free - west) + 1)
     up = math.ceil(_PADDING_LAT / step.e - 1e-6)
     y = np.unique(np.round(step.f + step.e * np.arange(-up, rows + up + 1), DECIMALS).clip(-90, 90))
     south = int(np.searchsorted(y, grid.y_edges[0] - 1e-8))
-    return x.astype(float), y, np.s_[south : south + rows, west : west + columns]
+
+    across = math.ceil(_PADDING_LON / step.a - 1e-6)
+    west = (step.c + 180) % 360 - 180
+    x = west + step.a * np.arange(-across, columns + across + 1)
+    if x[0] < -180 - 1e-6 or x[-1] > 180 + 1e-6:
+        # HEMCO stops at a regional file that passes 180°, and takes the whole circle.
+        first_centre = (grid.x[0] + 180 + 1e-6) % step.a - 180 - 1e-6
+        x = first_centre + step.a * (np.arange(round(360 / step.a) + 1) - 0.5)
+        if abs(x[-1] - x[0] - 360) > 1e-4:
+            raise InputError(
+                f"Near 180°, HEMCO needs a file that goes round the Earth, and cells of "
+                f"{step.a:g}° do not fit 360°. Choose another --grid, such as 0.25."
+            )
+    places = np.floor((grid.x - x[0]) % 360 / step.a).astype(int)
+    return x.astype(float), y, (slice(south, south + rows), places)
 
 
 def _write_mask(emissions: Emissions, path: Path) -> int:
-    """1 in the regions, on GFED's grid. Returns a number that differs with the regions."""
+    """0 in the regions and 1 elsewhere, on GFED's grid. Returns a number that differs with the regions."""
     world = Grid.from_bounds((-180, -90, 180, 90), 0.25)
     has_mass = emissions.regions["region"].isin(emissions.mass_balance["region"])
     regions = emissions.regions[has_mass] if has_mass.any() else emissions.regions
@@ -149,9 +160,10 @@ def _write_mask(emissions: Emissions, path: Path) -> int:
     inside[row, column] = emissions.grid.cell_at(world.x[column], world.y[row]) >= 0
     with new_netcdf(path, "NETCDF4_CLASSIC") as file:
         _lay_out(file, np.array(["2000-01-01"], dtype="datetime64[D]"), world.y, world.x, ["MASK"])
-        file["MASK"].setncatts({"long_name": "where strawgrid has the crop fires", "units": "1"})
-        file["MASK"][0] = inside
-    return 9_000 + zlib.crc32(inside.tobytes()) % 1_000
+        file["MASK"].setncatts({"long_name": "0 in the regions of strawgrid", "units": "1"})
+        file["MASK"][0] = 1 - inside
+    # Above the numbers of our own scale factors, which end at 20,000.
+    return 21_000 + zlib.crc32(inside.tobytes()) % 79_000
 
 
 def _lay_out(

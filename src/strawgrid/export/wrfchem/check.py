@@ -10,9 +10,10 @@ import netCDF4
 import numpy as np
 
 from strawgrid.errors import warn
-from strawgrid.export.balance import is_from_first_release, model_checks
+from strawgrid.export.balance import is_from_before, is_from_first_release, model_checks
 from strawgrid.export.protocol import Check
 from strawgrid.export.reading import Reading, band_areas, measured_areas, require, values_of
+from strawgrid.export.wrfchem.namelist import GOCART
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.projection import MODEL_RADIUS_M
 from strawgrid.geometry.sphere import Floats
@@ -58,6 +59,12 @@ def _read_back(folder: Path, manifest: dict[str, Any], reading: Reading) -> None
                     _add_record(file, original, record, manifest, area * hours, reading)
     if is_from_first_release(manifest):
         _warn_of_known_faults(manifest, reading.kg)
+    elif is_from_before(manifest, (0, 3)):
+        _warn_of_missing_advice(manifest, reading.kg)
+    if manifest["grid"]["GRID_ID"] == 1 and np.ndim(reading.cell_kg) == 2:
+        mass = np.asarray(reading.cell_kg)
+        if mass.sum() > 0 and (lost := 1 - mass[1:-1, 1:-1].sum() / mass.sum()) >= 0.005:
+            warn(f"WRF-Chem drops the outermost row of cells, which has {lost:.1%} of this mass.")
     times.sort()
     last = end - hours * _HOUR if manifest["originals"] else end
     require(
@@ -162,3 +169,17 @@ def _warn_of_known_faults(manifest: dict[str, Any], kg: dict[str, float]) -> Non
     if "ebu_in_co" in kg:
         faults.append("plumerisefire_frq = 30 makes the fires half an hour late")
     warn(f"These WRF-Chem files are from strawgrid 0.1.0: {'; '.join(faults)}. Run it again.")
+
+
+def _warn_of_missing_advice(manifest: dict[str, Any], kg: dict[str, float]) -> None:
+    chem_opts = set(manifest["options"].get("chem_opt", []))
+    faults = ["namelist.txt does not say that time_step must divide an hour"]
+    if chem_opts & GOCART:
+        faults.append("it does not say that GOCART's ageing adds 43% to the PM2.5 in a day")
+    if fatal := chem_opts & {12, 203}:
+        faults.append(f"it offers chem_opt {min(fatal)}, which stops the model")
+    if kg.get("E_CH4"):
+        faults.append("E_CH4 reaches no tracer under chem_opt 2, 11, 41 or SAPRC-99")
+    if manifest["originals"] and "ebu_in_co" in kg:
+        faults.append("--layers plume did nothing in files from fire_emis")
+    warn(f"These WRF-Chem files are from strawgrid 0.2.0: {'; '.join(faults)}. Write them again.")

@@ -16,6 +16,7 @@ from strawgrid.errors import InputError, listing, warn
 from strawgrid.export.layers import Layers
 from strawgrid.export.mechanism import Mechanism
 from strawgrid.export.wrfchem.layout import FIRE_SIZE_M2, PLUME_FIELDS, add_emission, flux_factors
+from strawgrid.export.wrfchem.marks import MARK, marks_in, marks_of
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.projection import centres_agree
 from strawgrid.readers.domains import wrf
@@ -23,7 +24,6 @@ from strawgrid.readers.files.netcdf import open_netcdf
 from strawgrid.storage.netcdf import new_netcdf
 
 _PREFIXES = {"wrfchemi": "E_", "wrffirechemi": "ebu_in_"}
-_MARK = "STRAWGRID_ADDED"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,7 @@ class Original:
     levels: int
     variables: list[str]
     frames: int
+    marks: list[str]
 
 
 def read_originals(
@@ -91,7 +92,7 @@ def add_into_copy(
     emitted = variables.sources.masses.any()
     with new_netcdf(target, "NETCDF4", "r+") as file:
         file.set_auto_mask(False)
-        file.setncattr(_MARK, "crop-residue burning")
+        file.setncattr(MARK, " ".join([*original.marks, *marks_of(variables)]))
         model = file[original.variables[0]]
         absent = [name for name in emitted.index[emitted] if name not in file.variables]
         if absent:
@@ -111,9 +112,11 @@ def _add_plumes(file: netCDF4.Dataset, record: int, burns: np.ndarray) -> None:
     """A cell that has a plume already keeps it."""
     if not set(PLUME_FIELDS) <= set(file.variables):
         raise InputError("The wrffirechemi files have no plume fields. Leave out --layers plume.")
-    is_new = burns & (sum(file[name][record] for name in PLUME_FIELDS if "FCT" in name) == 0)
-    for name, value in (("MEAN_FCT_AGGR", 1), ("FIRESIZE_AGGR", FIRE_SIZE_M2)):
-        file[name][record] = np.where(is_new, value, file[name][record])
+    # fire_emis fills MEAN_FCT wherever plants grow. Only FIRESIZE says where a fire is.
+    is_new = burns & (sum(file[name][record] for name in PLUME_FIELDS if "SIZE" in name) == 0)
+    values = {"MEAN_FCT_AGGR": 1, "FIRESIZE_AGGR": FIRE_SIZE_M2}
+    for name in PLUME_FIELDS:
+        file[name][record] = np.where(is_new, values.get(name, 0), file[name][record])
 
 
 def _read(path: Path, stream: str, grid: Grid) -> Original:
@@ -135,10 +138,9 @@ def _read(path: Path, stream: str, grid: Grid) -> Original:
                 f"{path} lacks Times, or variables {_PREFIXES[stream]}… of one shape. "
                 f"Give a {stream} file."
             )
-        if _MARK in file.ncattrs():
-            raise InputError(f"{path} has strawgrid's emissions already. Give the original.")
+        marks = marks_in(file, path)
         _require_same_grid(file, path, shape[2:], grid)
-        return Original(path, times := _times(file, path), shape[1], names, len(times))
+        return Original(path, times := _times(file, path), shape[1], names, len(times), marks)
 
 
 def _require_same_grid(

@@ -5,9 +5,13 @@ finn2_calc_emissions_v25.pro.
 """
 
 import gzip
+import tarfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import compress, islice
 from pathlib import Path
+from typing import IO
 
 import geopandas as gpd
 import numpy as np
@@ -28,10 +32,9 @@ def drop_crop_fires(source: Path, target: Path, regions: gpd.GeoDataFrame) -> tu
     if target.exists():
         raise InputError(f"{target} is there already. Give --out a new file name.")
     read = dropped = 0
-    opened = gzip.open if starts_with(source, b"\x1f\x8b") else open
     try:
         with (
-            opened(source, "rb") as file,
+            _text_in(source) as file,
             whole_file(target) as scratch,
             scratch.open("wb") as copy,
         ):
@@ -57,8 +60,34 @@ def drop_crop_fires(source: Path, target: Path, regions: gpd.GeoDataFrame) -> tu
                 read, dropped = read + len(lines), dropped + int(ours.sum())
     except InputError:
         raise
-    except (ValueError, IndexError, EOFError, zlib.error, gzip.BadGzipFile) as error:
+    except (
+        ValueError,
+        IndexError,
+        EOFError,
+        zlib.error,
+        gzip.BadGzipFile,
+        tarfile.TarError,
+    ) as error:
         raise InputError(
             f"{source} is cut short or damaged after {read:,} fires ({error}). Get it again."
         ) from error
     return read, dropped
+
+
+@contextmanager
+def _text_in(source: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
+    """FINN's text comes plain, gzipped, or as the one file in a tar archive."""
+    if not tarfile.is_tarfile(source):
+        opened = gzip.open if starts_with(source, b"\x1f\x8b") else open
+        with opened(source, "rb") as file:
+            yield file
+        return
+    with tarfile.open(source) as archive:
+        members = [each for each in archive if each.isfile() and Path(each.name).name[0] != "."]
+        text = archive.extractfile(members[0]) if len(members) == 1 else None
+        if text is None:
+            raise InputError(
+                f"{source} is a tar archive of {len(members)} files. Unpack it, and give FINN's "
+                "text file."
+            )
+        yield text

@@ -13,7 +13,7 @@ from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.domains.wrf import LAND_USE, MAP_PROJ
 
 # WRF 4 stops unless the title has " V4." or "EMISSIONS".
-_TITLE = "CROP FIRE EMISSIONS FOR WRF V4.5"
+TITLE = "CROP FIRE EMISSIONS FOR WRF V4.5"
 GRID_KEYS = (
     *("WEST-EAST_GRID_DIMENSION", "SOUTH-NORTH_GRID_DIMENSION", "MAP_PROJ", "GRID_ID", "DX", "DY"),
     *("CEN_LAT", "CEN_LON", "TRUELAT1", "TRUELAT2", "MOAD_CEN_LAT", "STAND_LON"),
@@ -53,7 +53,7 @@ def global_attributes(grid: Grid, land_use: str | None) -> dict[str, Any]:
         "DX": step.a * metres,
         "DY": step.e * metres,
         "CEN_LAT": lat,
-        "CEN_LON": lon,
+        "CEN_LON": (lon + 180) % 360 - 180,
         "TRUELAT1": float(projection.true_lat_1),
         "TRUELAT2": float(projection.true_lat_2),
         "MOAD_CEN_LAT": float(projection.origin_lat) if projection.kind == "lambert" else lat,
@@ -61,7 +61,7 @@ def global_attributes(grid: Grid, land_use: str | None) -> dict[str, Any]:
         "POLE_LAT": 90.0,
         "POLE_LON": 0.0,
     }
-    attributes = {"TITLE": "", **derived, **LAND_USE["modis"], **known} | {"TITLE": _TITLE}
+    attributes = {"TITLE": "", **derived, **LAND_USE["modis"], **known} | {"TITLE": TITLE}
     return {name: _typed(value) for name, value in attributes.items() if not name.startswith("_")}
 
 

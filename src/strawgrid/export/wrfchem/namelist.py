@@ -6,6 +6,18 @@ from strawgrid.export.wrfchem.options import Setup
 MOZART_OPTIONS = [("biomass_burn_opt", value) for value in (2, 3, 4)]
 # WRF ignores columns beyond max_dom, and gives a nest with none no fires.
 _COLUMNS_IF_UNKNOWN = 5
+GOCART = {112, 114, 300, 301, 303}
+AGEING = (
+    "With aerchem_onoff = 1, the default, GOCART adds 8 kg of OC for each kg of BC that ages. "
+    "After one day, the air held 1.43 times the PM2.5 that was emitted."
+)
+_NOTES_BY_CHEM_OPT = (
+    (GOCART, AGEING),
+    ({132, 202}, "chem_opt 132 and 202 need progn = 1 in &physics."),
+    ({17}, "chem_opt 17 needs bio_emiss_opt = 17 and a valid vprm_opt."),
+    ({2, 11, 41}, "Methane (E_CH4) reaches no tracer under chem_opt 2, 11 and 41."),
+    ({198, 204}, "The organic particles enter as gases, and need aerchem_onoff = 1."),
+)
 
 
 def namelist_lines(
@@ -39,6 +51,8 @@ def namelist_lines(
         "here.",
         "The files must cover the spin-up days too, and the run must start on a file's first "
         "record.",
+        "time_step must divide an hour, as 150 or 180 s does, or the model stops after one hour.",
+        "The model drops what is emitted in the outermost row of cells of domain 1.",
         *(
             f"Keep your own {key} if it is one of {', '.join(map(str, sorted(values)))}."
             for key, values in setup.choices.items()
@@ -67,6 +81,8 @@ def namelist_lines(
             "Isoprene and terpenes are used only with bio_emiss_opt = 0, and E_PM10 only with "
             "chem_opt = 132."
         )
+    chem_opts = set(setup.choices.get("chem_opt", []))
+    notes += [note for concerned, note in _NOTES_BY_CHEM_OPT if chem_opts & concerned]
     lines = [f"! {note}" for note in notes]
     for group, settings in (("time_control", timing), ("chem", chemistry)):
         lines += [f"&{group}", *(f" {key} = {text}," for key, text in settings.items()), "/"]

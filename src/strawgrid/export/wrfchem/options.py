@@ -86,6 +86,12 @@ def _as_used(mechanism: Mechanism, option: str, value: str, name: str) -> Setup:
         )
     gases, aerosols = _variables(option, value)
     factors = mechanism.factors.reindex(columns=gases + aerosols, fill_value=0.0)
+    filled = mechanism.factors.columns[mechanism.factors.any()]
+    if lost := [each for each in filled if each not in factors]:
+        warn(
+            f"Your files are for {option} = {value}, which has no {listing(lost)}. The model does "
+            "not get that mass. `strawgrid check` says how much it gets."
+        )
     lists = [set(text.split()) for text in setups["unused"]] or [set()]
     unused = [each for each in factors if each in set.intersection(*lists) and factors[each].any()]
     if unused:

@@ -12,11 +12,12 @@ from strawgrid.common.progress import progress
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.hourly import HourlyFields
 from strawgrid.emissions.steps import HOUR
-from strawgrid.errors import InputError, warn
+from strawgrid.errors import InputError, Note, warn
 from strawgrid.export.layers import LayerSource, read_layers
 from strawgrid.export.model_folder import (
     ModelWriter,
     as_variables,
+    note_outer_ring,
     require_dates,
     write_alone,
     write_manifest,
@@ -34,7 +35,8 @@ from strawgrid.export.wrfchem.layout import (
     flux_factors,
     global_attributes,
 )
-from strawgrid.export.wrfchem.namelist import MOZART_OPTIONS, namelist_lines
+from strawgrid.export.wrfchem.marks import MARK, marks_of, refuse_repeats
+from strawgrid.export.wrfchem.namelist import AGEING, GOCART, MOZART_OPTIONS, namelist_lines
 from strawgrid.export.wrfchem.options import read_setup
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.files.paths import files_at
@@ -143,6 +145,11 @@ class Writer(ModelWriter):
                     f"{original.path} has {original.levels} levels, fewer than --layers. Give "
                     "fewer."
                 )
+        is_foreign = any(not original.marks for original in self.originals)
+        if self.stream == "wrffirechemi" and is_foreign and self.layers.kind != "plume":
+            warn(
+                "WRF lifts the straw's smoke too in any cell where your files have a fire's plume."
+            )
         if self.stream == "wrfchemi" and not paths:
             warn(
                 f"{self.mechanism.name} goes through wrfchemi, and a domain has only one such "
@@ -156,6 +163,8 @@ class Writer(ModelWriter):
     def size(self, variables: Emissions) -> int:
         timeline = variables.timeline
         if self.originals:
+            for original in self.originals:
+                refuse_repeats(original.marks, variables, original.path)
             covered_period(self.originals, self.interval, timeline.period)
             return sum(original.path.stat().st_size for original in self.originals)
         hours = int((timeline.period.end - timeline.period.start) / HOUR) + 1
@@ -192,11 +201,16 @@ class Writer(ModelWriter):
         (folder / "namelist.txt").write_text(lines, encoding="ascii", newline="\n")
         originals = {self._named(o.path.name): str(o.path.resolve()) for o in self.originals}
         grid = {key: value.item() for key, value in self.attributes.items() if key in GRID_KEYS}
+        counted = variables.in_utc(covered)
+        if self.attributes["GRID_ID"] == 1:
+            note_outer_ring(counted, "WRF-Chem")
+        if GOCART & set(self.setup.choices.get("chem_opt", [])):
+            warn(Note(AGEING))
         write_manifest(
             folder,
             self,
             emissions,
-            variables.in_utc(covered),
+            counted,
             grid=grid,
             hours_per_record=hours,
             originals=originals,
@@ -211,7 +225,7 @@ class Writer(ModelWriter):
         grid = variables.grid
         per_area, factors = flux_factors(grid, self.mechanism)
         fields = HourlyFields(variables, np.array(list(factors.values())), per_area)
-        header = header_of(partial(self._lay_out, grid=grid), 1, folder)
+        header = header_of(partial(self._lay_out, grid=grid, marks=marks_of(variables)), 1, folder)
         # The last hour goes with the day before it.
         days = np.split(hours, range(24, len(hours) - 1, 24))
         with drafts_in(folder) as drafts:
@@ -238,11 +252,11 @@ class Writer(ModelWriter):
         has_co = fluxes[self.mechanism.variables.index("ebu_in_co")] > 0
         return np.outer([values.get(name, 0) for name in PLUME_FIELDS], has_co)
 
-    def _lay_out(self, file: netCDF4.Dataset, grid: Grid) -> None:
+    def _lay_out(self, file: netCDF4.Dataset, grid: Grid, marks: list[str]) -> None:
         sizes = (None, len(self.layers.fractions), *grid.shape, 19)
         for name, size in zip((*_AXES, "DateStrLen"), sizes, strict=True):
             file.createDimension(name, size)
-        file.setncatts(self.attributes)
+        file.setncatts(self.attributes | {MARK: " ".join(marks)})
         file.createVariable("Times", "S1", ("Time", "DateStrLen"))
         for name in self.mechanism.variables:
             add_emission(file, name, _AXES, self.mechanism)

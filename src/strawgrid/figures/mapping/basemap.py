@@ -7,7 +7,6 @@ from pathlib import Path as FilePath
 from typing import Any
 
 import frykit.shp
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -15,26 +14,29 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 
-from strawgrid.countries.country import Country
+from strawgrid.countries.world.provinces import outlines
 from strawgrid.figures.mapping.marks import draw_names, draw_points, read_points
 from strawgrid.figures.style import Style
 from strawgrid.geometry.footprint import footprint
 from strawgrid.geometry.frame import Frame
-from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.regions.boundaries import read_shapes
-from strawgrid.summary.scene import shown_names, with_local_names
+from strawgrid.summary.scene import Scene, shown_names, with_local_names
 from strawgrid.summary.view import frames_of
 
 NO_DATA: dict[str, Any] = {"facecolor": "#d4d4d4", "edgecolor": "#7a7a7a", "hatch": "//////"}
 
 _SEA, _NEIGHBOUR, _BORDER = "#eaf2f8", "#e3e3e3", "#262626"
+_MOST_INNER_BORDERS = 1_000
 _MUTED, _INSET_WIDTH = "#efefef", 0.15
 
 
 @dataclass(frozen=True)
 class Layers:
-    """Paths in one frame. `regions` has one for each region, and `ground` is them all."""
+    """Paths in one frame. `regions` has one for each region, and `ground` is them all.
+
+    `nations` are the outlines of the countries, where a map has several.
+    """
 
     frame: Frame
     land: list[Path]
@@ -44,6 +46,7 @@ class Layers:
     ground: list[Path]
     beyond_grid: list[Path]
     lines: list[Path]
+    nations: list[Path]
 
 
 # Adds the data to a map or its inset, whose width in inches it is told.
@@ -51,16 +54,12 @@ Paint = Callable[[Axes, Layers, float], None]
 
 
 class Basemap:
-    def __init__(
-        self,
-        regions: gpd.GeoDataFrame,
-        grid: Grid,
-        style: Style,
-        country: Country,
-        neighbours: gpd.GeoDataFrame | None = None,
-    ) -> None:
-        """`neighbours` are the regions that a study area leaves out."""
-        self.style, self.neighbours = style, regions[:0] if neighbours is None else neighbours
+    def __init__(self, scene: Scene, style: Style) -> None:
+        regions = scene.regions
+        grid = scene.grid
+        country = scene.country
+        self.style = style
+        self.neighbours = regions[:0] if scene.neighbours is None else scene.neighbours
         self.points = None if style.points is None else read_points(style.points)
         self.regions, self.grid, self.country = regions, grid, country
         self.at_home = country.holds(regions.geometry.to_numpy())
@@ -74,8 +73,9 @@ class Basemap:
         cut = shapes[~shapely.covers(self.covered, shapely.envelope(shapes))]
         beyond = shapely.difference(cut, self.covered)
         self.beyond_grid = beyond[shapely.area(beyond) > 1e-6]
-        self.region_frame, self.grid_frame = frames_of(
-            regions, grid, country, is_study_area=neighbours is not None, zoom=style.zoom
+        self.region_frame, self.grid_frame = frames_of(scene, style.zoom)
+        self.nations: list = (
+            outlines(pd.concat([regions, self.neighbours])) if country.members else []
         )
         self.layers = cache(self._layers)
 
@@ -151,14 +151,7 @@ class Basemap:
             paint(panel, layers, width)
             if gridded:
                 add_paths(panel, layers.beyond_grid, 3, linewidth=0, **NO_DATA)
-            add_paths(
-                panel,
-                layers.ground + layers.absent,
-                5,
-                facecolor="none",
-                edgecolor=_BORDER,
-                linewidth=0.3 * thin,
-            )
+            self._draw_borders(panel, layers, thin)
             add_paths(
                 panel, layers.lines, 5, facecolor="none", edgecolor=_BORDER, linewidth=0.7 * thin
             )
@@ -174,6 +167,18 @@ class Basemap:
                 edgecolor="#0072b2",
                 linewidth=0.8 * thin,
             )
+
+    def _draw_borders(self, axes: Axes, layers: Layers, thin: float) -> None:
+        """Among several countries, the provinces' borders are faint, or are left out if many."""
+        inner = layers.ground + layers.absent
+        if not layers.nations:
+            add_paths(axes, inner, 5, facecolor="none", edgecolor=_BORDER, linewidth=0.3 * thin)
+            return
+        width = 0.25 * thin
+        if len(self.regions) <= _MOST_INNER_BORDERS:
+            add_paths(axes, inner, 5, facecolor="none", edgecolor="#8c8c8c", linewidth=0.2 * thin)
+            width = 0.6 * thin
+        add_paths(axes, layers.nations, 5, facecolor="none", edgecolor=_BORDER, linewidth=width)
 
     def _layers(self, frame: Frame, detail: float) -> Layers:
         def paths(shapes: Any) -> list[Path]:
@@ -201,6 +206,7 @@ class Basemap:
             ground,
             joined(self.beyond_grid),
             joined(lines),
+            joined(self.nations),
         )
 
 

@@ -69,7 +69,7 @@ def emission_maps(
 def _own_basemap(scene: Scene, first: Basemap, style: Style) -> Basemap | None:
     if set(scene.regions["region"]) == set(first.regions["region"]) or style.zoom is not None:
         return None
-    return Basemap(scene.regions, scene.grid, style, scene.country, scene.neighbours)
+    return Basemap(scene, style)
 
 
 def range_maps(scene: Scene, basemap: Basemap, style: Style, species: str) -> Maps:

@@ -120,13 +120,24 @@ class Page:
                 + f" {words.say(self.language, scene.caveat)}." * bool(scene.caveat)
             ),
             contents=f'<nav aria-label="{say("Contents")}">{links}</nav>',
-            opening=f'<div class="tiles">{tiles}</div>{"".join(figures[:1])}',
+            opening=f'<div class="tiles">{tiles}</div>{self._countries()}{"".join(figures[:1])}',
             sections="\n".join(
                 f'<h2 id="{key}">{heading}</h2>\n{body}' for key, heading, body in parts
             ),
             script=script,
         )
         path.write_text(page, encoding="utf-8", errors="xmlcharrefreplace")
+
+    def _countries(self) -> str:
+        """The totals by country, with which a report of several leads."""
+        names = {each.iso3: each.name for each in self.scene.country.members}
+        if not names:
+            return ""
+        kg = self.ledger.pivot_table("gridded_kg", "country", "species", "sum", sort=False)
+        kg = kg.sort_values(self.scene.main_species, ascending=False).iloc[:, :12]
+        size, unit = words.mass_unit(kg[kg.columns[0]].max() / 10)
+        table = (kg / size).rename(index=names, columns=lambda n: f"{words.formula(n)} ({unit})")
+        return _table(table, "countries", self.say("Country"), sortable=True)
 
     def _explorer(self, data: dict[str, Any]) -> str:
         say, hint = self.say, self.say("Point at the map, or tap it, to read a value.")

@@ -3,7 +3,7 @@
 # fmt: off
 _CHINESE = {
     "Crop-residue burning": "秸秆露天焚烧", "Household stoves": "户用炉灶", "The given sector": "指定部门",
-    "Contents": "目录", "Explore": "交互地图", "Warnings": "警告与说明", "Regions": "分区域结果",
+    "Country": "国家", "Contents": "目录", "Explore": "交互地图", "Warnings": "警告与说明", "Regions": "分区域结果",
     "Mass balance": "质量平衡", "Fires": "火点", "Figures": "图件", "Years": "逐年结果",
     "How the inputs were read": "输入数据的读取方式", "Settings": "设置", "Methods": "方法",
     "Sources to cite": "参考文献与数据来源", "None.": "无。", "Species": "物种", "Region": "区域",

@@ -35,7 +35,7 @@ def read_region_table(source: TableSource, what: str, gazetteer: Gazetteer) -> T
     table = _less_national_years(read_statistics(source, what, gazetteer))
     column = place_columns(table)[0]
     names = table.text(column)
-    is_total = names.map({n: is_sum(n) or header_key(n) in _NATION for n in names.unique()})
+    is_total = names.map({n: is_total_row(n) for n in names.unique()})
     is_total = is_total.astype(bool) | _sums_of_provinces(table, names, gazetteer)
     if is_total.any() and not is_total.all():
         shown = listing(map(repr, names[is_total].unique()), 4)
@@ -45,6 +45,10 @@ def read_region_table(source: TableSource, what: str, gazetteer: Gazetteer) -> T
     if not len(table):
         raise InputError(f"{table.source} has a header but no rows. Add a row for each region.")
     return table
+
+
+def is_total_row(name: str) -> bool:
+    return is_sum(name) or header_key(name) in _NATION
 
 
 def place_columns(table: Table) -> list[str]:

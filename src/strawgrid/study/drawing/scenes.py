@@ -24,7 +24,7 @@ def scene_of(studies: list[Study], emissions: Emissions, with_bounds: Emissions)
         bounds=[name for name in with_bounds.species if name not in emissions.species],
         field=partial(field_of, with_bounds),
     )
-    if studies[0].whole is not None:
+    if any(study.neighbours is not None for study in studies):
         left_out = pd.concat([study.neighbours for study in studies])
         scene = replace(scene, neighbours=labelled(left_out, emissions))
     chains = [study.chain for study in studies if study.chain is not None]

@@ -24,6 +24,10 @@ _EARTH = (-180.0, -90.0, 180.0, 90.0)
 _LONGEST_PAUSE_DAYS = 30
 # Time zones and cloud can take so many days off a whole year's ends.
 _SPARE_DAYS = 3
+# NASA cuts its files along other borders than ours, so strays lie up to so far inside a neighbour.
+_BORDER_DEGREES = 0.15
+_FEWEST_INLAND = 3
+_LEAST_SHARE_INSIDE = 0.02
 _DATE = r"\d{4}-\d\d-\d\d"
 
 
@@ -111,6 +115,25 @@ def refuse_foreign(fires: pd.DataFrame | CountTable, regions: gpd.GeoDataFrame) 
         f"{1 - inside:.0%} of the fires lie outside the regions: they span {theirs}, and the "
         f"regions {ours}. {cure}"
     )
+
+
+def files_that_reach(
+    fires: pd.DataFrame | CountTable, provinces: gpd.GeoDataFrame
+) -> pd.DataFrame | CountTable | None:
+    """The fires of the files that have some in a country, and not only along its border."""
+    land = shapely.union_all(provinces.geometry.to_numpy())
+    inland = shapely.buffer(shapely.simplify(land, _BORDER_DEGREES / 3), -_BORDER_DEGREES)
+    shapely.prepare([land, inland])
+    reaches = []
+    for lon, lat, _ in _files(fires):
+        inside = shapely.contains_xy(land, lon, lat)
+        is_inland = shapely.contains_xy(inland, lon[inside], lat[inside]).sum() >= _FEWEST_INLAND
+        reaches.append(bool(is_inland or inside.mean() >= _LEAST_SHARE_INSIDE))
+    if all(reaches):
+        return fires
+    if isinstance(fires, CountTable) or not any(reaches):
+        return None
+    return fires[fires["file"].isin(pd.unique(fires["file"])[reaches])]
 
 
 def spans_text(days: np.ndarray, year: int) -> str:
