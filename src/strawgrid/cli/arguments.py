@@ -211,14 +211,21 @@ def _add_evaluations(commands: argparse._SubParsersAction) -> None:
 
 def _add_fire_commands(commands: argparse._SubParsersAction) -> None:
     get = _add_command(
-        commands, "download", "Get a country's year of detections from NASA FIRMS.", "fires.get"
+        commands,
+        "download",
+        "Get detections from NASA FIRMS, for a year or some dates.",
+        "fires.get",
     )
     get.add_argument(
         "--country", default="China", help="Its usual name or ISO code. Default: China."
     )
-    get.add_argument("--year", type=int, default=DEFAULT_YEAR, help="Default: %(default)s.")
+    get.add_argument("--year", type=int, help=f"Default: that of --start, or {DEFAULT_YEAR}.")
+    get.add_argument("--start", metavar="DATE", help="The first day, as 2026-11-01.")
+    get.add_argument("--end", metavar="DATE", help="The last day.")
+    get.add_argument("--bounds", metavar="W,S,E,N", help="An area, in degrees.")
+    get.add_argument("--grid", help="A model's domain file, whose area is wanted.")
     get.add_argument(
-        "--sensor", default="modis", help="modis, viirs (Suomi NPP) or noaa20. Default: modis."
+        "--sensor", help="For a yearly file: modis, viirs (Suomi NPP) or noaa20. Default: modis."
     )
     get.add_argument(
         "--out", metavar="DIR", help="By default firecounts, if there is one, or your cache."

@@ -9,26 +9,46 @@ import pandas as pd
 import shapely
 
 from strawgrid.cli.summary import fire_summary, report
+from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.catalogue import firms_country
-from strawgrid.errors import InputError, collected_warnings
+from strawgrid.countries.several import EVERY_COUNTRY
+from strawgrid.errors import InputError, collected_warnings, listing, warn
 from strawgrid.export.wrfchem.finn import drop_crop_fires
 from strawgrid.readers.fires.count_table import CountTable, count_facts
 from strawgrid.readers.fires.detections import detection_facts
 from strawgrid.readers.fires.read import fire_files
 from strawgrid.storage.download import FIRMS_URL, download, download_folder, firms_name
+from strawgrid.storage.firms import Firms
 from strawgrid.storage.tables import write_count_table
 from strawgrid.study.domain import cell_size
+from strawgrid.study.downloads import with_downloaded_fires
 from strawgrid.study.job import Job, resolve
 from strawgrid.study.regions import regions_of
 from strawgrid.weights.counting import count_fires
 from strawgrid.weights.evidence import gather_evidence
 from strawgrid.weights.land_record import LandRecord
 from strawgrid.weights.screening.filters import FILTERS
+from strawgrid.weights.screening.observers import observer_names
 
 
 def get(
-    country: str, year: int, sensor: str, out: str | None, base_url: str | None, timeout: float
+    country: str,
+    year: int | None,
+    sensor: str | None,
+    out: str | None,
+    base_url: str | None,
+    timeout: float,
+    **area: str | None,
 ) -> None:
+    if any(area.values()) or "," in country or country.casefold() == EVERY_COUNTRY:
+        if sensor or base_url:
+            raise InputError(
+                "--sensor and --base-url are for one country's yearly file. Leave them out with "
+                "dates, an area or several countries."
+            )
+        _get_for_a_job({"country": country, "year": year, **area}, out, timeout)
+        return
+    year, sensor = year or DEFAULT_YEAR, sensor or "modis"
     name = firms_name(firms_country(country), year, sensor)
     target = Path(out or download_folder(), Path(name).name)
     if target.exists():
@@ -41,10 +61,21 @@ def get(
     )
 
 
+def _get_for_a_job(options: dict[str, Any], out: str | None, timeout: float) -> None:
+    with collected_warnings() as messages:
+        job = resolve("run", None, options)
+        firms = Firms(Path(out or download_folder()), timeout)
+        settings = with_downloaded_fires(job.settings, job.inputs, job.countries, job.years, firms)
+    files = " ".join(map(str, settings.fires))
+    report(f"Use them with: --fires {files} --fire-cover {settings.fire_cover}", messages)
+
+
 def summary(files: list[str], **options: Any) -> None:
     job = resolve("fires", None, options | {"fires": files})
     with collected_warnings() as messages:
         fires = job.inputs.fires.own(job.settings.year)
+        if isinstance(fires, pd.DataFrame) and len(names := observer_names(fires)) > 1:
+            warn(f"The fires mix {listing(names)}. --weights blend allows for that.")
         lines = (
             _lines(count_facts(fires))
             if isinstance(fires, CountTable)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+DOWNLOAD = "download"
 PACKAGE = Path(__file__).resolve().parents[1]
 # The value of `fires` and `land_cover` that asks for the country's own data.
 BUILT_IN = "built-in"

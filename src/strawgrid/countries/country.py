@@ -130,7 +130,9 @@ class Country:
     @property
     def fire_years(self) -> tuple[int, ...]:
         """Those that have built-in fires of their own."""
-        return () if self.fires is None or self.fires.is_mean else self.fires.years
+        if isinstance(self.fires, FireSummaries):
+            return tuple(sorted(self.fires.years + self.fires.county_years))
+        return ()
 
     @property
     def lines(self) -> Mapping[str, Callable[[], shapely.Geometry]]:

@@ -31,42 +31,57 @@ class FireSummaries:
         Counts by `region` and `date`.
     recurrence
         A raster in which bit n says whether a pixel burnt in the nth of the `years`.
+    county_years, county_cells
+        The years that are known only from counts by county and month, and their table of cells.
+        They have no days of their own, and take no part in a mean of years.
     """
 
     years: tuple[int, ...]
     cells: Path
     days: Path
     recurrence: Path
+    county_years: tuple[int, ...]
+    county_cells: Path
     is_mean = False
 
     @classmethod
-    def in_folder(cls, folder: Path, years: tuple[int, ...]) -> Self:
+    def in_folder(
+        cls, folder: Path, years: tuple[int, ...], county_years: tuple[int, ...] = ()
+    ) -> Self:
         return cls(
             years,
             folder / "cells.csv.gz",
             folder / "days.csv.gz",
             folder / "recurrence.tif",
+            county_years,
+            folder / "county_cells.csv.gz",
         )
 
     @property
     def files(self) -> list[Path]:
-        return [self.cells, self.days, self.recurrence]
+        return [self.cells, self.days, self.recurrence, self.county_cells]
 
     def by_region(self, year: int) -> pd.Series:
+        if year in self.county_years:
+            rows = _read(self.county_cells)
+            return rows[rows["year"] == year].groupby("region")["count"].sum()
         rows = _read(self.days)
         return rows[rows["date"].str.startswith(str(year))].groupby("region")["count"].sum()
 
     def counts(self, years: Collection[int], year: int, bounds: Bounds) -> CountTable:
         """The mean fires of some years, as those of `year`, on the pixels where they burnt."""
-        grid, pixel, weight = self._burnt_pixels(years, bounds)
+        by_county = set(years) <= set(self.county_years)
+        grid, pixel, weight = self._burnt_pixels(self.years if by_county else years, bounds)
         row, column = np.divmod(pixel, grid.shape[1])
         pixel_cell = _cell_key(grid.x[column], grid.y[row])
         order = np.argsort(pixel_cell, kind="stable")
 
-        rows = _read(self.cells)
+        rows = _read(self.county_cells if by_county else self.cells)
         rows = rows[rows["year"].isin(list(years))]
         rows = rows.assign(key=_cell_key(rows["lon"].to_numpy(), rows["lat"].to_numpy()))
         names, calendars = self._calendars(years, year)
+        if by_county:
+            calendars = np.ones(calendars.shape)
         rows = rows.assign(
             calendar=names.get_indexer(rows["region"]),
             count=rows["count"] / len(years),

@@ -19,7 +19,7 @@ from strawgrid.inventory.crops import read_crop_parameters
 from strawgrid.inventory.factors.library import (
     Factors,
 )
-from strawgrid.inventory.production import read_production
+from strawgrid.inventory.production import production_years, read_production
 from strawgrid.readers.regions.gazetteer import Gazetteer
 from strawgrid.readers.tables.delimited import TableSource, source_label
 
@@ -117,7 +117,10 @@ def read_chain(country: Country, year: int, scenario: str, tables: Tables) -> Ch
     rows = read_production(tables.production, year, parameters.index, tables.seasons, country)
     rates_table = _or_built_in(tables.burning_rates, country.burning_rates)
     rates = read_burning_rates(rates_table, scenario, year, country.gazetteer, tables.seasons)
-    return joined_chain(year, rows, rates, parameters, tables, country.gazetteer)
+    chain = joined_chain(year, rows, rates, parameters, tables, country.gazetteer)
+    if tables.production is None and year > (last := production_years(country)[-1]):
+        return replace(chain, production_year=last)
+    return chain
 
 
 def _or_built_in(own: TableSource | None, built_in: Path) -> TableSource:

@@ -50,12 +50,13 @@ def read_production(
     `known` are the crops that have parameters.
     """
     if source is None:
-        table = _built_in(country).of_year(year)
+        serving = year_that_serves(year, production_years(country), country.name)
+        table = _built_in(country).of_year(serving)
         if (table.cells["status"] == "estimate").any():
             warn(
                 Note(
                     f"The built-in production of {year} is an estimate from sown areas and later "
-                    "yields, but for rice. For official figures, give --production the table of "
+                    "yields, except for rice. For official figures, give --production the table of "
                     f"{country.official_statistics(year)}."
                 )
             )

@@ -136,7 +136,7 @@ def studies_of(job: Job, *, placed: bool = True) -> list[Study]:
     job.log.repeat()
     note_idle_options(job)
     read_coefficients(settings.coefficients)  # so that a wrong one stops any command
-    needs_polygons = job.is_critical or settings.rate_trend == "fires" or settings.only
+    needs_polygons = job.is_critical or job.follows_fire_counts or settings.only
     placed = placed or bool(needs_polygons) or settings.regions is not None
 
     wholes = _whole_studies(job, placed)
@@ -263,7 +263,7 @@ def _unplaced_study(job: Job, country: Country, year: int) -> Study:
     regions = None
     if country.national is not None:
         chain, regions = _of_a_nation(job, country, year, tables)
-    elif job.is_critical:
+    elif job.is_critical or job.is_satellite:
         chain = read_chain(country, year, MEAN, tables)
     else:
         chain = read_chain(country, year, settings.scenario or MEAN, tables)

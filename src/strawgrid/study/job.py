@@ -13,6 +13,7 @@ from affine import Affine
 
 from strawgrid.common.account import Log, logged
 from strawgrid.common.choices import DIURNAL_PROFILES, SECTORS
+from strawgrid.common.packaged import DOWNLOAD, is_word
 from strawgrid.common.seasons import check_year, dates_of
 from strawgrid.countries.catalogue import country_named
 from strawgrid.countries.country import Country
@@ -21,13 +22,14 @@ from strawgrid.emissions.steps import DAY, STEPS, parse_date
 from strawgrid.errors import InputError, choose, listing, warn
 from strawgrid.geometry.footprint import footprint
 from strawgrid.geometry.grid import Grid, checked_bounds
-from strawgrid.inventory.burning_rates import CRITICAL
+from strawgrid.inventory.burning_rates import CRITICAL, SATELLITE
 from strawgrid.inventory.columns import TIMINGS
 from strawgrid.inventory.factors.built_in import DEFAULT_SET, STOVE_SETS
 from strawgrid.inventory.factors.library import is_set
 from strawgrid.readers.tables.table import Table
 from strawgrid.study.config import given_options, is_cell_size, one_year, with_absolute_paths
 from strawgrid.study.country_rows import named_countries, rows_of
+from strawgrid.study.downloads import with_downloaded_fires
 from strawgrid.study.inputs import Inputs
 from strawgrid.study.settings import OPTIONS, Settings
 
@@ -86,6 +88,16 @@ class Job:
     @property
     def is_critical(self) -> bool:
         return str(self.settings.scenario).upper() == CRITICAL
+
+    @property
+    def is_satellite(self) -> bool:
+        """Whether the scenario is the one that follows the fires, and no table's of that name."""
+        is_named = str(self.settings.scenario).casefold() == SATELLITE
+        return is_named and self.settings.burning_rates is None and self.settings.emissions is None
+
+    @property
+    def follows_fire_counts(self) -> bool:
+        return self.is_satellite or self.settings.rate_trend == "fires"
 
     @property
     def takes_all_countries(self) -> bool:
@@ -155,6 +167,12 @@ def resolve(
     if len(countries) > 1 and command not in _FOR_SEVERAL_COUNTRIES:
         raise InputError(f"strawgrid {command} takes one country. Give --country one name.")
     settings = _for_countries(settings, countries)
+    if is_word(settings.fires, DOWNLOAD):
+        with logged() as log_of_download:
+            log.repeat()
+            settings = with_downloaded_fires(settings, inputs, countries, years)
+        log = log_of_download
+        inputs = Inputs(settings, countries[0], inputs.fires.is_shared)
     return Job(command, settings, given, countries, years, inputs, log)
 
 

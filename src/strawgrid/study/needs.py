@@ -62,7 +62,7 @@ def _needs(job: Job) -> Iterator[Need]:
         return
     yield Need(["scale"], False, "here, since its dates need the fires. Use strawgrid run")
     if job.command in ("inventory", "uncertainty", "impacts"):
-        counts_fires = settings.rate_trend == "fires" or is_word(settings.fire_days, "fires")
+        counts_fires = job.follows_fire_counts or is_word(settings.fire_days, "fires")
         is_national = any(country.national for country in job.countries)
         is_placed = job.command == "impacts" and settings.population_raster is not None
         yield Need(

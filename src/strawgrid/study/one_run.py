@@ -42,7 +42,7 @@ from strawgrid.study.study import Study
 from strawgrid.summary.scene import Scene
 from strawgrid.summary.scene_file import write_scene
 from strawgrid.weights.fire_record import FireRecord
-from strawgrid.weights.weighting import weights_for
+from strawgrid.weights.weighting import weights_for, with_own_strength
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +158,8 @@ def _allocated(job: Job, grid: Grid, timeline: Timeline, task: _Task) -> tuple[E
         surrogates = job.inputs.surrogates
         cache = job.settings.weights_cache
         weights = weights_for(task.country, task.regions, grid, task.year, surrogates, cache)
+        if job.follows_fire_counts and surrogates.follows_own_fires:
+            weights = with_own_strength(weights, surrogates.fires)
         return allocate_part(task.inventory, weights, timeline), log
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from strawgrid.errors import warn
-from strawgrid.inventory.burning_rates import MEAN
+from strawgrid.inventory.burning_rates import MEAN, SATELLITE
 from strawgrid.inventory.carried_rates import scaled_by_fires
 from strawgrid.inventory.chain import Chain, Tables, read_chain
 from strawgrid.inventory.production import production_years
@@ -19,13 +19,19 @@ def with_rates_of_its_year(study: Study) -> Study:
     has_built_in_rates = (
         study.chain is not None and study.job.table("burning_rates", country) is None
     )
+    if country.national is None and has_built_in_rates and study.job.is_satellite:
+        chain = _following_fires(study)
+        table = chain.rates.table.assign(**{SATELLITE: chain.rates.table[MEAN]})
+        rates = replace(chain.rates, table=table, chosen=SATELLITE)
+        note = f"burning rates of {country.year} scaled by fire counts"
+        return replace(study, source=replace(chain, rates=rates), rates_note=note)
     if country.national is not None or not has_built_in_rates or study.year == country.year:
         return study
     if study.settings.rate_trend == "keep":
         warn(
-            f"There are no built-in burning rates for {study.year}, so those of {country.year} "
-            "are kept. Later burning bans are not reflected; use --rate-trend fires, or give "
-            "--burning-rates."
+            f"There are no built-in burning rates for {study.year} in {country.name}, so those of "
+            f"{country.year} are kept. Later burning bans are not reflected; use --rate-trend "
+            "fires, or give --burning-rates."
         )
         return replace(study, rates_note=f"burning rates of {country.year} kept")
     note = f"burning rates of {country.year} scaled by fire counts"
@@ -50,7 +56,9 @@ def _following_fires(study: Study) -> Chain:
         cure=f"The built-in fires of {country.year} are by province.",
     )
     spelling = {province: name for name, province in provinces.items()}
-    now, then = fires_by_region(country, study.regions, study.job.inputs.fires, study.year)
+    now, then = fires_by_region(
+        country, study.regions, study.job.inputs.fires, study.year, study.job.is_satellite
+    )
 
     whole = chain
     if has_own_production:

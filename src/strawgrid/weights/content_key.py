@@ -23,7 +23,7 @@ from strawgrid.weights.land_record import LandCoverSource
 from strawgrid.weights.surrogates import Surrogates
 
 # Part of the key. Raise it when a reader, a filter or a surface gives other values.
-_METHOD_VERSION = 4
+_METHOD_VERSION = 5
 # Files beside a shapefile or a raster that change what it means.
 _SIDECARS = (".dbf", ".prj", ".cpg", ".tfw", ".xml")
 

@@ -11,12 +11,11 @@ from strawgrid.countries.country import Country
 from strawgrid.countries.fire_summaries import FireSummaries
 from strawgrid.errors import AboutRegions, InputError, NoFigures, listing, warn
 from strawgrid.geometry.grid import Grid
-from strawgrid.readers.fires.detections import SENSORS
 from strawgrid.weights.evidence import gather_evidence
 from strawgrid.weights.fire_record import FireRecord
 from strawgrid.weights.land_record import LandRecord
+from strawgrid.weights.regional import built_in_by_month, with_own_fires
 from strawgrid.weights.screening.cover import refuse_foreign, spans_text
-from strawgrid.weights.screening.filters import FireFilter
 
 
 def count_fires(
@@ -79,8 +78,12 @@ def fires_by_region(
     regions: gpd.GeoDataFrame,
     fires: FireRecord,
     year: int,
+    may_be_partial: bool = False,
 ) -> tuple[pd.Series, pd.Series]:
-    """Each province's field fires in a year and in the country's base year, counted alike."""
+    """Each province's field fires in a year and in the country's base year, counted alike.
+
+    If the fires `may_be_partial`, the built-in ones stand in for what they do not cover.
+    """
 
     def built_in(of: int) -> pd.Series:
         assert isinstance(country.fires, FireSummaries)
@@ -94,25 +97,22 @@ def fires_by_region(
     if fires.is_built_in:
         if year not in country.fire_years:
             raise NoFigures(
-                f"--rate-trend fires needs detections. Give --fires a FIRMS file of {year}."
+                f"The mass is to follow the fires of {year}, and none are built in. Give --fires "
+                f"a FIRMS file of {year}, or --fires download."
             )
         return built_in(year), built_in(country.year)
     detections = fires.detections(year, "--rate-trend fires")
-    is_other = detections["sensor"] > SENSORS.index("MODIS")
-    if is_other.any() or year not in years_in(detections["utc"].to_numpy()):
+    if year not in years_in(detections["utc"].to_numpy()):
         raise InputError(
-            f"--rate-trend fires compares with MODIS in {country.year}. "
-            f"Give --fires the MODIS file of {year}."
+            f"The mass is to follow the fires of {year}. Give --fires a file of {year}."
         )
-    if gap := gap_in(fires, regions, year):
+    if not may_be_partial and (gap := gap_in(fires, regions, year)):
         raise InputError(
             f"--rate-trend fires compares with all of {country.year}, and the fires {gap}. Give "
-            "the whole year of every region, or --fire-cover all if that is what they are."
+            "the whole year of every region, or use --scenario satellite for an episode."
         )
-    limits = FireFilter(min_confidence=0)  # the built-in fires were not filtered by confidence
-    kept = gather_evidence(country, regions, detections, LandRecord(), year, limits).fires
-    assert isinstance(kept, pd.DataFrame)
-    now = np.bincount(kept["region"], kept["count"], len(regions))
+    usual = built_in_by_month(country, regions, year)
+    now = with_own_fires(usual, country, regions, fires, year).sum(axis=1)
     return pd.Series(now, regions["region"]), built_in(country.year)
 
 

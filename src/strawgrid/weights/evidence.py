@@ -25,6 +25,7 @@ from strawgrid.weights.screening.filters import (
     split_by_year,
     warn_of_borrowing,
 )
+from strawgrid.weights.screening.observers import evened
 from strawgrid.weights.screening.reach import reached_shares, served_regions, shares_in_country
 
 
@@ -92,10 +93,12 @@ def gather_evidence(
     land: LandRecord,
     year: int | None,
     limits: FireFilter,
+    evens: bool = True,
 ) -> Evidence:
     """The cropland of some regions, and their fires that pass the filters.
 
-    With no `year`, the fires of all years are kept together.
+    With no `year`, the fires of all years are kept together. With `evens`, no day or place gains
+    by being watched by more satellites.
     """
     names = regions["region"].to_numpy()
     cropland = None
@@ -130,8 +133,10 @@ def gather_evidence(
     else:
         read = float(table["count"].sum()) if "count" in table else len(table)
         years = years_in(table["utc"].to_numpy())
+        factors = evened(table, country.iso3) if evens else None
+        straw_parts = _straw_parts(country, regions)
         table, dropped = filter_detections(
-            table, regions, cropland, has_land_cover, limits, _straw_parts(country, regions)
+            table, regions, cropland, has_land_cover, limits, straw_parts, factors
         )
         if year is not None:
             table, others = split_by_year(table, years, year)

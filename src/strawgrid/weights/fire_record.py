@@ -1,6 +1,5 @@
 """The fires of a job: the user's own, read once, or a country's built-in ones."""
 
-from strawgrid.errors import NoteOnCountries
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TypeAlias
@@ -11,7 +10,7 @@ from strawgrid.common.account import Input
 from strawgrid.common.packaged import BUILT_IN, is_word
 from strawgrid.countries import DEFAULT_YEAR
 from strawgrid.countries.country import Country
-from strawgrid.errors import InputError, Note, listing, warn
+from strawgrid.errors import InputError, Note, NoteOnCountries, listing, warn
 from strawgrid.geometry.grid import Bounds
 from strawgrid.geometry.locating import region_at
 from strawgrid.readers.fires.count_table import CountTable
@@ -119,7 +118,16 @@ def built_in_fires(country: Country, year: int, bounds: Bounds) -> CountTable | 
 
 def note_stand_in(country: Country, year: int) -> None:
     """Say what stands in, where the year's own fires are not built in."""
-    if country.fires is None or year in country.fire_years:
+    if country.fires is None:
+        return
+    if year in country.fire_years:
+        if year not in country.fires.years:
+            warn(
+                Note(
+                    f"The built-in fires of {year} come from counts by county and month, so all "
+                    "days of a month are alike. For single days, give --fires download."
+                )
+            )
         return
     if not country.fires.years:
         wording = (
@@ -127,7 +135,7 @@ def note_stand_in(country: Country, year: int) -> None:
             "number and place, and the mean burnt area for their months."
         )
         warn(NoteOnCountries([country.name], wording))
-text: str
+    text: str
     if country.fires.is_mean:
         text = Note(
             f"The built-in fires are a mean of several years, and are not those of {year}. For "

@@ -16,7 +16,8 @@ class RegionWeights:
     `surface` is its `cropland`, or with none all its land. `history` is the fires of other years.
     `longitude` sets the local time of what lies beyond the grid. Where the `fires` cover only
     some days and patches, `stand_in` serves the rest. `nearby_months` are the shares of the fires
-    round the region, which time its mass where it has few fires itself.
+    round the region, which time its mass where it has few fires itself. With `modis_per_fire`, the
+    number of the `fires` says how much burns within their cover.
     """
 
     surface: Surface
@@ -28,6 +29,7 @@ class RegionWeights:
     covered_patches: np.ndarray | None = None
     stand_in: RegionFires = field(default_factory=RegionFires.none)
     nearby_months: np.ndarray | None = None
+    modis_per_fire: float | None = None
 
     @property
     def cells(self) -> np.ndarray:

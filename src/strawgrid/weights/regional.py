@@ -1,5 +1,7 @@
 """Each region's cropland, and its field fires by month. They share out a nation's burning."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 
@@ -16,6 +18,7 @@ from strawgrid.weights.evidence import gather_evidence
 from strawgrid.weights.fire_record import FireRecord, built_in_fires
 from strawgrid.weights.land_record import LandRecord
 from strawgrid.weights.screening.cover import Cover
+from strawgrid.weights.screening.observers import modis_per_fire
 
 _ONE_CELL = Grid.from_bounds((-180, -90, 180, 90), (180, 360))
 
@@ -75,9 +78,10 @@ def with_own_fires(
 def _own_by_month(
     country: Country, regions: gpd.GeoDataFrame, record: FireRecord, year: int
 ) -> Floats:
-    """They are screened with the built-in cropland, as the built-in fires were."""
+    """In MODIS detections, screened as the built-in fires were: by cropland, not by confidence."""
     table = record.own(year)
-    fires = gather_evidence(country, regions, table, LandRecord(), year, record.limits).fires
+    limits = replace(record.limits, min_confidence=0)
+    fires = gather_evidence(country, regions, table, LandRecord(), year, limits).fires
     by_month = np.zeros((len(regions), 12))
     if isinstance(fires, CountTable):
         region = region_at(*_centres(fires), regions)
@@ -86,7 +90,7 @@ def _own_by_month(
     elif fires is not None:
         month = month_numbers(fires["date"].to_numpy()) - 1
         np.add.at(by_month, (fires["region"].to_numpy(), month), fires["count"].to_numpy())
-    return by_month
+    return by_month * modis_per_fire(table, country.iso3)
 
 
 def _centres(table: CountTable) -> tuple[Floats, Floats]:

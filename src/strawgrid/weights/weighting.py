@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from strawgrid.common.packaged import BUILT_IN
 from strawgrid.common.progress import progress
@@ -39,6 +41,7 @@ from strawgrid.weights.region_weights import RegionWeights
 from strawgrid.weights.saved import saved_or_made
 from strawgrid.weights.screening.cover import refuse_foreign
 from strawgrid.weights.screening.filters import FireFilter
+from strawgrid.weights.screening.observers import modis_per_fire, warn_of_a_mix
 from strawgrid.weights.screening.reach import reached_shares, served_regions
 from strawgrid.weights.stand_in import with_cover
 from strawgrid.weights.surrogates import FILTER_OPTIONS, Surrogates
@@ -144,7 +147,10 @@ def _made(
         cover = fires.cover(year)
     if isinstance(table, CountTable) and fires.is_own and fires.limits != FireFilter():
         no_effect(FILTER_OPTIONS, "on a count table, since the fire filters apply to detections")
-    evidence = gather_evidence(country, regions, table, surrogates.land, year, fires.limits)
+    if isinstance(table, pd.DataFrame) and method in ("counts", "frp"):
+        warn_of_a_mix(table, method)
+    evens = method == "blend"
+    evidence = gather_evidence(country, regions, table, surrogates.land, year, fires.limits, evens)
     # The built-in years were sorted by the built-in cropland, for the country's provinces.
     if method == "blend" and (surrogates.land.is_built_in or country.are_built_in(regions)):
         evidence = with_history(evidence, years_held(table, year, country), country, bounds)
@@ -175,6 +181,20 @@ def _made(
         by_crop = dict(zip(by_crop, crops, strict=True))
     known = evidence.cropland, isinstance(evidence.fires, CountTable), evidence.fires_read
     return Weights(grid, regions, year, method, country, by_region, by_crop, *known, dropped)
+
+
+def with_own_strength(weights: Weights, fires: FireRecord) -> Weights:
+    """Weights under which the days that the user's fires cover get a share by their number."""
+    record = fires.for_country(weights.country, weights.year)
+    if not record.is_own:
+        return weights
+    factor = modis_per_fire(record.own(weights.year), weights.country.iso3)
+
+    def marked(by_region: dict[str, RegionWeights]) -> dict[str, RegionWeights]:
+        return {name: replace(own, modis_per_fire=factor) for name, own in by_region.items()}
+
+    by_crop = {crop: marked(by_region) for crop, by_region in weights.by_crop.items()}
+    return replace(weights, by_region=marked(weights.by_region), by_crop=by_crop)
 
 
 def _require_frp(evidence: Evidence) -> None:

@@ -11,7 +11,9 @@ from strawgrid.countries.fire_summaries import FireSummaries
 
 _DATA = Path(__file__).with_name("data")
 _FIRES = FireSummaries.in_folder(
-    top_level("firecounts/china"), (2012, 2016, 2018, 2019, 2020, 2021, 2022, 2023)
+    top_level("firecounts/china"),
+    (2012, 2016, 2018, 2019, 2020, 2021, 2022, 2023),
+    (2010, 2011, 2013, 2014, 2015, 2017),
 )
 
 
@@ -57,8 +59,9 @@ CHINA = Country(
         _DATA / "crop_parameters.csv": "Residue ratios and dry matter: model-recalled from Wang "
         "and Zhang 2008 and He et al. 2011, which were not opened. Other published ratios move "
         "the total by a third.",
-        _DATA / "production.csv": "Production: National Bureau of Statistics of China. 2012 is an "
-        "estimate, but for rice.",
+        _DATA
+        / "production.csv": "Production: National Bureau of Statistics of China. Before 2016, "
+        "all crops except rice are estimates.",
         _FIRES.cells: "Fires: MODIS detections from NASA FIRMS.",
         _DATA / "china_cropland_2019.tif": "Cropland: MCD12C1 v006, NASA LP DAAC, "
         "doi:10.5067/MODIS/MCD12C1.006.",

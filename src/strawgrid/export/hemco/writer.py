@@ -151,7 +151,7 @@ def _padded(grid: Grid) -> tuple[Floats, Floats, tuple[slice, np.ndarray]]:
 
 
 def _write_mask(emissions: Emissions, path: Path) -> int:
-    """0 in the regions and 1 elsewhere, on GFED's grid. Returns a number that differs with the regions."""
+    """0 in the regions and 1 elsewhere, on GFED's grid. Returns a number for the mask."""
     world = Grid.from_bounds((-180, -90, 180, 90), 0.25)
     has_mass = emissions.regions["region"].isin(emissions.mass_balance["region"])
     regions = emissions.regions[has_mass] if has_mass.any() else emissions.regions

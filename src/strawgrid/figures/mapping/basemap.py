@@ -74,7 +74,7 @@ class Basemap:
         beyond = shapely.difference(cut, self.covered)
         self.beyond_grid = beyond[shapely.area(beyond) > 1e-6]
         self.region_frame, self.grid_frame = frames_of(scene, style.zoom)
-        self.nations: list = (
+        self.nations: list | np.ndarray = (
             outlines(pd.concat([regions, self.neighbours])) if country.members else []
         )
         self.layers = cache(self._layers)

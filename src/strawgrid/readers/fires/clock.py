@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from strawgrid.common.account import understood
 from strawgrid.common.names import fold
@@ -67,6 +68,10 @@ def clock_minutes(table: Table, column: str, is_date: bool = False) -> np.ndarra
 def _with_date(table: Table) -> tuple[Table, str]:
     if column := _column(table, _DATE):
         return table, column
+    if column := table.find("yearday", "yyyyddd"):  # as in NOAA's Hazard Mapping System
+        days = pd.to_datetime(table.cells[column], format="%Y%j", errors="coerce")
+        table.refuse(days.isna(), column, "It must be a year and a day of it, as 2025253.")
+        return table.with_column("date", days.dt.strftime("%Y-%m-%d")), "date"
     year, month, day = (
         table.find(*names) for names in (("year", "年"), ("month", "月"), ("day", "日"))
     )

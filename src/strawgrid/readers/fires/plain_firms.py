@@ -84,7 +84,7 @@ def _parsed(chunk: pd.DataFrame, names: list[str]) -> pd.DataFrame:
         return Table("", cells), codes
 
     (dates, date), (times, time), (levels, level) = map(distinct, _WORDS[:3])
-    sensors, sensor = distinct("instrument" if "instrument" in chunk else "satellite")
+    sensors, sensor = distinct("satellite" if "instrument" not in chunk else "instrument")
     if levels.cells.get("confidence", pd.Series([""])).str.fullmatch(r"\d(\.\d*)?").all():
         raise ValueError  # numbered classes, perhaps
     if times.cells["acq_time"].str.contains("[-+]").any():
@@ -92,13 +92,21 @@ def _parsed(chunk: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     if not dates.cells["acq_date"].str.fullmatch(r"\d{4}-\d\d-\d\d").all():
         raise ValueError
     minutes = clock_minutes(times, "acq_time")
+    found = detections.sensors(sensors)[sensor]
+    is_polar = np.isin(found, range(detections.SENSORS.index("VIIRS") + 1)).all()
+    if not is_polar or detections.are_local_times(
+        lon[::7], lat[::7], minutes[time[::7]], found[::7]
+    ):
+        raise ValueError
+    satellites, satellite = distinct("satellite")
     return detections.detection_frame(
         lon,
         lat,
         read_dates(dates, "acq_date")[date],
         minutes[time],
-        sensor=detections.sensors(sensors)[sensor],
-        confidence=detections.confidences(levels, sensor)[level],
+        sensor=found,
+        satellite=detections.satellites(satellites)[satellite],
+        confidence=detections.confidences(levels, found)[level],
         type=kind,
         frp=frp,
     )

@@ -14,7 +14,7 @@ from shapely.errors import ShapelyError
 
 from strawgrid.common.account import understood
 from strawgrid.common.progress import progress
-from strawgrid.errors import InputError, expected, listing, warn
+from strawgrid.errors import InputError, expected, listing
 from strawgrid.readers.files.archives import is_archive, starts_with, unpacked
 from strawgrid.readers.files.paths import files_at
 from strawgrid.readers.files.text import read_text
@@ -24,7 +24,6 @@ from strawgrid.readers.fires.count_table import COUNT, CountTable, count_facts, 
 from strawgrid.readers.fires.detections import (
     LATITUDE,
     LONGITUDE,
-    SENSORS,
     detection_facts,
     parse_detections,
 )
@@ -84,12 +83,6 @@ def read_fires(source: FireSource, year: int) -> pd.DataFrame | CountTable:
     )
     if len(by_file) > 1 and len(columns["lon"]):
         align_copies(columns)
-    present = np.flatnonzero(np.bincount(columns["sensor"], minlength=len(SENSORS))[1:]) + 1
-    if len(present) > 1:
-        warn(
-            f"The fires mix {' and '.join(SENSORS[n] for n in present)}. One sensor sees more "
-            "fires than another, so the places and dates that it covers get more of the mass."
-        )
     detections = pd.DataFrame(columns, copy=False)
     understood(
         listing((source_label(item, "fires") for item in items), 3), **detection_facts(detections)

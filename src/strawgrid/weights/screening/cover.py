@@ -177,6 +177,23 @@ def _spanned(dates: np.ndarray, year: int, by_month: bool) -> np.ndarray:
     own = dates[year_numbers(dates) == year]
     if len(own) < min(2, len(dates)):  # they stand in for this year's
         dates = np.unique(same_day_in(year, dates).astype("datetime64[D]"))
+    return _without_pauses(dates, by_month)
+
+
+def watched(fires: pd.DataFrame, lon: np.ndarray, lat: np.ndarray, dates: np.ndarray) -> np.ndarray:
+    """Whether any of the files of some fires covers each place on its date."""
+    covered = np.zeros(len(lon), dtype=bool)
+    for own_lon, own_lat, own_dates in _files(fires):
+        box = _box(own_lon, own_lat) if len(own_lon) >= _FEWEST_FOR_A_BOX else _EARTH
+        days = _without_pauses(np.sort(own_dates), by_month=False)
+        in_box = (lon >= box[0]) & (lon <= box[2]) & (lat >= box[1]) & (lat <= box[3])
+        covered |= in_box & np.isin(
+            dates.astype("datetime64[D]").view(np.int64), days.view(np.int64)
+        )
+    return covered
+
+
+def _without_pauses(dates: np.ndarray, by_month: bool) -> np.ndarray:
     days = dates.astype(np.int64)
     pauses = np.diff(days) - 1
     before = np.arange(len(days)) + 1 - days.searchsorted(days - 6)

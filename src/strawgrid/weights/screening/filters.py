@@ -14,6 +14,7 @@ from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.locating import region_at
 from strawgrid.weights.screening.hot_spots import at_hot_spot
+from strawgrid.weights.screening.static_sites import at_static_site
 
 # What each filter drops, in the order in which they apply. These are the keys in run.json.
 FILTERS = {
@@ -71,6 +72,9 @@ def with_flags(detections: pd.DataFrame, hot_spot_months: int) -> pd.DataFrame:
         partial(_repeated, detections[["lon", "lat", "utc"]]),
     ]
     detections["is_hot"], detections["is_repeat"] = mapped(lambda test: test(), tests)
+    is_unmarked = detections["type"].isna().to_numpy()
+    if hot_spot_months and is_unmarked.any():
+        detections.loc[is_unmarked, "is_hot"] |= at_static_site(lon[is_unmarked], lat[is_unmarked])
     return detections
 
 
@@ -81,12 +85,14 @@ def filter_detections(
     has_land_cover: np.ndarray,
     limits: FireFilter,
     straw_parts: np.ndarray,
+    factors: np.ndarray | None = None,
 ) -> tuple[pd.DataFrame, dict[str, float]]:
     """The detections that count, and how many each filter drops.
 
     `region` is a row number, and `count` the chance that the fire was in a field of straw crops.
     `straw_parts` is the part of each region's cropland that has such crops.
     A region where `has_land_cover` is false keeps its detections whatever they burnt.
+    `factors` take out of each count the part that other satellites saw too.
     """
     dropped: dict[str, float] = dict.fromkeys(FILTERS, 0)
     lon = detections["lon"].to_numpy()
@@ -113,6 +119,9 @@ def filter_detections(
         name: detections[name].to_numpy()[kept] for name in ("lon", "lat", "date", "utc", "frp")
     }
     count = np.ones(np.count_nonzero(kept)) if weight is None else weight[kept]
+    if factors is not None:
+        dropped["repeated"] += float(count @ (1 - factors[kept]))
+        count = count * factors[kept]
     if cropland is not None and cropland.surely_farmed is not None:
         dropped["not_cropland"] += float(count.sum())
         count *= cropland.chance_of_field(
