@@ -30,6 +30,7 @@ from .inventory.factors.library import read_factors as read_factors
 from .inventory.sector import sector_inventory as sector_inventory
 from .inventory.totals import read_emissions as read_emissions
 from .readers.domains.read import read_grid as read_grid
+from .study.daily_box import daily_box as daily_box
 from .study.estimates import estimate_impacts as estimate_impacts
 from .study.estimates import estimate_uncertainty as estimate_uncertainty
 from .study.inventories import build_inventory as build_inventory

@@ -6,12 +6,17 @@ from dataclasses import dataclass, field
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from strawgrid.common.seasons import NAMED_SEASONS, WHOLE_YEAR, season_days
 from strawgrid.countries.catalogue import DEFAULT_COUNTRY
 from strawgrid.countries.regions import regions_in
 from strawgrid.emissions.emissions import Emissions
+from strawgrid.emissions.series import series_table
+from strawgrid.emissions.steps import DAY
 from strawgrid.errors import InputError, choose
+from strawgrid.geometry.footprint import footprint
+from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats, polygon_area
 from strawgrid.inventory.checks import checked_inventory
 from strawgrid.inventory.totals import as_inventory
@@ -167,6 +172,42 @@ def concentration(
 ) -> Floats:
     """In µg/m³."""
     return kg * _UG_PER_KG / (area_m2 * mixing_height * fire_days)
+
+
+def boxed_series(emissions: Emissions, mixing_height: float) -> pd.DataFrame:
+    """Each region's mass in each step, with the closed box as a mean over the step's days."""
+    rows = series_table(emissions)
+    regions = emissions.regions
+    area = pd.Series(
+        areas_on_grid(regions, emissions.grid),
+        pd.MultiIndex.from_frame(regions[["country", "region"]]),
+    )
+    area_m2 = area.reindex(pd.MultiIndex.from_frame(rows[["country", "region"]])).to_numpy()
+    days = np.repeat(np.diff(emissions.time_bounds)[:, 0] / DAY, len(emissions.species))
+    values = concentration(rows["mass_kg"], area_m2, np.resize(days, len(rows)), mixing_height)
+    return rows.assign(concentration_ug_m3=values)
+
+
+def highest_box(emissions: Emissions, species: str, mixing_height: float) -> tuple[float, str, str]:
+    """The highest closed box of any region and step, with that region and the step's dates."""
+    rows = boxed_series(emissions.only([species]), mixing_height)
+    peak = rows.loc[rows["concentration_ug_m3"].idxmax()]
+    dates = f"{peak['start'].replace('T', ' ')} UTC"
+    if not emissions.timeline.in_utc:
+        last = str(np.datetime64(peak["end"]) - DAY)
+        dates = " to ".join(dict.fromkeys([peak["start"], last]))
+    return peak["concentration_ug_m3"], emissions.label(peak["country"], peak["region"]), dates
+
+
+def areas_on_grid(regions: gpd.GeoDataFrame, grid: Grid) -> Floats:
+    """In m², of the part of each region that the grid covers. Only that part's mass is gridded."""
+    ground = footprint(grid)
+    shapely.prepare(ground)
+    parts = (
+        shape if ground.covers(shape) else shapely.intersection(ground, shapely.make_valid(shape))
+        for shape in regions.geometry
+    )
+    return np.array([polygon_area(part) if part.area else np.inf for part in parts])
 
 
 def region_areas(regions: gpd.GeoDataFrame) -> pd.Series:

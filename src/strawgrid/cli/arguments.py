@@ -107,6 +107,8 @@ def _parser() -> argparse.ArgumentParser:
     job = "Reopen a run's files as their models would, and compare them with its mass balance."
     _add_command(commands, "check", job, "running.check").add_argument("folder", metavar="DIR")
 
+    _add_box_command(commands)
+
     init = _add_command(commands, "init", "Write a commented configuration file.", "running.init")
     init.add_argument("file", nargs="?", default="strawgrid.toml", help="Default: strawgrid.toml.")
     init.add_argument("--tables", metavar="DIR", help="Also copy the built-in tables here to edit.")
@@ -119,6 +121,38 @@ def _parser() -> argparse.ArgumentParser:
     evaluate = commands.add_parser("evaluate", help="Set results beside observations.")
     _add_evaluations(evaluate.add_subparsers(required=True, metavar="COMMAND"))
     return parser
+
+
+def _add_box_command(commands: argparse._SubParsersAction) -> None:
+    job = "The daily box model of a finished run, at sites and beside monitors."
+    box = _add_command(commands, "box", job, "box.box")
+    box.add_argument("folder", metavar="DIR", help="A run with --step day.")
+    box.add_argument("--points", metavar="FILE", help="A table of sites: site, lon and lat.")
+    box.add_argument(
+        "--radius",
+        type=float,
+        default=300,
+        metavar="KM",
+        help="Of each site's circle. Default: 300.",
+    )
+    box.add_argument(
+        "--weather",
+        action="append",
+        metavar="PATH",
+        help="ERA5, MERRA-2, GEOS-FP, wrfout or a table of stations. Without it, the box is "
+        "closed. May be repeated.",
+    )
+    box.add_argument(
+        "--observed", metavar="FILE", help="Measurements: a table, or a file from OpenAQ or CPCB."
+    )
+    box.add_argument(
+        "--mixing-height",
+        type=float,
+        metavar="M",
+        help="Used if the weather has none. By default the run's.",
+    )
+    box.add_argument("--species", help="By default PM25.")
+    box.add_argument("--out", metavar="DIR", help="By default the run's folder.")
 
 
 def _add_factor_commands(commands: argparse._SubParsersAction) -> None:

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from strawgrid.analysis.box_model import highest_box
+from strawgrid.common.seasons import harvest_name
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import Note, listing
 from strawgrid.geometry.footprint import footprint
@@ -51,7 +53,14 @@ def run_summary(results: Results) -> str:
         lines += ["", *_mass_table("Totals", totals.set_axis(["total"], axis=1))]
     else:
         lines += _grid_lines(emissions)
-    lines += ["", *_peak_concentration(results.concentration)]
+    lines.append("")
+    if isinstance(emissions, Emissions) and (scene := results.scene) is not None:
+        value, region, dates = highest_box(emissions, scene.main_species, scene.mixing_height)
+        lines.append(
+            f"Highest box-model {scene.main_species}, a screening figure: {_number(value)} ug/m3 in "
+            f"{region}, {dates}"
+        )
+    lines += _peak_concentration(results.concentration)
     lines += ["", f"Written to {results.out}", *_file_lines(results.record["files"])]
     return "\n".join(lines)
 
@@ -139,6 +148,7 @@ def _peak_concentration(concentration: pd.DataFrame) -> list[str]:
     rows = concentration[names == ("PM25" if (names == "PM25").any() else names.iloc[0])]
     peak = rows.loc[rows["concentration_ug_m3"].idxmax()]
     return [
-        f"Highest box-model {peak['species']}, a screening figure: "
-        f"{_number(peak['concentration_ug_m3'])} ug/m3 in {peak['region']} ({peak['season']})"
+        f"Highest {peak['species']} in the paper's box for a whole harvest: "
+        f"{_number(peak['concentration_ug_m3'])} ug/m3 in {peak['region']} "
+        f"({harvest_name(peak['season'])})"
     ]

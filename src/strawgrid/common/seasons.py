@@ -184,3 +184,12 @@ def month_of_day(days_in_year: int) -> NDArray[np.int64]:
     """The month of each day of a year of 365 or 366 days, counted from 0."""
     year = {365: 2001, 366: 2000}[days_in_year]
     return month_numbers(dates_of(year)) - 1
+
+
+def harvest_name(season: str) -> str:
+    """What a title calls the mass of a season, so that no one takes it for the months of burning.
+
+    >>> harvest_name("autumn"), harvest_name("year")
+    ('autumn harvest', 'crops of all year')
+    """
+    return "crops of all year" if season == WHOLE_YEAR else f"{season} harvest"

@@ -112,3 +112,14 @@ def _cut(edges: Floats, lines: Floats) -> Floats:
     pieces[:2, inner] = x, y
     pieces[2:4, inner - 1] = x, y
     return pieces
+
+
+def distances(lon: Floats | float, lat: Floats | float, to_lon: Floats, to_lat: Floats) -> Floats:
+    """Metres along the great circle."""
+    across = (
+        np.sin(np.radians(to_lon - lon) / 2) ** 2
+        * np.cos(np.radians(lat))
+        * np.cos(np.radians(to_lat))
+    )
+    haversine = np.sin(np.radians(to_lat - lat) / 2) ** 2 + across
+    return 2 * 6_371_007.2 * np.arcsin(np.sqrt(haversine.clip(0, 1)))

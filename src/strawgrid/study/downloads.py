@@ -31,9 +31,9 @@ def with_downloaded_fires(
     """The settings with the files in place of the word, and with what those files cover."""
     first, last = date(years[0], 1, 1), date(years[-1], 12, 31)
     if settings.start is not None:
-        first = parse_date(settings.start, "--start", years[0]).item()
+        first = date.fromisoformat(str(parse_date(settings.start, "--start", years[0])))
     if settings.end is not None and len(years) == 1:
-        last = parse_date(settings.end, "--end", years[0]).item()
+        last = date.fromisoformat(str(parse_date(settings.end, "--end", years[0])))
     box = _area(settings, inputs, countries)
     names = [firms_country(country.name) for country in countries]
     # A model's hours are in UTC, and reach into the local days on either side.

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from strawgrid.analysis.box_model import boxed_series
 from strawgrid.common.progress import progress
 from strawgrid.emissions.emissions import SPLITS, Emissions
-from strawgrid.emissions.series import series_table
 from strawgrid.errors import InputError, choose, listing
 from strawgrid.export.catalogue import EXPORTERS, MECHANISMS, exporter_for, own_options
 from strawgrid.export.mechanism import declared_model
@@ -85,10 +85,12 @@ class Products:
     def write(self, shipments: list[Shipment], folder: Path) -> dict[str, Any]:
         """Write the files of the whole and of each part. Returns where each CF file's mass lies."""
         centres = {}
+        assert shipments[0].scene is not None
+        height = shipments[0].scene.mixing_height
         for shipment in shipments:
             place = folder / shipment.place
             write_table(shipment.shown.mass_balance, place / "mass_balance.csv")
-            write_table(series_table(shipment.shown), place / "series.csv")
+            write_table(boxed_series(shipment.shown, height), place / "series.csv")
             self._hand_out_fields(shipment, place)
             for exporter in self.exporters:
                 exporter.write(shipment, place)

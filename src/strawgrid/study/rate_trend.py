@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from strawgrid.errors import warn
 from strawgrid.inventory.burning_rates import MEAN, SATELLITE
 from strawgrid.inventory.carried_rates import scaled_by_fires
-from strawgrid.inventory.chain import Chain, Tables, read_chain
+from strawgrid.inventory.chain import Chain, Tables, read_chain, weight_column
 from strawgrid.inventory.production import production_years
+from strawgrid.inventory.seen import burning_months, claimed_fires, filled
 from strawgrid.study.study import Study
 from strawgrid.weights.counting import fires_by_region
+from strawgrid.weights.regional import built_in_by_month, with_own_fires
 
 
 def with_rates_of_its_year(study: Study) -> Study:
@@ -20,11 +23,8 @@ def with_rates_of_its_year(study: Study) -> Study:
         study.chain is not None and study.job.table("burning_rates", country) is None
     )
     if country.national is None and has_built_in_rates and study.job.is_satellite:
-        chain = _following_fires(study)
-        table = chain.rates.table.assign(**{SATELLITE: chain.rates.table[MEAN]})
-        rates = replace(chain.rates, table=table, chosen=SATELLITE)
         note = f"burning rates of {country.year} scaled by fire counts"
-        return replace(study, source=replace(chain, rates=rates), rates_note=note)
+        return replace(study, source=_as_seen(study), rates_note=note)
     if country.national is not None or not has_built_in_rates or study.year == country.year:
         return study
     if study.settings.rate_trend == "keep":
@@ -38,6 +38,31 @@ def with_rates_of_its_year(study: Study) -> Study:
     chain = _following_fires(study)
     warn(f"These are the {note}. Cloud and the satellites' drift change the counts too.")
     return replace(study, source=chain, rates_note=note)
+
+
+def _as_seen(study: Study) -> Chain:
+    """The scenario `satellite`: each harvest's mass follows the fires of its own months."""
+    country, fires = study.country, study.job.inputs.fires
+    chain = _following_fires(study)
+    by_month = built_in_by_month(country, study.regions, study.year)
+    if fires.is_own:
+        by_month = with_own_fires(by_month, country, study.regions, fires, study.year)
+    rows = chain.rows
+    place = pd.Index(study.regions["region"]).get_indexer(rows["region"])
+    burnable = chain.burnable_under(MEAN).to_numpy()
+    months = burning_months(place, rows["season"].to_numpy())
+    claimed = claimed_fires(place, months * burnable[:, None], by_month, np.zeros(len(by_month)))
+    rate = rows["region"].map(chain.rates.table[MEAN]).to_numpy()
+    burnt = np.bincount(place, rate * burnable, len(by_month))[place]
+    all_claimed = np.bincount(place, claimed, len(by_month))[place]
+    own = np.where(all_claimed > 0, burnt * claimed / all_claimed.clip(1e-300), rate * burnable)
+    weight = np.divide(filled(place, own, burnable, 1), rate, np.ones(len(rate)), where=rate > 0)
+    table = chain.rates.table.assign(**{SATELLITE: chain.rates.table[MEAN]})
+    return replace(
+        chain,
+        rows=rows.assign(**{weight_column(SATELLITE): weight}),
+        rates=replace(chain.rates, table=table, chosen=SATELLITE),
+    )
 
 
 def _following_fires(study: Study) -> Chain:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from strawgrid.analysis.box_model import boxed_series
 from strawgrid.countries.naming import iso_code
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.saved import SavedEmissions
-from strawgrid.emissions.series import series_table
 from strawgrid.errors import InputError, listing
 from strawgrid.inventory.columns import AFTER_HARVEST, IN_SEASON, INVENTORY_COLUMNS
 from strawgrid.inventory.totals import with_country
@@ -55,10 +55,12 @@ class Results:
 
     @property
     def series(self) -> pd.DataFrame:
-        """The gridded kg of each region, step and species. A folder of 0.1.0 has one step: its
-        period."""
-        if isinstance(self.emissions, Emissions):
-            rows = series_table(self.emissions)
+        """The gridded kg and the closed box of each region, step and species.
+
+        A folder of 0.2.0 has no box, and one of 0.1.0 has only one step: its period.
+        """
+        if isinstance(self.emissions, Emissions) and self.scene is not None:
+            rows = boxed_series(self.emissions, self.scene.mixing_height)
         elif "period" in self.record and "series.csv" not in self.record["files"]:
             sums = self.mass_balance.groupby(["region", "species"], sort=False)["gridded_kg"].sum()
             start, end = self.record["period"]

@@ -91,8 +91,9 @@ class Settings(ModelOptions):
         '["Henan", "Anhui"]')
 
     fires: TableFiles = option(("built-in",), FIRES, "PATH",
-        "FIRMS detections or count tables: files, folders or globs. Or a word: download, to get them "
-        "from NASA; none; or built-in, for our summary.", words=("none", BUILT_IN, DOWNLOAD), globs=True)
+        "FIRMS detections or count tables: files, folders or globs. Or a word: download, to get "
+        "them from NASA; none; or built-in, for our summary.",
+        words=("none", BUILT_IN, DOWNLOAD), globs=True)
     fire_cover: Joined | None = option(None, FIRES, "COVER",
         "What your fires were downloaded for: all; or the first and last date, a box, or both. By "
         "default their own dates and extent.", '"2012-06-01,2012-06-30,110,30,122,38"')

@@ -17,7 +17,7 @@ def is_netcdf(path: Path) -> bool:
 
 @contextmanager
 def open_netcdf(path: Path) -> Iterator[netCDF4.Dataset]:
-    require_file(path)
+    refuse_grib(path)
     try:
         file = netCDF4.Dataset(path)
     except OSError as error:
@@ -33,3 +33,12 @@ def open_netcdf(path: Path) -> Iterator[netCDF4.Dataset]:
             yield file
         except RuntimeError as error:
             raise InputError(f"{path} is damaged: {error}. Get it again.") from error
+
+
+def refuse_grib(path: Path) -> None:
+    require_file(path)
+    if starts_with(path, b"GRIB"):
+        raise InputError(
+            f"{path} is a GRIB file. Download it as NetCDF, or convert it with "
+            "`grib_to_netcdf -o new.nc FILE` or `cdo -f nc copy FILE new.nc`."
+        )

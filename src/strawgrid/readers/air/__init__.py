@@ -1,0 +1,1 @@
+"""Sites, weather and measured air, for the daily box model."""
