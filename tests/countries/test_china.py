@@ -90,8 +90,8 @@ def test_built_in_data_say_where_they_do_not_serve():
     assert list(result.mass_balance["method"]) == ["cropland"]
 
     grid = sg.Grid.from_bounds((116, 33, 117, 34), 1)
-    with pytest.warns(sg.StrawgridWarning, match="no built-in fires of 2017"):
-        weights = sg.make_weights(regions(A=grid.bounds), grid, year=2017)
+    with pytest.warns(sg.StrawgridWarning, match="no built-in fires of 2009"):
+        weights = sg.make_weights(regions(A=grid.bounds), grid, year=2009)
     assert list(sg.allocate(totals(A=1), weights).mass_balance["method"]) == ["blend"]
 
 

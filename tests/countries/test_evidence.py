@@ -107,8 +107,8 @@ def test_the_trend_needs_no_file_and_is_1_in_2012(china_inventory):
         for trend in ("keep", "fires")
     )
     assert scaled < 0.2 * kept
-    with pytest.raises(sg.InputError, match="FIRMS file of 2017"):
-        sg.build_inventory(year=2017, rate_trend="fires")
+    with pytest.raises(sg.InputError, match="FIRMS file of 2009"):
+        sg.build_inventory(year=2009, rate_trend="fires")
 
 
 def test_the_built_in_fires_are_small():

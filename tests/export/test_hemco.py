@@ -26,7 +26,7 @@ def test_hourly_file_and_its_line(tmp_path):
     path = str(tmp_path / "strawgrid.nc")
     assert lines[0] == [
         "0",
-        "STRAW_CO",
+        "STRAW_20120531_CO",
         path,
         "CO",
         "2012/1-12/1-31/0-23",
@@ -121,10 +121,10 @@ def test_a_projected_grid_is_refused(tmp_path):
         written(tmp_path, grid=model_grid(tmp_path, 1))
 
 
-def test_the_mask_is_1_in_the_regions_alone(tmp_path):
+def test_the_mask_is_0_in_the_regions_alone(tmp_path):
     grid = sg.Grid.from_bounds((10, 40, 12, 42), 1)
     sg.write_hemco(gridded(species(CO=1), regions(A=(10, 40, 11, 43)), grid), tmp_path)
     with xr.open_dataset(tmp_path / "mask.nc") as file:
-        mask = file["MASK"]
+        mask = 1 - file["MASK"]
         assert mask.sum() == mask.sel(lon=slice(10, 11), lat=slice(40, 42)).sum() == 4 * 8
-    assert " xy 1 3 -180/-90/180/90" in (tmp_path / "strawgrid.rc").read_text()
+    assert " xy 1 1 -180/-90/180/90" in (tmp_path / "strawgrid.rc").read_text()

@@ -140,7 +140,7 @@ def test_emissions_are_added_into_copies(every, nest, tmp_path):
     assert (values(copy, "E_NO") == 5).all()
     assert values(copy, "E_PM_25").max() == pytest.approx(0.01, rel=0.02)
     assert sg.check(tmp_path / "out")["passed"].all()
-    with pytest.raises(sg.InputError, match="emissions already"):
+    with pytest.raises(sg.InputError, match="would count twice"):
         sg.write_wrfchem(hot_hour(nest), tmp_path / "again", wrfchemi=copy)
 
 

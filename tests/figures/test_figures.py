@@ -111,7 +111,7 @@ def test_concentration_change_regions_and_days_show_their_values():
 
     axes = sg.plot_regions(corner_fire(), quantity="concentration", season="summer")
     (values,) = (item.get_array() for item in axes.collections if item.get_array() is not None)
-    assert values[0] == pytest.approx(5e15 / box_area(*GRID.bounds) / 500 / 54)
+    assert values[0] == pytest.approx(5e15 / box_area(*GRID.bounds) / 500 / 92)
     heights = sg.plot_daily(corner_fire()).patches[0].get_data().values
     assert (heights.argmax(), heights.sum()) == (161, pytest.approx(5))
     assert len(sg.plot_fires(corner_fire()).collections[-4].get_offsets()) == 1

@@ -97,7 +97,7 @@ def test_the_estimate_and_borrowed_rates_are_named():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"year": 2014}, "no rows for 2014, only for 2012, 2016"),
+        ({"year": 1999}, "no rows for 1999, only for 2000, 2001"),
         ({"scenario": "BAU-3"}, "did you mean BAU-I"),
         ({"species": "PM2"}, "no species 'PM2'"),
         ({"production": {"region": ["Hebeii"], "corn (t)": 1}}, "'Hebeii'.*did you mean Hebei"),

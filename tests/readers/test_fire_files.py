@@ -147,7 +147,10 @@ def test_terra_and_aqua_tiles_are_placed_on_the_sinusoid(tmp_path):
 
 def test_modis_with_viirs_gets_a_warning():
     with pytest.warns(sg.StrawgridWarning, match="mix MODIS and VIIRS"):
-        read_fires([SEEN.assign(instrument="MODIS"), SEEN.assign(bright_ti4=300)], 2012)
+        mixed = [SEEN.assign(instrument="MODIS"), SEEN.assign(bright_ti4=300)]
+        sg.make_weights(
+            "provinces", sg.Grid.from_bounds((110, 30, 120, 40), 2), fires=mixed, method="counts"
+        )
 
 
 def test_the_quick_reader_and_the_careful_one_agree(tmp_path):

@@ -48,8 +48,7 @@ def test_classes_of_confidence(column):
 @pytest.mark.parametrize("mark", [{"instrument": "SNPP"}, {"T_I4": 330}, {"satelite": "NOAA-20"}])
 def test_viirs_by_any_name(mark):
     seen = [fires((115, 34, "2012-06-10"), **each) for each in (mark, {"satellite": "Aqua"})]
-    with pytest.warns(sg.StrawgridWarning, match="mix MODIS and VIIRS"):
-        read_fires(seen, 2012)
+    assert read_fires(seen, 2012)["sensor"].tolist() == [2, 1]
 
 
 def test_a_fire_in_two_files_counts_once():

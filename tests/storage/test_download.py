@@ -76,7 +76,7 @@ def test_passing_faults_are_tried_again(get):
 @pytest.mark.parametrize(
     ("answer", "tries", "message"),
     [
-        ((404, b"", 0), 1, "running year"),
+        ((404, b"", 0), 1, "appears late"),
         ((200, b"Invalid country code.", 0), 1, "no fire data but 'Invalid country code.'"),
         ((200, BODY[:5_000], len(BODY)), 4, "broke off"),
         ((500, b"", 0), 4, "failed 4 times"),

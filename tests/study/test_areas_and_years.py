@@ -35,7 +35,15 @@ def test_the_series_is_the_grid_by_region(step, tmp_path):
     dates = {"start": "2020-03-01", "end": "2020-03-02", "step": step}
     run = sg.run(emissions=TOTALS, **SMALL, **dates, write="cf", out=tmp_path)
     series = pd.read_csv(tmp_path / "series.csv")
-    assert list(series) == ["region", "start", "end", "species", "mass_kg", "country"]
+    assert list(series) == [
+        "region",
+        "start",
+        "end",
+        "species",
+        "mass_kg",
+        "country",
+        "concentration_ug_m3",
+    ]
     assert series["mass_kg"].tolist() == pytest.approx(
         run.to_xarray()["PM25"][:, 0].T.values.ravel(), abs=1e-12
     )
@@ -89,5 +97,6 @@ def test_chinas_years_share_their_work_and_show_both_trends(tmp_path):
     )
     ways = pd.read_csv(tmp_path / "rate_trends.csv").set_index(["rate_trend", "year"])["mass_kg"]
     by_fires = sg.build_inventory(year=2018, rate_trend="fires", only="Jilin", species="PM25")
-    assert ways["fires"].to_dict() == pytest.approx({2018: by_fires["mass_kg"].sum()})
+    assert list(ways["fires"].index) == [2017, 2018]
+    assert ways["fires", 2018] == pytest.approx(by_fires["mass_kg"].sum())
     assert ways["keep", 2018] == pytest.approx(alone.inventory["mass_kg"].sum())

@@ -58,6 +58,7 @@ def compare(folder: str, other: str, out: str | None, **options: Any) -> None:
     ) as result:
         found = compare_inventories(folder, other, **options)
         result.table("comparison", found.totals)
+        result.show(f"Compared with {other}: {found.description}.")
         gigagrams = {
             "run Gg": found.totals["run_kg"] / 1e6,
             "other Gg": found.totals["other_kg"] / 1e6,
@@ -77,6 +78,7 @@ def compare(folder: str, other: str, out: str | None, **options: Any) -> None:
                         "other_kg": theirs * 1e6,
                         "pearson": found.pearson,
                         "spearman": found.spearman,
+                        "compared": found.description,
                     }
                 ]
             ),

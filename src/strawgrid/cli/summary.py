@@ -57,8 +57,8 @@ def run_summary(results: Results) -> str:
     if isinstance(emissions, Emissions) and (scene := results.scene) is not None:
         value, region, dates = highest_box(emissions, scene.main_species, scene.mixing_height)
         lines.append(
-            f"Highest box-model {scene.main_species}, a screening figure: {_number(value)} ug/m3 in "
-            f"{region}, {dates}"
+            f"Highest box-model {scene.main_species}, a screening figure: {_number(value)} ug/m3 "
+            f"in {region}, {dates}"
         )
     lines += _peak_concentration(results.concentration)
     lines += ["", f"Written to {results.out}", *_file_lines(results.record["files"])]

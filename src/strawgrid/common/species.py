@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from strawgrid.common.names import fold, other_names
 from strawgrid.errors import InputError, listing, suggestion, warn
 
 DEFAULT_SPECIES = ("PM25", "PM1", "OC", "EC", "CO", "CO2", "NOx", "SO2", "NH3", "NMOC")
@@ -57,16 +58,7 @@ LONG_NAMES = {
     "OA_aged_low": "aged organic aerosol, low end",
     "OA_aged_high": "aged organic aerosol, high end",
 }
-_ALIASES = {
-    **{name.casefold(): name for name in LONG_NAMES},
-    "pm2_5": "PM25",
-    "pm2p5": "PM25",
-    "pm1_0": "PM1",
-    "bc": "EC",
-    "cobalt": "cobalt",
-    "noxasno": "NOx_as_NO",
-    "noxasno2": "NOx_as_NO2",
-}
+_STANDARD = {name.casefold(): name for name in (*LONG_NAMES, "cobalt")} | {"pm1_0": "PM1"}
 
 
 def species_name(text: str) -> str | None:
@@ -86,7 +78,9 @@ def species_name(text: str) -> str | None:
     name = re.sub(r"[\W_]+", "_", plain).strip("_")
     if not name or not name.isascii():
         return None
-    alias = _ALIASES.get(re.sub(r"^pm_", "pm", name.casefold()))
+    key = re.sub(r"^pm_", "pm", name.casefold())
+    # An underscore tells PM1_0 from PM10, so a standard name is tried before any is dropped.
+    alias = _STANDARD.get(key) or other_names("species").get(fold(key))
     return alias or (name if name[0].isalpha() else f"species_{name}")
 
 

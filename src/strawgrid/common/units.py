@@ -29,6 +29,13 @@ _KG_BY_WORD = {
     "longton": 1016.0469088,
     "quintal": 100.0,
 }
+_TRADE_UNITS = {
+    "bushel": ("bushel", "bu"),
+    "cwt": ("cwt", "hundredweight"),
+    "bale": ("bale",),
+    "480 lb bale": ("480lbbale",),
+    "170 kg bale": ("170kgbale", "balesof170kg", "balesof170kgeach"),
+}
 _SHARES = {
     **dict.fromkeys(["%", "percent", "percentage", "pct", "百分比"], 0.01),
     **dict.fromkeys(["‰", "permille"], 0.001),
@@ -109,3 +116,29 @@ def mass_ratio(unit: str) -> float | None:
 
 def is_unit(text: str) -> bool:
     return bool(kilograms_per(text) or share_per(text) or people_per(text))
+
+
+def unit_key(unit: str) -> str:
+    """The letters and digits of a unit, which all its spellings share.
+
+    >>> unit_key("m s**-1"), unit_key("µg/m³"), unit_key("ug m-3")
+    ('ms1', 'ugm3', 'ugm3')
+    """
+    text = unicodedata.normalize("NFKC", unit).casefold().replace("μ", "u")
+    return "".join(filter(str.isalnum, text))
+
+
+def trade_units(unit: str) -> tuple[str, float] | None:
+    """`bushel`, `bale` or `cwt`, whose weight depends on the crop or the country; and how many.
+
+    >>> trade_units("1000 BU"), trade_units("lakh bales"), trade_units("t")
+    (('bushel', 1000.0), ('bale', 100000.0), None)
+    """
+    for name, words in _TRADE_UNITS.items():
+        if count := size_in(unit, dict.fromkeys(words, 1.0)):
+            return name, count
+    return None
+
+
+def is_trade_unit(unit: str) -> bool:
+    return trade_units(unit) is not None

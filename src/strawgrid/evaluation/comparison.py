@@ -40,6 +40,8 @@ class Comparison:
         The correlation of intensity, over the regions' cells in which either has any.
     ours, theirs
         Kilograms in each cell of the run's grid.
+    description
+        What was compared: the other file's variable, sector and unit, and the dates.
     """
 
     species: str
@@ -48,6 +50,7 @@ class Comparison:
     spearman: float
     ours: Floats = field(repr=False)
     theirs: Floats = field(repr=False)
+    description: str = ""
 
 
 def compare_inventories(
@@ -135,7 +138,7 @@ def compare_inventories(
         float(test(x, y).statistic) if varies else np.nan
         for test in (stats.pearsonr, stats.spearmanr)
     )
-    return Comparison(name, totals, pearson, spearman, ours, theirs)
+    return Comparison(name, totals, pearson, spearman, ours, theirs, found.description)
 
 
 def _regridded(source: Grid, per_m2: Floats, target: Grid) -> Floats:

@@ -1,6 +1,7 @@
 """A grid: a shape, an affine transform and a CRS. Nothing is stored per cell."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +18,8 @@ from strawgrid.geometry.sphere import EARTH_RADIUS_M, Floats, box_areas
 Bounds = tuple[float, float, float, float]
 LONLAT = CRS.from_epsg(4326)
 MAX_CELLS, MANY_CELLS = 300_000_000, 5_000_000
+# A run holds about a dozen fields of float64 at once.
+_BYTES_A_CELL = 100
 
 ROTATED_POLE = "which strawgrid does not support. Use a Lambert, Mercator, polar or lon/lat grid."
 
@@ -236,9 +239,12 @@ def sphere_radius(crs: CRS) -> float | None:
 
 
 def check_cell_count(cells: int) -> None:
-    if cells > MAX_CELLS:
+    most = MAX_CELLS
+    if hasattr(os, "sysconf"):
+        most = min(most, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // _BYTES_A_CELL)
+    if cells > most:
         raise InputError(
-            f"The grid would have {cells:,} cells; the limit is {MAX_CELLS:,}. "
+            f"The grid would have {cells:,} cells; the limit on this computer is {most:,}. "
             "Use larger cells or a smaller domain."
         )
 

@@ -25,7 +25,11 @@ def listed_crop(text: str) -> str:
     >>> listed_crop("Maize"), listed_crop("Winter wheat"), listed_crop("Pigeon pea")
     ('corn', 'winter_wheat', 'pigeon_pea')
     """
-    text = re.sub(r"^#|产量$|\.$", "", unicodedata.normalize("NFKC", text).strip())
+    text = re.sub(
+        r"(?i)^#|产量$|\.$|[ _]production$|^production[ _]of[ _]",
+        "",
+        unicodedata.normalize("NFKC", text).strip(),
+    )
     known = other_names("crop")
     own = "_".join(text.casefold().split())
     return known.get(fold(text)) or known.get(header_key(text)) or own

@@ -21,7 +21,7 @@ from strawgrid.inventory.crop_sums import (
 )
 from strawgrid.inventory.crops import CROP, listed_crop
 from strawgrid.inventory.season_column import MONTH, SEASON, read_seasons, refuse_overlaps
-from strawgrid.readers.regions.gazetteer import Gazetteer
+from strawgrid.inventory.trade_units import production_kg
 from strawgrid.readers.regions.region_table import (
     REGION,
     place_columns,
@@ -62,7 +62,7 @@ def read_production(
             )
     else:
         table = read_region_table(source, "production", country.gazetteer).of_year(year)
-    rows = _long_rows(table, known, seasons, country.gazetteer)
+    rows = _long_rows(table, known, seasons, country)
     keys = list(rows.columns.drop("production_kg"))
     rows = rows.groupby(keys, sort=False, as_index=False).sum(min_count=1)
     if source is not None and rows["production_kg"].isna().any():
@@ -89,13 +89,16 @@ def _built_in(country: Country) -> Table:
 
 
 def _long_rows(
-    table: Table, known: Collection[str], names: SeasonNames, gazetteer: Gazetteer
+    table: Table, known: Collection[str], names: SeasonNames, country: Country
 ) -> pd.DataFrame:
     """One row per region and crop, and per season if the table has them. Blanks are NaN."""
-    keys = region_column(table, gazetteer).to_frame("region")
     crop_column = table.find(*CROP)
     if crop_column is not None:
-        keys["crop"] = table.text(crop_column).map(listed_crop)
+        listed = table.text(crop_column).map(listed_crop)
+        table = table.rows(listed.isin(_burning(list(listed.unique()), known, table)))
+    keys = region_column(table, country.gazetteer).to_frame("region")
+    if crop_column is not None:
+        keys["crop"] = listed
     seasons = read_seasons(table, names)
     if seasons is None:
         table.refuse_repeats(keys, place_columns(table)[0])
@@ -109,9 +112,9 @@ def _long_rows(
         refuse_overlaps(table.rows(is_new), keys[is_new], seasons[is_new], place_columns(table)[0])
         keys["season"] = seasons
     if crop_column is not None:
-        rows = keys.assign(production_kg=table.kilograms(table.require(*_PRODUCTION)))
-        kept = _burning(list(rows["crop"].unique()), known, table.source)
-        return rows[rows["crop"].isin(kept)].reset_index(drop=True)
+        blank = np.nan if table.is_download else None
+        kg = production_kg(table, table.require(*_PRODUCTION), keys["crop"], country, blank)
+        return keys.assign(production_kg=kg).reset_index(drop=True)
     columns = quantity_columns(table, [*REGION, *YEAR, *UNIT, *SEASON, *MONTH, *REMARKS])
     # Sown areas and yields stand beside the harvests.
     columns = [c for c in columns if not re.search(r"(?i)\barea\b|yield|面积|单产", c)]
@@ -121,19 +124,24 @@ def _long_rows(
             f"{table.source} has the columns {listing(table.cells)}. It needs one column for each "
             "crop, or the columns crop and production."
         )
-    kept = _burning(crops, known, table.source)
+    kept = _burning(crops, known, table)
     table.roles.update(zip(columns, (c if c in kept else "left out" for c in crops), strict=True))
     parts = [
-        keys.assign(crop=crop, production_kg=table.kilograms(column, blank=np.nan))
+        keys.assign(
+            crop=crop,
+            production_kg=production_kg(
+                table, column, pd.Series(crop, keys.index), country, np.nan
+            ),
+        )
         for crop, column in zip(crops, columns, strict=True)
         if crop in kept
     ]
     return pd.concat(parts, ignore_index=True)
 
 
-def _burning(crops: list[str], known: Collection[str], source: str) -> list[str]:
+def _burning(crops: list[str], known: Collection[str], table: Table) -> list[str]:
     """Yearbooks list grain, tubers, oil crops and much more beside the crops that burn."""
-    is_yearbook = any(map(is_group, crops))
+    is_yearbook = table.is_download or any(map(is_group, crops))
     understood_crops = (*known, "beans", *(kind for kinds in KINDS_OF.values() for kind in kinds))
     others = [
         c
@@ -142,7 +150,7 @@ def _burning(crops: list[str], known: Collection[str], source: str) -> list[str]
     ]
     if not others or len(others) == len(crops):
         return crops
-    warn(f"{source}: left out, having no crop parameters: {listing(others, 6)}.")
+    warn(f"{table.source}: left out, having no crop parameters: {listing(others, 6)}.")
     return [crop for crop in crops if crop not in others]
 
 

@@ -118,6 +118,10 @@ def config_template() -> str:
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
         values = tomllib.loads(read_text(path).replace("\N{NO-BREAK SPACE}", " "))
+    except RecursionError:
+        raise InputError(
+            f"{path} has lists nested too deeply. A setting takes one plain list."
+        ) from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text needs straight quotes, and a path with "

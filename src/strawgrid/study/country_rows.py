@@ -7,8 +7,7 @@ import pandas as pd
 from strawgrid.countries.country import Country
 from strawgrid.countries.naming import iso_code, region_id, split_id
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.readers.regions.region_table import REGION, is_total_row, place_columns
-from strawgrid.readers.tables.headers import header_key
+from strawgrid.readers.regions.region_table import has_places, is_total_row, place_columns
 from strawgrid.readers.tables.table import Table
 
 COUNTRY = ("country", "iso3", "country_code", "国家")
@@ -56,7 +55,7 @@ def rows_of(
 
 
 def _region_column(table: Table) -> str | None:
-    if any(header_key(name) in REGION for name in table.cells):
+    if has_places(table):
         return place_columns(table)[0]
     return None
 

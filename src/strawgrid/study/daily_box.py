@@ -94,8 +94,8 @@ def daily_box(
     height = scene.mixing_height if mixing_height is None else mixing_height
     if not (1 <= radius <= 3_000 and 0 < height <= 2e4):
         raise InputError(
-            f"The box cannot have --radius {radius:g} and --mixing-height {height:g}. Give a radius "
-            "from 1 to 3,000 km, and a height in metres."
+            f"The box cannot have --radius {radius:g} and --mixing-height {height:g}. Give a "
+            "radius from 1 to 3,000 km, and a height in metres."
         )
     if observed is not None and points is None:
         raise InputError("--observed needs the sites. Give --points too.")
@@ -239,8 +239,10 @@ def _note_what_circles_lack(sites: pd.DataFrame, radius_m: float, scene: Scene) 
     held, beyond = set(scene.regions["country"]), []
     bearings = np.arange(0.0, 360, 5)
     for site in sites.itertuples():
-        start = [np.full(len(bearings), value) for value in (site.lon, site.lat)]
-        lon, lat, _ = Geod(ellps="WGS84").fwd(*start, bearings, np.full(len(bearings), radius_m))
+        each = np.ones(len(bearings))
+        lon, lat, _ = Geod(ellps="WGS84").fwd(
+            site.lon * each, site.lat * each, bearings, radius_m * each
+        )
         if (scene.grid.cell_at(lon, lat) < 0).any():
             beyond.append(site.site)
         ring = shapely.Polygon(zip((lon - site.lon + 180) % 360 - 180 + site.lon, lat, strict=True))

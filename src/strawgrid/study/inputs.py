@@ -4,12 +4,14 @@ from functools import partial
 
 from strawgrid.analysis.cancer import risks_from_composition
 from strawgrid.common.account import Input
+from strawgrid.common.names import fold
 from strawgrid.countries.country import Country
 from strawgrid.countries.regions import boundaries_in, regions_in
 from strawgrid.emissions.scaling import Rules
 from strawgrid.inventory.crops import CROP
 from strawgrid.inventory.factors.library import Factors
 from strawgrid.readers.domains.read import read_grid
+from strawgrid.readers.regions.boundaries import Boundaries
 from strawgrid.readers.regions.region_table import read_statistics
 from strawgrid.readers.tables.delimited import read_table
 from strawgrid.readers.tables.diurnal import read_diurnal
@@ -44,11 +46,12 @@ class Inputs:
         keys: tuple[str, ...] = ("country",)
         if home.national is not None or is_shared:
             keys += CROP  # a table of the whole nation needs no column of regions
+        names = partial(_polygon_names, self.boundaries if settings.regions is not None else None)
         for name in _BY_REGION:
             if (source := getattr(settings, name)) is not None:
                 what = name.replace("_", " ")
                 self._tables[name] = Input(
-                    partial(read_statistics, source, what, home.gazetteer, keys)
+                    partial(read_statistics, source, what, home.gazetteer, keys, names)
                 )
         if settings.crop_parameters is not None:
             read = partial(read_table, settings.crop_parameters, CROP, "crop parameters")
@@ -84,3 +87,16 @@ class Inputs:
             if option in self._tables:
                 return self.table(option)
         return None
+
+
+def _polygon_names(boundaries: Input[Boundaries] | None) -> list[set[str]]:
+    """The folded values of each of the polygons' fields of text."""
+    if boundaries is None:
+        return []
+    frame = boundaries.get().frame
+    texts = [
+        name
+        for name in frame
+        if name != frame.geometry.name and frame[name].dtype.kind not in "iuf"
+    ]
+    return [set(frame[name].map(fold)) for name in texts]

@@ -19,13 +19,15 @@ from strawgrid.countries.catalogue import country_named
 from strawgrid.countries.country import Country
 from strawgrid.countries.several import EVERY_COUNTRY, countries_named, countries_with_fields
 from strawgrid.emissions.steps import DAY, STEPS, parse_date
-from strawgrid.errors import InputError, choose, listing, warn
+from strawgrid.errors import InputError, Note, choose, listing, warn
 from strawgrid.geometry.footprint import footprint
 from strawgrid.geometry.grid import Grid, checked_bounds
 from strawgrid.inventory.burning_rates import CRITICAL, SATELLITE
 from strawgrid.inventory.columns import TIMINGS
 from strawgrid.inventory.factors.built_in import DEFAULT_SET, STOVE_SETS
 from strawgrid.inventory.factors.library import is_set
+from strawgrid.readers.regions.region_table import has_places, place_columns
+from strawgrid.readers.tables.dates import standard_date
 from strawgrid.readers.tables.table import Table
 from strawgrid.study.config import given_options, is_cell_size, one_year, with_absolute_paths
 from strawgrid.study.country_rows import named_countries, rows_of
@@ -147,6 +149,9 @@ def resolve(
     values = dict(given)
     if "regions" not in values and hasattr(values.get("emissions"), "crs"):
         values["regions"] = values["emissions"]  # totals that come with their shapes
+    for name in ("start", "end"):
+        if isinstance(values.get(name), str):
+            values[name] = standard_date(values[name], f"--{name}")
     years = _years(values.pop("year", ()), values.get("start"), values.get("end"))
     if command != "run":
         one_year(years)
@@ -167,6 +172,12 @@ def resolve(
     if len(countries) > 1 and command not in _FOR_SEVERAL_COUNTRIES:
         raise InputError(f"strawgrid {command} takes one country. Give --country one name.")
     settings = _for_countries(settings, countries)
+    if len(countries) == 1 and (level := _level_of_the_totals(settings, inputs, countries[0])):
+        settings = replace(settings, regions=level)
+        inputs = Inputs(settings, countries[0], is_shared=False)
+        log.messages.append(
+            Note(f"The totals are placed in {countries[0].name}'s built-in {level}.")
+        )
     if is_word(settings.fires, DOWNLOAD):
         with logged() as log_of_download:
             log.repeat()
@@ -174,6 +185,25 @@ def resolve(
         log = log_of_download
         inputs = Inputs(settings, countries[0], inputs.fires.is_shared)
     return Job(command, settings, given, countries, years, inputs, log)
+
+
+def _level_of_the_totals(settings: Settings, inputs: Inputs, country: Country) -> str | None:
+    """The built-in units, finer than provinces, that the user's totals are for."""
+    if settings.regions is not None or not country.levels:
+        return None
+    with logged():
+        table = inputs.totals_table()
+    if table is None or not has_places(table):
+        return None
+    names = set(table.cells[place_columns(replace(table, roles={}))[0]])
+    if sum(country.gazetteer.standard(name) is not None for name in names) >= len(names) / 2:
+        return None
+    if not any(re.search(country.script or "$^", name) for name in names):
+        return None
+    for level, units in country.levels.items():
+        if len(names & set(units()["region"])) > len(names) / 2:
+            return level
+    return None
 
 
 def _every_country(settings: Settings, inputs: Inputs) -> tuple[Country, ...]:

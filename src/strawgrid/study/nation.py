@@ -6,13 +6,14 @@ import pandas as pd
 import shapely
 
 from strawgrid.countries.country import Country
+from strawgrid.countries.regions import other_names_of
 from strawgrid.countries.world.fires import MeanFires
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.sphere import Floats
 from strawgrid.inventory.burning_rates import SATELLITE
 from strawgrid.inventory.provincial import MONTHS, Ground
-from strawgrid.readers.regions.boundaries import named_regions, region_codes
+from strawgrid.readers.regions.boundaries import named_regions
 from strawgrid.readers.regions.name_field import finest_field
 from strawgrid.study.job import Job
 from strawgrid.weights.land_record import LandRecord
@@ -75,7 +76,9 @@ def _provinces_of(job: Job, country: Country, names: list[str]) -> pd.Series:
         boundaries = job.inputs.boundaries.get()
         regions = named_regions(boundaries, job.settings.region_field, names, country.gazetteer)
         placed = pd.Series(country.province_numbers(regions), regions["region"])
-        spelling = country.gazetteer.find(names, regions["region"], region_codes(regions))
+        spelling = country.gazetteer.find(
+            names, regions["region"], other_names_of(country, regions)
+        )
         numbers[list(spelling)] = placed[list(spelling.values())].to_numpy()
     return numbers
 

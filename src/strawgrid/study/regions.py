@@ -7,9 +7,10 @@ import geopandas as gpd
 
 from strawgrid.countries.country import Country
 from strawgrid.countries.naming import Territory, region_id, regions_named
+from strawgrid.countries.regions import other_names_of
 from strawgrid.countries.several import as_one
 from strawgrid.errors import AboutRegions, InputError, listing, warn
-from strawgrid.readers.regions.boundaries import named_regions, region_codes
+from strawgrid.readers.regions.boundaries import named_regions
 from strawgrid.readers.regions.gazetteer import near_regions
 from strawgrid.readers.regions.region_table import place_columns
 from strawgrid.readers.tables.delimited import source_label
@@ -73,7 +74,7 @@ def located(study: Study) -> Study:
         source=source_label(table, "production"),
         target=target,
         cure=cure,
-        codes=region_codes(regions),
+        codes=other_names_of(study.country, regions),
     )
     has_totals = regions["region"].isin(list(spelling.values()))
     is_lacking = ~has_totals

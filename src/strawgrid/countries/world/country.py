@@ -42,6 +42,7 @@ _SEASONS = {
         assumed={"summer": _RABI, "zaid": _RABI, "autumn": _KHARIF, "winter": _KHARIF},
     )
 }
+_SMALL_COUNTRY_DEGREES = 10
 _CITATIONS = {
     _PRODUCTION: "Production: FAOSTAT, domain QCL. Rice is paddy, and cotton is seed cotton.",
     _PARAMETERS: "Residues: IPCC 2019 Refinement, vol. 4, tables 11.1a and 2.6, and for "
@@ -69,9 +70,9 @@ def listed_countries() -> dict[str, Any]:
 
 
 def _usual_bounds(divisions: gpd.GeoDataFrame) -> Bounds:
-    """The country's bounds. They pass 180° only if it has fields on both sides."""
+    """The country's bounds. Those of a large one pass 180° only for the sake of fields."""
     west, south, east, north = narrowest_bounds(divisions)
-    if east <= 180:
+    if east <= 180 or east - west < _SMALL_COUNTRY_DEGREES:
         return west, south, east, north
     eastern = (west, south, 180.0, north)
     western = (-180.0, south, east - 360, north)

@@ -35,3 +35,7 @@ class OtherLayer:
     spans: np.ndarray | None
     read: Callable[[int], np.ndarray]
     g_per_mol: float | None = None
+    variable: str = "the map"
+    sector: str = "not stated"
+    # The year that the file's attributes give, for a file with no times.
+    year: int | None = None

@@ -4,31 +4,23 @@ import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from strawgrid.common.names import is_sum
 from strawgrid.common.species import LONG_NAMES, species_name
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.evaluation.inventories.layer import Choice
 
 DRY_MATTER = "DM"
 _IN_WORDS = {
-    **{
-        text.casefold(): name
-        for name, text in LONG_NAMES.items()
-        if " " in text and "_" not in name
-    },
-    **{
-        "black carbon": "EC",
-        "sulphur dioxide": "SO2",
-        "methane": "CH4",
-        "ammonia": "NH3",
-        "dry matter": DRY_MATTER,
-    },
+    text.casefold(): name for name, text in LONG_NAMES.items() if " " in text and "_" not in name
+}
+_IN_WORDS |= {
+    text: species_name(text) or "" for text in ("black carbon", "sulphur dioxide", "dry matter")
 }
 # Others that inventories hold, which must not pass for the species that is asked for.
-_OTHERS = {"nmvoc": "NMOC", "dm": DRY_MATTER, "pm2p5": "PM25"}
-_OTHERS |= {
+_OTHERS = {
     name.lower(): name for name in ("TPM", "NMHC", "N2O", "H2", "FRP", "C2H6", "CH2O", "ISOP")
 }
-_CROP_BURNING = re.compile(r"(?i)agri.*(waste|burn)|\bawb\b|crop|^4F$|^agri$")
+_CROP_BURNING = re.compile(r"(?i)agri.*(waste|burn)|\bawb\b|crop|^4F$|\bagri\b")
 
 
 def species_in(texts: Iterable[str]) -> str | None:
@@ -51,6 +43,30 @@ def species_in(texts: Iterable[str]) -> str | None:
     return None
 
 
+def chosen_variables(
+    path: Path, held: Mapping[str, str | None], choice: Choice
+) -> tuple[list[str], str]:
+    """As `chosen_variable`, for a file that may have a variable for each sector."""
+    wanted = [*choice.species, *[DRY_MATTER] * bool(choice.factor)]
+    kind = next((each for each in wanted if each in held.values()), None)
+    fits = [name for name, own in held.items() if own == kind and kind is not None]
+    if choice.variable is not None or len(fits) < 2:
+        name, species = chosen_variable(path, held, choice)
+        return [name], species
+    species = kind if kind in choice.species else choice.species[0]
+    shortest = min(fits, key=len)
+    sums = [
+        name for name in fits if re.search(r"(?i)(?<![a-z])(total?|tot|sum|all)(?![a-z])", name)
+    ]
+    # QFED has `biomass`, and then its parts, as `biomass_sv`.
+    sums += [shortest] * all(name.startswith(shortest) for name in fits)
+    parts = {name: name.replace("_", " ") for name in fits if name not in sums}
+    has_crops = any(_CROP_BURNING.search(text) for text in parts.values())
+    if sums and (str(choice.sector).casefold() == "all" or not (choice.sector or has_crops)):
+        return sums[:1], species
+    return [list(parts)[n] for n in chosen_sectors(path, parts, choice.sector)], species
+
+
 def chosen_variable(path: Path, held: Mapping[str, str | None], choice: Choice) -> tuple[str, str]:
     """`held` is each variable's species, where it says. Returns a variable and the run's
     species."""
@@ -64,20 +80,14 @@ def chosen_variable(path: Path, held: Mapping[str, str | None], choice: Choice) 
         fits = fits or [
             name for name, own in held.items() if species.startswith("NOx") and own == "NOx"
         ]
-        # QFED has `biomass`, and then its parts, as `biomass_sv`.
-        if fits and all(name.startswith(min(fits, key=len)) for name in fits):
-            return min(fits, key=len), species
+        if len(fits) == 1:
+            return fits[0], species
         if fits:
-            if (
-                len(crop := [name for name in fits if _CROP_BURNING.search(name.replace("_", " "))])
-                == 1
-            ):
-                return crop[0], species
             raise InputError(
                 f"{path} has {listing(fits, 30)}. Set --variable to the one for {species}."
             )
     species, dry = choice.species[0], [name for name, own in held.items() if own == DRY_MATTER]
-    if dry and (choice.factor or len(held) == 1):
+    if dry and (choice.factor or len(held) == len(dry)):
         return dry[0], species
     if len(held) != 1:
         raise InputError(
@@ -101,11 +111,14 @@ def chosen_variable(path: Path, held: Mapping[str, str | None], choice: Choice) 
     return name, species
 
 
-def chosen_sectors(path: Path, names: Mapping[str, str], wanted: str | None) -> list[int]:
+def chosen_sectors(
+    path: Path, names: Mapping[str, str], wanted: str | None, where: str = ""
+) -> list[int]:
     """Their places. `names` describes each sector by its label."""
     shown = listing((f"{key}: {text}" if text != key else key for key, text in names.items()), 20)
     if wanted is not None and wanted.casefold() == "all":
-        return list(range(len(names)))
+        parts = [n for n, text in enumerate(names.values()) if not is_sum(text)]
+        return parts or [0]
     found = []
     for word in (
         [None] if wanted is None else [each.strip().casefold() for each in wanted.split(",")]
@@ -120,7 +133,8 @@ def chosen_sectors(path: Path, names: Mapping[str, str], wanted: str | None) -> 
         ]
         if len(exact or near) != 1:
             raise InputError(
-                f"{path} has the sectors {shown}. Set --sector to one or more, or all."
+                f"{path} has {where}the entries {shown}. If they are sectors, set --sector to one "
+                "or more, or all. If they are times or other versions, do not add them up."
             )
         found += exact or near
     if wanted is None:

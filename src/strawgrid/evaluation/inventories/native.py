@@ -10,10 +10,10 @@ import pandas as pd
 from affine import Affine
 
 from strawgrid.common.species import species_name
-from strawgrid.errors import InputError, warn
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.evaluation.inventories.layer import Choice, OtherLayer
 from strawgrid.evaluation.inventories.names import chosen_sectors, chosen_variable, species_in
-from strawgrid.evaluation.inventories.times import span_in_name
+from strawgrid.evaluation.inventories.times import less_releases, span_in_name
 from strawgrid.geometry.grid import Grid, check_cell_count
 from strawgrid.readers.files.archives import starts_with
 from strawgrid.readers.rasters.pixels import opened_pixels
@@ -27,8 +27,9 @@ _FINN_SECTORS = {
     "6": "evergreen forest",
     "9": "crops",
 }
-# FINN gives these in kg a day, and the other gases in moles.
-_FINN_IN_KG = ("PM25", "PM10", "OC", "EC", "NMOC", "TPM", "TPC", "NMHC")
+# FINN gives these in kg a day, since NCAR's table of factors has no molecular weight for them.
+# It gives the other gases in moles.
+_FINN_IN_KG = ("PM25", "PM10", "OC", "EC", "NMOC", "TPM", "TPC", "NMHC", "NOx_as_NO")
 _FINN_GRID = Grid.from_bounds((-180, -90, 180, 90), 0.1)
 
 
@@ -78,7 +79,14 @@ def gfed4_layer(file: netCDF4.Dataset, path: Path, choice: Choice) -> OtherLayer
         return np.asarray(values)[:: -1 if lat[0] > lat[-1] else 1]
 
     return OtherLayer(
-        path, grid, species, "kg DM m-2", np.array(spans, dtype="datetime64[s]"), read
+        path,
+        grid,
+        species,
+        "kg DM m-2",
+        np.array(spans, dtype="datetime64[s]"),
+        read,
+        variable="DM",
+        sector=listing(sectors) or "all fires",
     )
 
 
@@ -100,7 +108,7 @@ def is_finn_text(path: Path) -> bool:
 
 def finn_layer(path: Path, choice: Choice) -> OtherLayer:
     """A row for each fire and day of the year."""
-    year = re.search(r"(?<!\d)(20\d\d)", re.sub(r"_c\d{8}", "", path.name))
+    year = re.search(r"(?<!\d)(20\d\d)", less_releases(path))
     if year is None:
         raise InputError(f"{path} does not say its year. Put it in the file's name.")
     names = [name.strip() for name in pd.read_csv(path, nrows=0).columns]
@@ -132,7 +140,14 @@ def finn_layer(path: Path, choice: Choice) -> OtherLayer:
     starts = np.datetime64(f"{year[1]}-01-01") + days - 1
     spans = np.column_stack([starts, starts + 1]).astype("datetime64[s]")
     return OtherLayer(
-        path, _FINN_GRID, species, "kg" if held[column] in _FINN_IN_KG else "mol", spans, read
+        path,
+        _FINN_GRID,
+        species,
+        "kg" if held[column] in _FINN_IN_KG else "mol",
+        spans,
+        read,
+        variable=column,
+        sector=listing(_FINN_SECTORS[f"{kind:g}"] for kind in kinds),
     )
 
 

@@ -15,9 +15,16 @@ from strawgrid.evaluation.inventories.names import (
     DRY_MATTER,
     chosen_sectors,
     chosen_variable,
+    chosen_variables,
     species_in,
 )
-from strawgrid.evaluation.inventories.times import decoded, is_time, span_in_name, spans_of
+from strawgrid.evaluation.inventories.times import (
+    decoded,
+    is_time,
+    plain_step,
+    span_in_name,
+    spans_of,
+)
 from strawgrid.geometry.grid import Grid
 from strawgrid.readers.rasters import cf_axes
 
@@ -35,28 +42,40 @@ def netcdf_layer(file: netCDF4.Dataset, path: Path, choice: Choice) -> OtherLaye
     held = {name: _species_of(variable) for name, variable in maps.items()}
     if not any(held.values()):
         held = dict.fromkeys(held, species_in([path.stem]))
-    name, species = chosen_variable(path, held, choice)
+    names, species = chosen_variables(path, held, choice)
+    name = names[0]
     variable, spans, order, time = maps[name], None, [0], None
+    if len({(maps[each].dimensions, getattr(maps[each], "units", "")) for each in names}) > 1:
+        raise InputError(f"{listing(names)} in {path} differ in units or axes. Compare each alone.")
+    sector = "not stated" if len(names) == 1 and choice.sector is None else listing(names)
     picks: dict[str, list] = {x.dimension: [slice(None)], y.dimension: [slice(None)]}
     for axis in (each for each in variable.dimensions if each not in picks):
         if is_time(file.variables.get(axis)):
             time = axis
         elif len(file.dimensions[axis]) == 1:
             picks[axis] = [0]
-        elif re.search(r"(?i)time|month|day", axis):
+        elif re.search(r"(?i)time|year|month|day|date|hour", axis):
             raise InputError(
                 f"The axis {axis} of {path} has no dates. Give it units such as 'days since "
                 f"2012-01-01'."
             )
         else:
-            picks[axis] = chosen_sectors(path, _labels(file, axis), choice.sector)
-    if choice.sector is not None and variable.ndim - (time is not None) == 2:
+            labels = _labels(file, axis)
+            picks[axis] = chosen_sectors(path, labels, choice.sector, f"along its axis {axis!r} ")
+            sector = listing(list(labels.values())[number] for number in picks[axis])
+    is_alone = list(held.values()).count(held[name]) == 1 or choice.variable is not None
+    if choice.sector is not None and is_alone and variable.ndim - (time is not None) == 2:
         warn(f"--sector has no effect: {name} in {path} has no axis of sectors.")
+        sector = "not stated"
 
     def at(index: int) -> np.ndarray:
         choices = ([index] if axis == time else picks[axis] for axis in variable.dimensions)
         parts = np.array(
-            [np.ma.filled(variable[key].astype(float), np.nan) for key in product(*choices)]
+            [
+                np.ma.filled(maps[each][key].astype(float), np.nan)
+                for key in product(*choices)
+                for each in names
+            ]
         )
         values = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
         is_turned = variable.dimensions.index(x.dimension) < variable.dimensions.index(y.dimension)
@@ -67,6 +86,12 @@ def netcdf_layer(file: netCDF4.Dataset, path: Path, choice: Choice) -> OtherLaye
     unit = str(getattr(variable, "units", ""))
     if time is not None:
         stamps = decoded(file[time][:], file[time], path)
+        steps = np.diff(stamps).astype(float)
+        if (steps < 0).any() and (steps > 0).any() and len(np.unique(stamps)) < len(stamps) - 1:
+            raise InputError(
+                f"The time stamps of {path} repeat and are out of order, from step "
+                f"{np.argmax(steps <= 0) + 2}. The file may be damaged. Get it again."
+            )
         distinct, first, place = np.unique(stamps, return_index=True, return_inverse=True)
         for index in np.flatnonzero(first[place] != np.arange(len(stamps))):
             if not np.allclose(at(int(index)), at(first[place[index]]), atol=0, equal_nan=True):
@@ -78,8 +103,18 @@ def netcdf_layer(file: netCDF4.Dataset, path: Path, choice: Choice) -> OtherLaye
         order, spans = list(first), _spans(file, time, distinct, first, choice, unit, path)
     unit += " DM" * (held[name] == DRY_MATTER and "DM" not in unit and bool(unit))
     weight = getattr(variable, "molecular_weight", None)
+    stated = str(getattr(variable, "year", file.__dict__.get("year", "")))
     return OtherLayer(
-        path, grid, species, unit, spans, lambda step: at(order[step]), weight and float(weight)
+        path,
+        grid,
+        species,
+        unit,
+        spans,
+        lambda step: at(order[step]),
+        weight and float(weight),
+        listing(names),
+        sector,
+        int(stated) if re.fullmatch(r"\d{4}", stated) else None,
     )
 
 
@@ -103,6 +138,8 @@ def _spans(
         return decoded(bounds[:][rows], time, path)
     # GEOS writes the length of a step as HHMMSS.
     said = {240_000: "day", 10_000: "hour"}.get(int(getattr(time, "time_increment", 0)))
+    if plain_step(time) in ("year", "month"):
+        return spans_of(stamps, choice.step or plain_step(time), None, path)
     if len(stamps) == 1 and str(file.__dict__.get("title", path.name)).upper().startswith(
         ("QFED", "GFAS")
     ):

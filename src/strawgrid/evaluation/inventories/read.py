@@ -10,7 +10,7 @@ import numpy as np
 
 from strawgrid.common.field_units import FieldUnit, duration, field_unit
 from strawgrid.common.seasons import same_day_in
-from strawgrid.errors import InputError, warn
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.evaluation.inventories.layer import Choice, OtherLayer
 from strawgrid.evaluation.inventories.names import DRY_MATTER
 from strawgrid.evaluation.inventories.native import (
@@ -21,11 +21,10 @@ from strawgrid.evaluation.inventories.native import (
     require_factor,
 )
 from strawgrid.evaluation.inventories.netcdf import netcdf_layer
-from strawgrid.evaluation.inventories.times import span_in_name
+from strawgrid.evaluation.inventories.times import less_releases, span_in_name
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
-from strawgrid.readers.files.netcdf import is_netcdf, open_netcdf
-from strawgrid.readers.files.text import require_file
+from strawgrid.readers.files.netcdf import is_netcdf, open_netcdf, refuse_grib
 
 _G_PER_MOL = {
     "CO": 28.01,
@@ -53,6 +52,7 @@ class OtherInventory:
     species: str
     per_m2: Floats
     days: Floats
+    description: str
 
 
 def read_other(path: Path, choice: Choice, days: np.ndarray) -> OtherInventory:
@@ -85,12 +85,18 @@ def read_other(path: Path, choice: Choice, days: np.ndarray) -> OtherInventory:
     if covered.max() > 1.001:
         raise InputError(f"The steps of {path} overlap. Mend its time bounds, or set --step.")
     per_m2 = total * _kilograms(layer, unit, choice) / (unit.m2 or layer.grid.cell_area())
-    return OtherInventory(layer.grid, layer.species, per_m2, covered.clip(max=1))
+    first, last = days[covered > 0][[0, -1]]
+    description = (
+        f"variable {layer.variable}; sector {layer.sector}; unit "
+        f"{choice.unit or layer.unit or 't'}; "
+        f"from {first} to {last}"
+    )
+    return OtherInventory(layer.grid, layer.species, per_m2, covered.clip(max=1), description)
 
 
 @contextmanager
 def _opened(path: Path, choice: Choice) -> Iterator[OtherLayer]:
-    require_file(path)
+    refuse_grib(path)
     if is_netcdf(path):
         with open_netcdf(path) as file:
             yield (gfed4_layer if "emissions" in file.groups else netcdf_layer)(file, path, choice)
@@ -155,12 +161,23 @@ def _undated(layer: OtherLayer, unit: FieldUnit, days: np.ndarray) -> np.ndarray
     """The period in its name, or else the run's."""
     period, path = np.array([[days[0], days[-1] + _DAY]], dtype="datetime64[s]"), layer.path
     named = span_in_name(path)
+    if layer.year is not None and (named is None or named[0, 0].item().year != layer.year):
+        named = np.array([[str(layer.year), str(layer.year + 1)]], dtype="datetime64[s]")
+    years = set(re.findall(r"(?<!\d)(?:19[7-9]|20\d)\d(?!\d)", less_releases(path)))
+    if named is None and len(years) > 1 and unit.per is None:
+        raise InputError(
+            f"{path} has no times, and its name has the years {listing(sorted(years))}. Which "
+            "period do its totals cover? Name the file with only that year, or year and month."
+        )
     if named is None:
         how = "even through" if unit.per else "the total of"
         warn(f"{path} has no times, so it is taken to be {how} the run's period.")
         return period
     first, last = (named[0] - np.array([0, 1]) * _DAY).astype("datetime64[D]")
-    warn(f"{path} has no times, so by its name it is taken to be even from {first} to {last}.")
+    warn(
+        f"{path} has no times, so by its name or its attributes it is taken to be even from "
+        f"{first} to {last}."
+    )
     year = days[0].item().year
     if named[0, 0] >= period[0, 1] or named[0, 1] <= period[0, 0]:
         warn(f"{path} is set beside the same dates of {year}.")

@@ -13,11 +13,42 @@ _DAY = np.timedelta64(1, "D")
 
 
 def is_time(variable: netCDF4.Variable | None) -> bool:
-    return variable is not None and " since " in str(getattr(variable, "units", ""))
+    """By its units, or by its values: years, or numbers such as 20120608."""
+    if variable is None:
+        return False
+    return " since " in str(getattr(variable, "units", "")) or plain_step(variable) is not None
+
+
+def plain_step(variable: netCDF4.Variable) -> str | None:
+    """`year`, `month` or `day`, for an axis of numbers that are written as dates."""
+    if (
+        " since " in str(getattr(variable, "units", ""))
+        or np.dtype(variable.dtype).kind not in "iuf"
+    ):
+        return None
+    values = np.asarray(variable[:], dtype=float)
+    for step, scale in (("year", 1), ("month", 100), ("day", 10_000)):
+        if values.size and ((values >= 1750 * scale) & (values < 2101 * scale)).all():
+            return step
+    return None
+
+
+def _plain_dates(values: np.ndarray, step: str, path: Path) -> np.ndarray:
+    texts = [f"{int(value)}0101"[:8] for value in values.ravel()]
+    try:
+        days = np.array([f"{t[:4]}-{t[4:6]}-{t[6:]}" for t in texts], dtype="datetime64[s]")
+    except ValueError as error:
+        raise InputError(
+            f"The times of {path} look like dates, and one is none: {error}."
+        ) from error
+    seconds = np.rint(values.ravel() % 1 * 86_400) * (step == "day")
+    return (days + seconds.astype("timedelta64[s]")).reshape(values.shape)
 
 
 def decoded(values: np.ndarray, time: netCDF4.Variable, path: Path) -> np.ndarray:
     """In any CF calendar, by the real date of the same name."""
+    if step := plain_step(time):
+        return _plain_dates(np.asarray(values, dtype=float), step, path)
     unit, _, origin = str(time.units).partition(" since ")
     values, calendar = (
         np.asarray(values, dtype=float),
@@ -68,6 +99,18 @@ def spans_of(stamps: np.ndarray, step: str | None, per: str | None, path: Path) 
     return np.column_stack([stamps, ends])
 
 
+def less_releases(path: Path) -> str:
+    """A file's name without the dates of its release and its creation, which are no period.
+
+    >>> less_releases(Path("v8.1_FT2022_AP_PM2.5_2012_c20220101.nc"))
+    'v8.1__AP_PM2.5_2012_.nc'
+    """
+    release = (
+        r"(?i)(?<![a-z])(ft|[cvr]|ver|version|rel|release|created)-?(19|20)\d\d(-?\d\d){0,2}(?!\d)"
+    )
+    return re.sub(release, "", path.name)
+
+
 def span_in_name(path: Path) -> np.ndarray | None:
     """The year, month or day for which a file with no times is named.
 
@@ -75,7 +118,7 @@ def span_in_name(path: Path) -> np.ndarray | None:
     2012-06-01T00:00:00 2012-07-01T00:00:00
     """
     rest = r"[-_]?(0[1-9]|1[0-2])(?:[-_]?([0-2]\d|3[01]))?|_([1-9])(?=_)"
-    found = re.findall(rf"(?<!\d)(19[7-9]\d|20\d\d)(?:{rest})?(?!\d)", path.name)
+    found = re.findall(rf"(?<!\d)(19[7-9]\d|20\d\d)(?:{rest})?(?!\d)", less_releases(path))
     if len(found) != 1:
         return None
     try:

@@ -13,6 +13,7 @@ from strawgrid.inventory.crops import parameter_crops
 from strawgrid.inventory.factors.table import G_PER_KG
 from strawgrid.inventory.species_column import SPECIES, species_column
 from strawgrid.readers.tables.delimited import TableSource, read_table
+from strawgrid.readers.tables.headers import split_header
 from strawgrid.readers.tables.leftovers import account_for
 from strawgrid.readers.tables.table import Table
 
@@ -163,16 +164,19 @@ def _excess(table: Table, species: pd.Series) -> Floats:
             return kilograms_per(mass[1])
         return -_PARTS_PER[_plain(unit)] if _plain(unit) in _PARTS_PER else None
 
-    sizes = table.unit_sizes(column, size, "mg/m3, ug/m3, ppm or ppb")
-    sizes = np.where(sizes < 0, -sizes * species.map(_G_PER_MOL) / 1e3 / _M3_PER_MOL, sizes)
-    table.refuse(
-        np.isnan(sizes), table.require(*SPECIES), "Its molar mass is not known. Give it in mg/m3."
-    )
-    excess = table.numbers(column) - (
-        0 if background is None else table.numbers(background, blank=0)
-    )
-    table.refuse(excess < 0, column, "It is below its background. Correct one of the two.")
-    return excess * sizes
+    def kg_per_m3(name: str) -> Floats:
+        """A background with no unit of its own has the concentration's."""
+        own = name if split_header(name)[1] else column
+        sizes = table.unit_sizes(own, size, "mg/m3, ug/m3, ppm or ppb")
+        sizes = np.where(sizes < 0, -sizes * species.map(_G_PER_MOL) / 1e3 / _M3_PER_MOL, sizes)
+        values = table.numbers(name, blank=None if name == column else 0)
+        rule = "Its molar mass is not known. Give it in mg/m3."
+        table.refuse(np.isnan(sizes) & (values > 0), table.require(*SPECIES), rule)
+        return values * np.nan_to_num(sizes)
+
+    excess = kg_per_m3(column) - (0 if background is None else kg_per_m3(background))
+    table.refuse(excess < 0, column, "It is below its background. Check both, and their units.")
+    return excess
 
 
 def _plain(unit: str) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from strawgrid.common.names import fold
 from strawgrid.common.species import species_name
+from strawgrid.common.units import unit_key
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.geometry.sphere import distances
 from strawgrid.readers.air.sites import SITE, TIME, stamps_in, whole_days
@@ -16,12 +17,16 @@ from strawgrid.readers.tables.headers import split_header
 from strawgrid.readers.tables.table import UNIT, Table
 
 MONITOR_REACH_M = 50_000
-_MICROGRAMS = {"ugm3": 1, "μgm3": 1, "µgm3": 1, "mgm3": 1e3, "ngm3": 1e-3}
+_MICROGRAMS = {"ugm3": 1, "mgm3": 1e3, "ngm3": 1e-3}
 
 
 def read_monitors(source: TableSource, sites: pd.DataFrame, species: str) -> dict[str, pd.Series]:
     """By site: the µg/m³ of each local day, as the mean of the site's monitors."""
-    table, values = _values(read_table(source, TIME, "observed").with_rows(), species)
+    table = read_table(source, TIME, "observed").with_rows()
+    if (start := table.find("from_date")) is not None:
+        # CPCB's workbook goes on below with a block for its other species.
+        table = table.rows(table.cells[start].str.match(r"\d").cummin())
+    table, values = _values(table, species)
     column = table.find(*SITE)
     monitors = np.full(len(table), "") if column is None else table.cells[column].to_numpy()
     lon = lat = np.full(len(table), np.nan)
@@ -72,7 +77,7 @@ def _values(table: Table, species: str) -> tuple[Table, np.ndarray]:
     # Particles are always reported in µg/m³, and gases in several units.
     unit = split_header(column)[1] or ("ug/m3" if species.startswith("PM") else "")
     units = pd.Series(unit, table.cells.index) if unit_column is None else table.cells[unit_column]
-    sizes = units.map(fold).map(_MICROGRAMS).to_numpy(dtype=float)
+    sizes = units.map(unit_key).map(_MICROGRAMS).to_numpy(dtype=float)
     rule = f"Its unit must be ug/m3 or mg/m3. State it in the header, as '{species} (ug/m3)'."
     table.refuse(np.isnan(sizes), unit_column or column, rule)
     table = table.with_column(column, table.cells[column].replace("None", ""))

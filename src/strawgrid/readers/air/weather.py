@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from strawgrid.common.names import fold
+from strawgrid.common.units import unit_key
 from strawgrid.errors import InputError, listing
 from strawgrid.geometry.sphere import Floats, distances
 from strawgrid.readers.air.sites import SITE, TIME, stamps_in, whole_days
@@ -109,7 +110,7 @@ def _from_grid(
 
     def at(variable: Any, cell: dict, sizes: dict[str, float]) -> Floats:
         values = variable.isel(cell)
-        # ERA5's old store keeps final and recent data along `expver`, each blank where the other is.
+        # In ERA5's old files, only one entry along `expver` has a value at each time.
         values = values.mean([axis for axis in values.dims if axis not in time.dims])
         return np.atleast_1d(values) * _size(variable.attrs.get("units", ""), sizes, label)
 
@@ -130,7 +131,7 @@ def _spacing(lon: Floats, lat: Floats) -> float:
     """The metres between neighbouring cells, along the axis where they are most."""
     steps = [0.0]
     for axis in (axis for axis in range(lon.ndim) if lon.shape[axis] > 1):
-        ends = [values.take(index, axis) for index in (0, 1) for values in (lon, lat)]
+        ends: list[Any] = [values.take(index, axis) for index in (0, 1) for values in (lon, lat)]
         steps.append(float(np.max(distances(*ends))))
     return max(steps)
 
@@ -173,6 +174,6 @@ def _placed(table: Table, sites: pd.DataFrame) -> tuple[Table, Floats, Floats]:
 
 
 def _size(unit: str, sizes: dict[str, float], label: str) -> float:
-    if fold(unit) not in sizes:
+    if unit_key(unit) not in sizes:
         raise InputError(f"{label} has the unit {unit!r}. Give wind in m/s, and heights in m.")
-    return sizes[fold(unit)]
+    return sizes[unit_key(unit)]

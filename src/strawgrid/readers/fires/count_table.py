@@ -57,7 +57,11 @@ def parse_counts(tables: Sequence[Table], year: int) -> CountTable:
     rows["cell"] = row * shape[1] + column
     repeated = rows.duplicated(["year", "month", "cell"]).to_numpy()
     for table in tables:
-        rule = "An earlier row or file has the same cell and month. Remove one or add them up."
+        rule = (
+            "An earlier row or file has the same cell and month. If they count the same fires, "
+            "keep "
+            "one. If they count other fires of one sensor, add them up."
+        )
         table.refuse(repeated[: len(table)], table.require("month"), rule)
         repeated = repeated[len(table) :]
     grid = Grid(shape, Affine(size, 0, corner[0], 0, size, corner[1]))

@@ -1,7 +1,9 @@
 """Tables with a row or more for each region."""
 
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +13,30 @@ from strawgrid.common.account import understood
 from strawgrid.common.names import fold, is_sum
 from strawgrid.errors import InputError, listing, warn
 from strawgrid.readers.files.paths import files_at
+from strawgrid.readers.files.text import read_text
 from strawgrid.readers.regions.bureau import INDICATOR, is_export, joined_exports
 from strawgrid.readers.regions.gazetteer import PARENT, Gazetteer
-from strawgrid.readers.tables.delimited import TableSource, as_table, read_table
+from strawgrid.readers.tables.delimited import NoHeader, TableSource, as_table, read_table
 from strawgrid.readers.tables.headers import header_key
+from strawgrid.readers.tables.quantities import production_only, with_unit_column
 from strawgrid.readers.tables.table import REMARKS, YEAR, Table
 
 # From the largest unit down. The first line's names can stand for any level.
 _LEVELS = (
     ("region", "地区", "地區", "name"),
     ("province", "state", "state_name", "state/ut", "省份", "省"),
-    ("district", "district_name", "prefecture", "city", "城市", "市", "地级市"),
-    ("county", "municipality", "区县", "县"),
+    (
+        "district",
+        "district_name",
+        "dist",
+        "dist_name",
+        "prefecture",
+        "city",
+        "城市",
+        "市",
+        "地级市",
+    ),
+    ("county", "county_name", "municipality", "区县", "县"),
     ("tehsil", "taluk", "block", "township", "乡镇"),
     ("village", "村"),
 )
@@ -59,6 +73,8 @@ def place_columns(table: Table) -> list[str]:
         for column in table.cells
         if header_key(column) in map(fold, names)
     ]
+    found += [(len(_LEVELS), column) for column in table.places if column in table.cells]
+    found = [pair for pair in found if table.cells[pair[1]].any()] or found
     if not found:
         table.require(*REGION)
     distinct = {column: table.cells[column].nunique() for _, column in found}
@@ -109,25 +125,91 @@ def _sums_of_provinces(table: Table, names: pd.Series, gazetteer: Gazetteer) -> 
 
 
 def read_statistics(
-    source: TableSource, what: str, gazetteer: Gazetteer, other_keys: Sequence[str] = ()
+    source: TableSource,
+    what: str,
+    gazetteer: Gazetteer,
+    other_keys: Sequence[str] = (),
+    polygon_names: Callable[[], Iterable[Collection[str]]] = list,
 ) -> Table:
     """One table, from a DataFrame, a file, or the files of a folder.
 
-    A header that has one of the `other_keys` needs no column of regions.
+    A header that has one of the `other_keys` needs no column of regions. `polygon_names` gives the
+    folded names in each field of the user's polygons.
     """
-    if isinstance(source := as_table(source, what), pd.DataFrame | Table):
+    if isinstance(source := as_table(source, what), Table):
         return read_table(source, REGION, what)
-    tables = [
-        read_table(path, [*REGION, INDICATOR, *other_keys], what) for path in table_files(source)
-    ]
-    if all(is_export(table) for table in tables):
-        return joined_exports(tables, str(source), gazetteer)
+    if isinstance(source, pd.DataFrame):
+        tables = [read_table(source, REGION, what)]
+    else:
+        keys = [*REGION, INDICATOR, *other_keys]
+        tables = [
+            _read_file(path, keys, what, gazetteer, polygon_names) for path in table_files(source)
+        ]
+        if all(is_export(table) for table in tables):
+            return joined_exports(tables, str(source), gazetteer)
     if len(tables) > 1:
         raise InputError(
             f"{source} has {len(tables)} tables, and not all are exports of the statistics "
             "bureau, with a column for each year. Join them into one."
         )
-    return tables[0]
+    table = production_only(tables[0]) if what == "production" else tables[0]
+    return _with_places(with_unit_column(table), gazetteer, polygon_names)
+
+
+def _read_file(
+    path: Path,
+    keys: Sequence[str],
+    what: str,
+    gazetteer: Gazetteer,
+    polygon_names: Callable[[], Iterable[Collection[str]]],
+) -> Table:
+    """If no header is known, the first line is the header, so long as places stand below it."""
+    try:
+        return read_table(path, keys, what)
+    except NoHeader as error:
+        first = re.split(r"[,;\t]", read_text(path).lstrip().partition("\n")[0])
+        try:
+            table = read_table(path, [header_key(cell.strip('" \r')) for cell in first], what)
+        except InputError:
+            raise error from None
+        if not has_places(_with_places(table, gazetteer, polygon_names)):
+            raise
+        return table
+
+
+def has_places(table: Table) -> bool:
+    return bool(table.places) or any(header_key(name) in map(fold, REGION) for name in table.cells)
+
+
+def _with_places(
+    table: Table, gazetteer: Gazetteer, polygon_names: Callable[[], Iterable[Collection[str]]]
+) -> Table:
+    """With any column of another name that holds finer places than the known columns do."""
+    known = [name for name in table.cells if header_key(name) in map(fold, REGION)]
+    known = [name for name in known if table.cells[name].any()]
+    texts = [
+        name
+        for name in table.other_columns([*REGION, *REMARKS, *YEAR, "crop", "season", "species"])
+        if table.cells[name].str.match(r"[^\W\d]").all()
+    ]
+    if not (texts and len(table)):
+        return table
+    fields = list(polygon_names())
+
+    def fineness(column: str) -> int:
+        """How many places there are of the kind that a column names; 0 if it names none."""
+        values = table.cells[column].unique()
+        fitting = [
+            len(names) for names in fields if np.mean([fold(v) in names for v in values]) > 0.7
+        ]
+        is_province = np.mean([gazetteer.standard(value) is not None for value in values]) > 0.7
+        return max(fitting, default=int(is_province))
+
+    finest = max(texts, key=fineness)
+    has_more = all(table.cells[finest].nunique() >= table.cells[name].nunique() for name in known)
+    if has_more and fineness(finest) > max((max(fineness(name), 1) for name in known), default=0):
+        return replace(table, places=(finest,))
+    return table
 
 
 def table_files(source: str | os.PathLike[str]) -> list[Path]:

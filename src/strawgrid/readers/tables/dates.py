@@ -4,8 +4,10 @@ import re
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from strawgrid.common.seasons import MONTH_NAMES
+from strawgrid.errors import InputError
 from strawgrid.readers.tables.table import Table
 
 _MONTH = "|".join(f"{name[:3]}(?:{name[3:]})?" for name in MONTH_NAMES)
@@ -74,3 +76,18 @@ def minutes_of(text: str) -> int | None:
     else:
         return None
     return hour * 60 + minute if hour < 24 and minute < 60 else None
+
+
+def standard_date(text: str, option: str) -> str:
+    """A date in any spelling that a table may have, as YYYY-MM-DD. Other text is left as it is.
+
+    >>> [standard_date(text, "--start") for text in ("2012/6/8", "8 June 2012", "2012年6月8日")]
+    ['2012-06-08', '2012-06-08', '2012-06-08']
+    """
+    patterns = (_YEAR_FIRST, _YEAR_LAST, _NAMED)
+    if clock_in(text) or not any(pattern.fullmatch(text) for pattern in patterns):
+        return text
+    try:
+        return str(read_dates(Table(option, pd.DataFrame({"date": [text]})), "date")[0])
+    except InputError:
+        return text

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -31,6 +32,10 @@ TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Table
 
 _SEPARATORS = ",;\t|"
 _MAX_PREAMBLE_LINES = 60
+
+
+class NoHeader(InputError):
+    """No line of a text file has a header that is known."""
 
 
 def read_table(
@@ -83,7 +88,13 @@ def as_table(source: object, what: str) -> TableSource:
 
 
 def _from_text(path: Path, key_column: Sequence[str]) -> Table:
-    lines = read_text(path).split("\n")
+    text = read_text(path)
+    if re.search(r"(?im)^\s*(<!doctype html|<html|<table|<\?xml)", text[:20_000]):
+        raise InputError(
+            f"{path} is a web page (HTML or XML), whatever its name says. Open it in a "
+            "spreadsheet program, and save it as XLSX or CSV."
+        )
+    lines = text.split("\n")
     start, separator = _find_header(path, lines, key_column)
     body = [line.strip() for line in lines[start:]] if separator == " " else lines[start:]
     reader = csv.reader(io.StringIO("\n".join(body)), delimiter=separator, skipinitialspace=True)
@@ -169,7 +180,7 @@ def _find_header(path: Path, lines: list[str], key_column: Sequence[str]) -> tup
         return filled[0], ";"
     first = next((line for line in lines if line.strip() and not line.startswith("#")), None)
     found = "is empty" if first is None else f"starts with {first[:80]!r}"
-    raise InputError(
+    raise NoHeader(
         f"{path} {found}. It needs a header line with a column {key_column[0]!r}, "
         "and commas, semicolons or tabs between the columns."
     )

@@ -87,9 +87,9 @@ def account_for(table: Table, matters: Collection[str] = (), total: str = "") ->
         raise InputError(
             f"{table.source} has the column {doubtful[0]!r}, with "
             f"{listing(table.cells[doubtful[0]].unique(), 3)}. "
-            "It could change what the numbers mean, and is not understood here. Rename it to one "
-            "of "
-            "the manual's columns, or remove it."
+            "It could change what the numbers mean, and is not understood here. What does it "
+            "hold? Rename it to one of the manual's columns. Remove it only if it changes no "
+            "number."
         )
     if unused and not is_built_in(table.source):
         warn(f"{table.source}: not used: the column{'s' * (len(unused) > 1)} {listing(unused)}.")

@@ -69,6 +69,10 @@ class Table:
     roles: dict[str, str] = field(default_factory=dict)
     # In XLS and ODS files we cannot see that 0.2 is shown as 20%.
     hides_percent: bool = False
+    # Columns whose values are the names of the user's polygons, whatever their headers say.
+    places: tuple[str, ...] = ()
+    # An agency's download lists every crop, and not only those that burn.
+    is_download: bool = False
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -114,12 +118,33 @@ class Table:
             )
 
     def refuse_repeats(self, keys: pd.DataFrame, column: str) -> None:
-        rule = f"An earlier row has the same {listing(keys)}. Remove one or add them up."
-        self.refuse(keys.duplicated(), column, rule)
+        """The cure depends on why the rows differ, so the message says in what they do."""
+        is_repeat = keys.duplicated().to_numpy()
+        if not is_repeat.any():
+            return
+        alike = self.cells[(keys == keys[is_repeat].iloc[0]).all(axis=1).to_numpy()]
+        differing = [name for name in alike if alike[name].nunique() > 1]
+        labels = [name for name in differing if not alike[name].str.match(r"[-\d.]").all()]
+        rule = f"An earlier row has the same {listing(keys)}. "
+        if labels:
+            rule += (
+                f"They differ in {labels[0]!r}, with {listing(alike[labels[0]].unique(), 3)}. What "
+                "does that column mean? Add the rows up only if they are parts of one quantity."
+            )
+        elif differing:
+            rule += (
+                f"They differ in {listing(differing, 4)}. Are they parts of one total, or two "
+                "versions of it? Give one row with the right value."
+            )
+        else:
+            rule += "The rows are alike. Keep one."
+        self.refuse(is_repeat, column, rule)
 
     def text(self, column: str) -> pd.Series:
         values = self.cells[column]
-        self.refuse(values == "", column, "Fill it in or remove the row.")
+        self.refuse(
+            values == "", column, "Fill it in. If the row is a total or a remark, remove it."
+        )
         return values
 
     def converted(self, column: str, convert: Callable[[str], object], rule: str) -> pd.Series:
@@ -172,7 +197,7 @@ class Table:
                 .map(lambda text: share_per(text) or size or 1.0)
                 .to_numpy(float)
             )
-            rule = "The header gives another unit. Remove one of the two."
+            rule = "The header gives another unit. Which is right? State only that one."
             self.refuse(bool(share_per(unit)) & (sizes != size), unit_column, rule)
         if self.hides_percent and size == 0.01 and 0 < np.nanmax(values, initial=0) <= 1:
             raise InputError(
@@ -205,7 +230,7 @@ class Table:
         if unit_column is not None:
             sizes = self.converted(unit_column, size_of, f"Use {known}.").to_numpy(dtype=float)
             if size is not None:
-                rule = f"The header {column!r} gives another unit. Remove one of the two."
+                rule = f"The header {column!r} gives another unit. Which is right? State only that one."
                 self.refuse(~np.isclose(sizes, size, atol=0), unit_column, rule)
             for each in self.cells[unit_column].unique():
                 self._enter_unit(column, each)
@@ -220,8 +245,10 @@ class Table:
             )
         if size is None:
             raise InputError(
-                f"{self.source}: the column {column!r} has no unit. Put it in the header, as "
-                f"'{column} ({known.split(',')[0]})', or add a column 'unit'. Use {known}."
+                f"{self.source}: the column {column!r} has no unit. If all its rows have one "
+                "unit, put that in the header, as "
+                f"'{column} ({known.split(',')[0]})', or else add a column 'unit'. "
+                f"Use {known}."
             )
         self._enter_unit(column, unit or "")
         return np.full(len(self), size)
@@ -239,7 +266,7 @@ class Table:
         table, sizes = self._less_units(column, size_of)
         values, bare = table.numbers(column, blank=blank), np.isnan(sizes)
         if (in_header := size_of(split_header(column)[1] or "?")) is not None:
-            rule = "The header gives another unit. Remove one of the two."
+            rule = "The header gives another unit. Which is right? State only that one."
             self.refuse(~bare & (sizes != in_header), column, rule)
         if bare.all() or np.nan_to_num(values[bare]).any():
             sizes[bare] = self.rows(bare).unit_sizes(column, size_of, known, usual)
@@ -328,7 +355,7 @@ class Table:
         if stated and not set(stated) & sizes:
             raise InputError(
                 f"{self.source} has the unit {listing(stated.values())} in its title, and another "
-                "in its columns. Remove one of the two."
+                "in its columns. Which is right? State only that one."
             )
 
     def _enter_unit(self, column: str, unit: str) -> None:

@@ -72,7 +72,7 @@ def with_flags(detections: pd.DataFrame, hot_spot_months: int) -> pd.DataFrame:
         partial(_repeated, detections[["lon", "lat", "utc"]]),
     ]
     detections["is_hot"], detections["is_repeat"] = mapped(lambda test: test(), tests)
-    is_unmarked = detections["type"].isna().to_numpy()
+    is_unmarked = (detections["type"].isna() & (detections["sensor"] > 0)).to_numpy()
     if hot_spot_months and is_unmarked.any():
         detections.loc[is_unmarked, "is_hot"] |= at_static_site(lon[is_unmarked], lat[is_unmarked])
     return detections
