@@ -23,6 +23,7 @@ from .figures.plots import plot_emissions as plot_emissions
 from .figures.plots import plot_fires as plot_fires
 from .figures.plots import plot_regions as plot_regions
 from .figures.plots import plot_straw as plot_straw
+from .figures.plots import plot_trend as plot_trend
 from .geometry.grid import Grid as Grid
 from .inventory.carried_rates import carry_rates as carry_rates
 from .inventory.factors.derive import derive_factors as derive_factors

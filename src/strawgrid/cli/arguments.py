@@ -108,6 +108,11 @@ def _parser() -> argparse.ArgumentParser:
     _add_command(commands, "check", job, "running.check").add_argument("folder", metavar="DIR")
 
     _add_box_command(commands)
+    job = "Sum a finished run over your own polygons, by time step."
+    sums = _add_command(commands, "sum", job, "running.sum_over")
+    sums.add_argument("folder", metavar="DIR", help="A finished run.")
+    sums.add_argument("polygons", metavar="FILE", help="Polygons; or prefectures, or counties.")
+    sums.add_argument("--out", default="sums.csv", metavar="FILE", help="Default: sums.csv.")
 
     init = _add_command(commands, "init", "Write a commented configuration file.", "running.init")
     init.add_argument("file", nargs="?", default="strawgrid.toml", help="Default: strawgrid.toml.")

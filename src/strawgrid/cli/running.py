@@ -11,12 +11,13 @@ from strawgrid.export.catalogue import MECHANISMS, mechanism_folder
 from strawgrid.export.check import check as check_results
 from strawgrid.inventory.factors.built_in import DEFAULT_SET
 from strawgrid.inventory.factors.library import read_factors
+from strawgrid.readers.tables.workbook import cell_text
 from strawgrid.storage.atomic import whole_file
 from strawgrid.storage.folder import claimed
 from strawgrid.storage.tables import write_table
 from strawgrid.study.config import config_template, load_settings
 from strawgrid.study.job import resolve
-from strawgrid.study.results import Results
+from strawgrid.study.results import Results, open_run
 from strawgrid.study.run import dry_runs, run_inventory, run_job
 
 
@@ -86,3 +87,15 @@ def init(file: str, tables: str | None) -> None:
         rows = read_factors(DEFAULT_SET)
         write_table(rows, factors, ["Per kg of dry matter burnt. NOx is NO plus NO2 by mass."])
     print(f"Wrote {listing(paths, 4)}\nEdit, then: strawgrid run {file}")
+
+
+def sum_over(folder: str, polygons: str, out: str) -> None:
+    target = Path(out)
+    if target.exists():
+        raise InputError(f"{target} is there already. Give --out a new file name.")
+    with collected_warnings() as messages:
+        rows = open_run(folder).sum_over(polygons)
+    table = rows.drop(columns=rows.geometry.name)
+    texts = table.select_dtypes(exclude="number").map(cell_text)
+    write_table(table.assign(**texts), target)
+    report(f"Wrote {len(rows):,} rows to {target}", messages)

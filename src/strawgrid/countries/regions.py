@@ -48,12 +48,15 @@ def read_regions(source: RegionSource, *, region_field: str | None = None) -> gp
 
 
 def regions_in(
-    country: Country, source: RegionSource, region_field: str | None = None
+    country: Country,
+    source: RegionSource,
+    region_field: str | None = None,
+    keeps_fields: bool = False,
 ) -> tuple[Country, gpd.GeoDataFrame]:
     """The country as it serves these regions, and the regions."""
     boundaries = boundaries_in(country, source, region_field)
     gazetteer = country.for_shapes(boundaries.shapes).gazetteer
-    regions = named_regions(boundaries, region_field, (), gazetteer)
+    regions = named_regions(boundaries, region_field, (), gazetteer, keeps_fields)
     return country.serving(boundaries.shapes, regions["region"]), regions
 
 

@@ -11,6 +11,7 @@ from strawgrid.countries.naming import region_id
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import listing, warn
 from strawgrid.geometry.cropland import Cropland
+from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.lattice import Lattice
 from strawgrid.geometry.surface import OUTSIDE, Surface, build_surface
 
@@ -111,3 +112,26 @@ def _split(
     # Slivers between two sets of borders are no reason to leave mass out.
     whole = np.where((claimed > 0.999 * whole) & ((claimed < whole) | (not nested)), claimed, whole)
     return sparse.csr_array((areas / whole[at], (unit, at)), shape=(count, len(surface.cells)))
+
+
+def cell_shares(polygons: np.ndarray, regions: np.ndarray, grid: Grid) -> sparse.csr_array:
+    """Polygons by cells: the share of a cell's mass that each polygon gets.
+
+    The mass lies evenly on the part of a cell that the run's regions cover.
+    """
+
+    def areas(shape: shapely.Geometry) -> sparse.csr_array:
+        if shape.is_empty:
+            return sparse.csr_array((1, grid.size))
+        surface = build_surface(shape, Lattice.around(shape), grid, None)
+        inside = surface.cells != OUTSIDE
+        places = np.zeros(inside.sum(), dtype=int), surface.cells[inside]
+        return sparse.csr_array((surface.areas.sum(axis=1)[inside], places), (1, grid.size))
+
+    ground = sparse.vstack([areas(region) for region in regions]).sum(axis=0)
+    tree, nothing = shapely.STRtree(regions), sparse.csr_array((1, grid.size))
+    rows = [
+        sum((areas(_part(polygon, regions[n])) for n in tree.query(polygon, "intersects")), nothing)
+        for polygon in progress(polygons, "Summing", "polygon")
+    ]
+    return sparse.csr_array(sparse.vstack(rows).multiply(1 / np.maximum(ground, 1e-300)))

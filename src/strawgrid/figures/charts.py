@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 
 import matplotlib.dates as mdates
 import numpy as np
@@ -39,7 +40,9 @@ def straw_chart(scene: Scene, style: Style, ax: Axes | None) -> Axes:
     table = scene.straw.pivot_table("straw_kg", "crop", "season", "sum", 0.0, sort=False)
     size, unit = _mass_unit(table.sum(axis=1).max(), style)
     with style.applied():
-        ax = _stacked_bars(table.rename(columns=style.label) / size, style, ax)
+        ax = _stacked_bars(
+            table.rename(columns=partial(words.harvest, style.language)) / size, style, ax
+        )
         ax.set_xlabel(f"{style.say('Straw, dry')} ({unit})")
         _set_title(
             ax, style, "" if scene.is_whole else style.say("Whole regions, all of {}", scene.year)
@@ -164,7 +167,7 @@ def trend_chart(
             if scenes[0].is_whole
             else style.say("On the grid, {}", style.say("{} to {}", first, last))
         )
-        _set_title(ax, style, ". ".join(filter(None, [title, style.say(scenes[0].caveat)])))
+        _set_title(ax, style, ". ".join(filter(None, [title, style.caveat_of(scenes[0])])))
     return ax
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby, product
 from pathlib import Path
 from typing import Self
 
@@ -22,6 +23,8 @@ from strawgrid.figures.mapping.fire_map import fire_map
 from strawgrid.figures.mapping.sheet import draw_maps
 from strawgrid.figures.saving import figure_of, save_figure, thumbnail
 from strawgrid.figures.style import Style
+from strawgrid.figures.year_charts import months_chart, parts_chart
+from strawgrid.summary.derived_scenes import mean_of
 from strawgrid.summary.scene import Scene, Unavailable, without_empty_columns
 
 _OF_NO_SPECIES = ("fires", "straw", "composition")
@@ -137,15 +140,19 @@ class Gallery:
     def _periods(self, name: str, species: str) -> list[maps.Shown]:
         scene, style = self.scene, self.style
         if name == "emissions":
-            return [maps.Shown(words.period(style.language, *scene.dates), scene, species)]
+            return [maps.Shown(style.period(scene), scene, species)]
         daily = scene.daily(species).sum(axis=1)
         months = list(dict.fromkeys(daily.index.month[daily > 0]))
         groups: dict[str, Sequence[int]] = {MONTH_NAMES[month - 1]: [month] for month in months}
         if name == "seasons":
-            rest = set(range(1, 13)).difference(*scene.seasons.values())
-            groups = {**scene.seasons, "Other months": sorted(rest)}
+            groups = _seasons_of_burning(scene)
         shown = [
-            maps.Shown(style.label(key), scene, species, scene.days_in(group))
+            maps.Shown(
+                words.months(style.language, key.strip(), group),
+                scene,
+                species,
+                scene.days_in(group),
+            )
             for key, group in groups.items()
             if set(group) & set(months)
         ]
@@ -158,6 +165,19 @@ class Gallery:
         if panels == "scenario" and values.shape[1] < 2:
             raise Unavailable("The run has only one scenario.")
         return without_empty_columns(values)
+
+
+def _seasons_of_burning(scene: Scene) -> dict[str, Sequence[int]]:
+    """The run's seasons, and the other months in runs of up to three. Those have blank names."""
+    groups: dict[str, Sequence[int]] = {
+        name: months for name, months in scene.seasons.items() if len(months) < 12
+    }
+    taken = {month for months in groups.values() for month in months}
+    for number, quarter in enumerate(((3, 4, 5), (6, 7, 8), (9, 10, 11), (12, 1, 2))):
+        for offset, (is_free, run) in enumerate(groupby(quarter, lambda month: month not in taken)):
+            if is_free:
+                groups[" " * (3 * number + offset + 1)] = tuple(run)
+    return dict(sorted(groups.items(), key=lambda pair: (pair[1][0] - 3) % 12))
 
 
 def side_by_side(
@@ -191,18 +211,29 @@ def save_years(
     folder: Path,
     formats: Sequence[str],
 ) -> dict[str, bytes]:
-    """The trend, and the maps of all years. Returns a small JPEG of each."""
+    """The figures of several years. Returns a small JPEG of each."""
+    years = [str(scene.year) for scene in scenes]
+
+    def of_the_mean(name: str, one: str) -> Axes:
+        return Gallery.of(mean_of(scenes), style).draw(name, one)
+
+    figures: dict[str, Callable[[str], Axes]] = {
+        "trend": partial(charts.trend_chart, scenes, ways, style),
+        "years": lambda one: draw_maps(side_by_side(scenes, [one], style, years), style),
+        "mean": partial(of_the_mean, "emissions"),
+        "trend_regions": partial(parts_chart, scenes, style, by="region"),
+        "trend_crops": partial(parts_chart, scenes, style, by="crop"),
+        "months_by_years": partial(months_chart, scenes, style),
+        "fires": partial(of_the_mean, "fires"),
+    }
     pictures = {}
-    for one in species:
-        drawn = {"trend": charts.trend_chart(scenes, ways, style, one)}
+    for one, (name, draw) in product(species, figures.items()):
         try:
-            drawn["years"] = draw_maps(
-                side_by_side(scenes, [one], style, [str(scene.year) for scene in scenes]), style
-            )
+            figure = figure_of(draw(one))
         except Unavailable as lack:
-            warn(f"The maps of the years are left out. {lack}")
-        for name, axes in drawn.items():
-            pictures[name] = thumbnail(
-                save_figure(figure_of(axes), style, folder / f"{one}_{name}", formats)
-            )
+            if name == "years":
+                warn(f"The maps of the years are left out. {lack}")
+            continue
+        stem = name if name in _OF_NO_SPECIES else f"{one}_{name}"
+        pictures[name] = thumbnail(save_figure(figure, style, folder / stem, formats))
     return pictures

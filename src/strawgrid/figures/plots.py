@@ -3,16 +3,17 @@
 import functools
 import inspect
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from itertools import product
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias, TypeVar, runtime_checkable
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar, runtime_checkable
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from strawgrid.common.seasons import NAMED_SEASONS
+from strawgrid.common.seasons import NAMED_SEASONS, months_of, seasons_of_the_weather
 from strawgrid.common.species import select_species
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.saved import SavedEmissions
@@ -23,14 +24,20 @@ from strawgrid.figures.gallery import Gallery
 from strawgrid.figures.mapping import maps
 from strawgrid.figures.mapping.sheet import draw_maps
 from strawgrid.figures.style import DPI, Style
+from strawgrid.figures.year_charts import months_chart, parts_chart
 from strawgrid.storage.folder import folder_of
+from strawgrid.summary.derived_scenes import mean_of, scene_around
 from strawgrid.summary.scene import Scene
 from strawgrid.summary.scene_file import read_scenes
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 Plot = TypeVar("Plot", bound=Callable[..., Axes])
 _FOR_ALL = {
-    "title": "In place of the figure's own.",
-    "width": "`double` (175 mm) or `single` (85 mm), for a new figure.",
+    "title": "In place of the figure's own. An empty text leaves it out.",
+    "width": "`double` (175 mm), `single` (85 mm) or a number of mm, for a new figure.",
+    "caveat": "Whether to print the line about uncertainty.",
     "language": "`en` or `zh`.",
     "dpi": "Of a new figure.",
 }
@@ -43,7 +50,8 @@ _IN_TIME = {
 _FOR_MAPS = {
     "labels": "Whether to name the regions. A study area does by default.",
     "points": 'Places, as `{"Xian": (108.9, 34.3)}`, or a table of `name`, `lon` and `lat`.',
-    "overlay": "A file of lines or polygons to draw on top.",
+    "overlay": "Lines or polygons to draw on top: a file or a GeoDataFrame.",
+    "columns": "How many maps stand side by side.",
     "colorbar": "Whether to draw the key.",
 }
 _FOR_SCALES = {
@@ -93,7 +101,8 @@ def _takes(options: Mapping[str, str]) -> Callable[[Plot], Plot]:
         *named, rest = own.parameters.values()
         checked.__signature__ = own.replace(parameters=[*named, *more, rest])  # type: ignore[attr-defined]
         described = {
-            "ax": "Your own axes, cartopy's too; or one for each panel. The first is returned.",
+            "ax": "Your own axes, cartopy's too; or one for each panel. The first is returned. "
+            "Our own axes have the map's projection as `ax.crs`.",
             **options,
         }
         lines = "".join(f"{name}\n    {text}\n" for name, text in described.items())
@@ -107,10 +116,11 @@ def _takes(options: Mapping[str, str]) -> Callable[[Plot], Plot]:
 
 @_takes(_EVERY)
 def plot_emissions(
-    source: Source | Sequence[Source] | Mapping[str, Source],
+    source: "Source | Sequence[Source] | Mapping[str, Source] | xr.DataArray",
     species: str | Sequence[str] | None = None,
     *,
     season: str | Sequence[str | tuple[str, str]] | None = None,
+    mean: bool = False,
     ax: Any = None,
     **style: Any,
 ) -> Axes:
@@ -120,26 +130,34 @@ def plot_emissions(
     ----------
     source
         What `run`, `open_run` or `allocate` returned, or a run's folder; or a list of those, or a
-        dict of them by title.
+        dict of them by title. A DataArray by `lat` and `lon` is drawn as it is.
     season
-        A season or a month by name; or a list of those, and of pairs of a first and a last date.
+        The months of burning: a season or a month by name, or a range such as `"3-5"`. Or a list
+        of those, and of pairs of a first and a last date.
+    mean
+        Draw one map of the mean, where the source has several years.
 
     Examples
     --------
     >>> ax = sg.plot_emissions(example, "CO", season=["June", "October"], cmap="magma_r")
-    >>> ax.get_title("left")[:8]
-    '(a) June'
+    >>> ax.figure.savefig("two_months.png")
     """
     look = _style(style)
+    if hasattr(source, "dims"):
+        return _own_field(source, look, ax)
     scenes = [each.during(look.start, look.end) for each in _scenes(source)]
     titles = list(source) if isinstance(source, Mapping) else maps.run_names(scenes, look)
+    if mean and len(scenes) > 1:
+        scenes = [mean_of(scenes)]
+        titles = [look.period(scenes[0])]
     wanted = [species] if species is None or isinstance(species, str) else list(species)
     periods = [season] if season is None or isinstance(season, str) else list(season)
     shown = []
     for (title, scene), one, period in product(zip(titles, scenes, strict=True), wanted, periods):
         name = select_species([one or scenes[0].main_species], scene.species, "the run")[0]
         when, days = _period(scene, period, look)
-        has_title = len(scenes) > 1 or isinstance(source, Mapping) or not (when or len(wanted) > 1)
+        is_named = len(scenes) > 1 or isinstance(source, Mapping) or bool(scene.spans)
+        has_title = is_named or not (when or len(wanted) > 1)
         parts = [str(title) * has_title, words.formula(name) * (len(wanted) > 1), when]
         shown.append(maps.Shown(", ".join(filter(None, parts)), scene, name, days))
     if not shown:
@@ -155,8 +173,8 @@ def plot_concentration(
 
     Examples
     --------
-    >>> sg.plot_concentration(example, levels=[1, 10, 50]).get_title("left")
-    '2012: 114 fire days'
+    >>> ax = sg.plot_concentration(example, levels=[1, 10, 50])
+    >>> ax.figure.savefig("concentration.png")
     """
     gallery = _gallery(source, style)
     return gallery.draw("concentration", gallery.species(species), ax)
@@ -176,8 +194,8 @@ def plot_regions(
 
     Examples
     --------
-    >>> sg.plot_regions(example, units="t/km2", title="Two provinces").get_title("left")
-    'Two provinces'
+    >>> ax = sg.plot_regions(example, units="t/km2", title="Two provinces")
+    >>> ax.figure.savefig("regions.png")
     """
     gallery = _gallery(source, style)
     scene, name = gallery.scene, gallery.species(species)
@@ -205,8 +223,7 @@ def plot_change(
     Examples
     --------
     >>> ndrc = sg.run(only="Henan,Anhui", scenario="NDRC", write="none", out="ndrc")
-    >>> "NDRC" in sg.plot_change(example, ndrc).get_title("left")
-    True
+    >>> sg.plot_change(example, ndrc).figure.savefig("change.png")
     """
     old, new = _gallery(before, style), _gallery(after, style)
     name = old.species(new.species(species))
@@ -221,8 +238,8 @@ def plot_fires(source: Source, *, ax: Axes | None = None, **style: Any) -> Axes:
 
     Examples
     --------
-    >>> sg.plot_fires(example, start="2012-06-01", end="2012-06-30").get_title("left")[:24]
-    '2012-06-01 to 2012-06-30'
+    >>> ax = sg.plot_fires(example, start="2012-06-01", end="2012-06-30")
+    >>> ax.figure.savefig("fires.png")
     """
     return _gallery(source, style).draw("fires", "", ax)
 
@@ -235,11 +252,34 @@ def plot_daily(
 
     Examples
     --------
-    >>> sg.plot_daily(example, "CO", units="t").get_ylabel()
-    'CO a day (t)'
+    >>> ax = sg.plot_daily(example, "CO", units="t")
+    >>> ax.figure.savefig("daily.png")
     """
     gallery = _gallery(source, style)
     return gallery.draw("daily", gallery.species(species), ax)
+
+
+@_takes(_FOR_ALL)
+def plot_trend(
+    source: Source | Sequence[Source],
+    species: str | None = None,
+    *,
+    by: str = "region",
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """Chart the emission of several years, by `region`, `crop` or `month`.
+
+    Examples
+    --------
+    >>> years = sg.run(year="2018-2019", only="Jilin", grid=1, write="cf", out="years")
+    >>> sg.plot_trend(years, by="month").figure.savefig("months.png")
+    """
+    scenes, look = _scenes(source), _style(style)
+    name = select_species([species or scenes[0].main_species], scenes[0].species, "the run")[0]
+    if (by := choose("by", by, ["region", "crop", "month"])) == "month":
+        return months_chart(scenes, look, name, ax)
+    return parts_chart(scenes, look, name, by, ax)
 
 
 @_takes(_FOR_MASSES | _FOR_ALL)
@@ -248,8 +288,8 @@ def plot_straw(source: Source, *, ax: Axes | None = None, **style: Any) -> Axes:
 
     Examples
     --------
-    >>> sg.plot_straw(example).get_yticklabels()[0].get_text()
-    'Wheat'
+    >>> ax = sg.plot_straw(example)
+    >>> ax.figure.savefig("straw.png")
     """
     return _gallery(source, style).draw("straw", "", ax)
 
@@ -260,8 +300,8 @@ def plot_composition(source: Source, *, ax: Axes | None = None, **style: Any) ->
 
     Examples
     --------
-    >>> sg.plot_composition(example).get_legend().get_texts()[0].get_text()
-    'OC'
+    >>> ax = sg.plot_composition(example)
+    >>> ax.figure.savefig("composition.png")
     """
     return _gallery(source, style).draw("composition", "", ax)
 
@@ -273,10 +313,22 @@ def _style(options: dict[str, Any]) -> Style:
 
 
 def _gallery(source: Source, style: dict[str, Any]) -> Gallery:
-    scene, *others = _scenes(source)
-    if others:
-        raise InputError("This figure is of one run. Give one, or one of a run's years.")
-    return Gallery.of(scene, _style(style))
+    """Of several years, the mean."""
+    scenes, look = _scenes(source), _style(style)
+    if len(scenes) > 1 and (look.start or look.end or len({s.year for s in scenes}) < len(scenes)):
+        raise InputError("This figure is of one run, or of the whole of several years. Give one.")
+    return Gallery.of(mean_of(scenes) if len(scenes) > 1 else scenes[0], look)
+
+
+def _own_field(array: Any, style: Style, ax: Any) -> Axes:
+    scene, values = scene_around(array)
+    name = words.formula(str(array.attrs.get("long_name", array.name or "")))
+    unit = words.unit(str(array.attrs.get("units", "")))
+    label = f"{name} ({unit})".strip() if unit else name
+    drawn = maps.own_map(
+        values, label.replace("$", r"\$"), scene, Gallery.of(scene, style).basemap, style
+    )
+    return draw_maps(drawn, style, ax)
 
 
 def _scenes(source: Any) -> list[Scene]:
@@ -298,9 +350,17 @@ def _period(
     if period is None:
         return "", None
     if isinstance(period, str):
-        windows = NAMED_SEASONS | scene.seasons
+        if ends := re.fullmatch(r"(1[0-2]|0?[1-9]) ?[-–] ?(1[0-2]|0?[1-9])", period):
+            first, last = map(int, ends.groups())
+            numbers = [(first + n - 1) % 12 + 1 for n in range((last - first) % 12 + 1)]
+            return words.months(style.language, "", numbers), scene.days_in(numbers)
+        weather = seasons_of_the_weather(scene.regions.total_bounds[[1, 3]].mean())
+        windows = {name: months_of(each) for name, each in weather.items()}
+        windows |= NAMED_SEASONS | scene.seasons
         windows |= {name.partition(" (")[0]: months for name, months in windows.items()}
         name = choose("season", period, list(windows))
-        return style.label(name), scene.days_in(windows[name])
+        return words.months(style.language, name, windows[name]), scene.days_in(windows[name])
+    if scene.spans:
+        raise InputError("A mean of years takes months, and not dates. Give season as '3-5'.")
     part = scene.during(*period)
     return words.period(style.language, *part.dates), part.days

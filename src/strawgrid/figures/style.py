@@ -1,6 +1,6 @@
 """The choices that all figures share."""
 
-import os
+import re
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ from strawgrid.errors import InputError, choose, expected
 from strawgrid.figures import words
 from strawgrid.figures.colours import check_scale
 from strawgrid.figures.fonts import font_families
+from strawgrid.summary.scene import Scene
 
 FONT_SIZE = 7
 DPI = 300
@@ -29,11 +30,13 @@ class Style:
     With `follows_rc`, the rcParams that the user has changed win over ours.
     """
 
-    width: str = "double"
+    width: str | float = "double"
+    columns: int | None = None
+    caveat: bool = True
     language: str = "en"
     colour_scale: str = "classed"
     zoom: str | Sequence[str] | Sequence[float] | None = None
-    overlay: str | os.PathLike[str] | None = None
+    overlay: Any = None
     points: Any = None
     labels: bool | None = None
     title: str | None = None
@@ -48,8 +51,18 @@ class Style:
     colorbar: bool = True
     dpi: float = DPI
     follows_rc: bool = False
+    # A width in mm is kept here, and `width` then says which of the two layouts suits it.
+    millimetres: float | None = None
 
     def __post_init__(self) -> None:
+        if re.fullmatch(r"[\d.]*\d ?(mm)?", str(self.width)):
+            millimetres = float(str(self.width).removesuffix("mm"))
+            if not 50 <= millimetres <= 600:
+                raise InputError(f"--width cannot be {self.width}. Give 50 to 600 mm.")
+            object.__setattr__(self, "millimetres", millimetres)
+            object.__setattr__(self, "width", "double" if millimetres >= 160 else "single")
+        if self.columns is not None and self.columns < 1:
+            raise InputError(f"--columns cannot be {self.columns}. Give 1 or more.")
         for name, choices in (
             ("width", list(_WIDTHS_MM)),
             ("language", ["en", "zh"]),
@@ -69,7 +82,7 @@ class Style:
 
     @property
     def inches(self) -> float:
-        return _WIDTHS_MM[self.width] / 25.4
+        return (self.millimetres or _WIDTHS_MM[str(self.width)]) / 25.4
 
     @property
     def text_scale(self) -> float:
@@ -87,6 +100,14 @@ class Style:
 
     def say(self, text: str, *values: object) -> str:
         return words.say(self.language, text, *values)
+
+    def period(self, scene: Scene) -> str:
+        if scene.spans:
+            return self.say("Mean of {}", words.years(self.language, scene.spans))
+        return words.period(self.language, *scene.dates)
+
+    def caveat_of(self, scene: Scene) -> str:
+        return self.say(scene.caveat) if self.caveat else ""
 
     def label(self, name: str, most: int = 18) -> str:
         return words.label(self.language, name, most)

@@ -1,10 +1,11 @@
 """A figure's text, in English or Chinese."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
-from strawgrid.common.seasons import MONTH_NAMES
+from strawgrid.common.seasons import MONTH_NAMES, WHOLE_YEAR
 
 _SUBSCRIPTS = str.maketrans("0123456789x", "₀₁₂₃₄₅₆₇₈₉ₓ")
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -27,6 +28,12 @@ _CHINESE = {
     "Share of {}": "占{}比例", "{} a day": "{}日排放量",
     "Whole regions, all of {}": "{}年全年，完整区域", "On the grid, {}": "网格范围内，{}",
     "Run {}": "方案{}", "{}: {} on the grid": "{}：网格内{}", "{} a year": "{}年排放量",
+    "{} harvest": "{}收获", "Crops that burn all year": "全年焚烧的作物", "Negligible": "可忽略",
+    "Spring": "春季", "Winter": "冬季", "Mean of {}": "{}平均",
+    "{}, each year from {} to {}": "{}，每年{}至{}",
+    "The fires are a mean of several years": "火点为多年平均值",
+    "Mean of several years": "多年平均",
+    "Whole regions and years": "完整区域、全年",
     "A first estimate, uncertain by a factor of two or more": "初步估算，不确定性可达两倍或以上",
     "Burning rates of {} kept: no ban has any effect": "沿用{}年焚烧比例：假定禁烧无效",
     "Rates follow the MODIS fires, which miss small and evening ones":
@@ -108,3 +115,41 @@ def period(language: str, first: np.datetime64, last: np.datetime64) -> str:
     if str(first)[4:] == "-01-01" and str(last) == f"{str(first)[:4]}-12-31":
         return str(first)[:4]
     return str(first) if first == last else say(language, "{} to {}", first, last)
+
+
+def years(language: str, spans: Sequence[tuple[np.datetime64, np.datetime64]]) -> str:
+    """The years of several runs, and their dates if those are not whole years.
+
+    >>> june = [np.array([f"{y}-06-01", f"{y}-06-30"], "datetime64[D]") for y in (2016, 2020)]
+    >>> years("en", june)
+    '2016, 2020, each year from 06-01 to 06-30'
+    """
+    numbers = [int(str(first)[:4]) for first, _ in spans]
+    text = ", ".join(map(str, numbers))
+    if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
+        text = say(language, "{} to {}", numbers[0], numbers[-1])
+    first, last = (str(date)[5:] for date in spans[0])
+    if (first, last) == ("01-01", "12-31"):
+        return text
+    return say(language, "{}, each year from {} to {}", text, first, last)
+
+
+def harvest(language: str, season: str) -> str:
+    """The title of all that a harvest's straw emits, whenever it burns."""
+    if season == WHOLE_YEAR:
+        return say(language, "Crops that burn all year")
+    return say(language, "{} harvest", label(language, season, 30))
+
+
+def months(language: str, name: str, numbers: Sequence[int]) -> str:
+    """The title of what burns in some months.
+
+    >>> months("en", "autumn", (9, 10, 11)), months("en", "", (12, 1)), months("en", "june", (6,))
+    ('Autumn (Sep–Nov)', 'Dec–Jan', 'June')
+    """
+    if len(numbers) == 1:
+        return label(language, MONTH_NAMES[numbers[0] - 1])
+    span = "–".join(
+        say(language, MONTH_NAMES[n - 1][:3].capitalize()) for n in (numbers[0], numbers[-1])
+    )
+    return f"{label(language, name.partition(' (')[0])} ({span})" if name else span

@@ -246,6 +246,12 @@ def production_years(country: Country) -> list[int]:
     return sorted(set(_built_in(country).numbers("year").astype(int).tolist()))
 
 
+def is_estimated(country: Country, year: int) -> bool:
+    """Whether the built-in production by province is our estimate, and not official."""
+    cells = _built_in(country).cells
+    return bool(((cells["year"] == str(year)) & (cells["status"] == "estimate")).any())
+
+
 def year_that_serves(year: int, known: Collection[int], nation: str) -> int:
     """The year whose production serves `year`. Statistics lag, so the last serves later years."""
     last = int(max(known))

@@ -172,7 +172,7 @@ def _converted(option: Option, value: Any, folder: Path | None) -> object:
         value, np.ndarray | pd.Index | pd.Series | set
     ):
         value = list(value)
-    is_blank = isinstance(value, str) and not value.strip()
+    is_blank = isinstance(value, str) and not value.strip() and option.name != "title"
     if isinstance(value, bool) != (option.kind == "switch") or is_blank:
         raise TypeError
     is_sequence = isinstance(value, list | tuple)

@@ -36,7 +36,11 @@ class Inputs:
         self.boundaries = Input(
             partial(boundaries_in, home, settings.regions, settings.region_field)
         )
-        self.units = Input(partial(regions_in, home, settings.aggregate, settings.aggregate_field))
+        self.units = Input(
+            partial(
+                regions_in, home, settings.aggregate, settings.aggregate_field, keeps_fields=True
+            )
+        )
         self.named_grid = Input(
             partial(read_grid, settings.grid, domain=settings.domain, bounds=settings.bounds)
         )

@@ -72,6 +72,7 @@ class Job:
     years: tuple[int, ...]
     inputs: Inputs
     log: Log
+    is_one_of_years: bool = False
 
     @property
     def out(self) -> Path:
@@ -128,7 +129,7 @@ class Job:
             end=_moved(self.settings.end, year),
             out=str(self.out / str(year)),
         )
-        return replace(self, settings=settings, years=(year,))
+        return replace(self, settings=settings, years=(year,), is_one_of_years=True)
 
     def changed(self, **settings: Any) -> Self:
         """The same job with other values of some options that name no input."""

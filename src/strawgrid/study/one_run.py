@@ -35,6 +35,7 @@ from strawgrid.study.drawing.scenes import scene_of
 from strawgrid.study.estimates import bounds_of
 from strawgrid.study.inventories import joined_inventory
 from strawgrid.study.job import Job
+from strawgrid.study.methods import statements_of
 from strawgrid.study.products import Products, products_of, write_tables
 from strawgrid.study.record import InputFile, close_record, input_files
 from strawgrid.study.results import Results
@@ -112,7 +113,13 @@ def write_run(run: Run, folder: Path) -> Results:
             centres = run.products.write(run.shipments, folder)
             write_scene(run.scene, folder)
         record = close_record(
-            folder, run.studies, run.inputs, run.emissions, log.messages, centres=centres
+            folder,
+            run.studies,
+            run.inputs,
+            run.emissions,
+            log.messages,
+            centres=centres,
+            methods=statements_of(run.studies, run.emissions),
         )
     scene = replace(run.scene, name=run.job.out.resolve().name)
     return Results(run.job.out, inventory, concentration, run.emissions, record, scene)

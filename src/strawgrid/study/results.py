@@ -6,15 +6,21 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import geopandas as gpd
+import numpy as np
 import pandas as pd
+import shapely
 
 from strawgrid.analysis.box_model import boxed_series
 from strawgrid.countries.naming import iso_code
+from strawgrid.countries.regions import boundaries_in
+from strawgrid.emissions.aggregate import cell_shares
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.emissions.saved import SavedEmissions
-from strawgrid.errors import InputError, listing
+from strawgrid.errors import InputError, listing, warn
 from strawgrid.inventory.columns import AFTER_HARVEST, IN_SEASON, INVENTORY_COLUMNS
 from strawgrid.inventory.totals import with_country
+from strawgrid.readers.regions.boundaries import RegionSource
 from strawgrid.storage.folder import TREND, folder_of, read_record
 from strawgrid.storage.tables import read_result_table
 from strawgrid.summary.scene import Scene
@@ -95,6 +101,33 @@ class Results:
                 data_vars="all",
             )
         raise InputError(f"{self.out} has no emissions.nc. Run again with cf in --write.")
+
+    def sum_over(self, polygons: RegionSource) -> gpd.GeoDataFrame:
+        """A row for each polygon and step: its own fields, `start`, `end` and each species' kg.
+
+        `polygons` is a file, a GeoDataFrame, or China's `prefectures` or `counties`. A cell that a
+        border crosses is shared by area.
+        """
+        if years := self.years:
+            return pd.concat([run.sum_over(polygons) for run in years.values()], ignore_index=True)
+        if self.emissions is None or self.scene is None:
+            raise InputError(f"{self.out} has no emissions.nc. Run again with cf in --write.")
+        given = boundaries_in(self.scene.country, polygons, None)
+        shapes = shapely.buffer(shapely.make_valid(given.shapes), 0)
+        shares = cell_shares(shapes, self.scene.regions.geometry.to_numpy(), self.scene.grid)
+        bounds, species = self.emissions.time_bounds, self.emissions.species
+        kg, gridded = np.zeros((len(shapes), len(bounds), len(species))), 0.0
+        for step, name, mass in self.emissions.fields():
+            kg[:, step, species.index(name)] = shares @ mass.ravel()
+            gridded += mass.sum() * (name == species[0])
+        if abs((held := kg[:, :, 0].sum() / max(gridded, 1e-300)) - 1) > 1e-3 and gridded:
+            warn(f"The polygons add up to {held:.1%} of the gridded {species[0]}.")
+        rows = given.frame.iloc[np.repeat(np.arange(len(shapes)), len(bounds))]
+        start, end = np.tile(bounds, (len(shapes), 1)).T
+        sums = {f"{name}_kg": kg[:, :, number].ravel() for number, name in enumerate(species)}
+        added = {"start": start, "end": end, **sums}
+        rows = rows.rename(columns={name: f"own_{name}" for name in added})
+        return rows.reset_index(drop=True).assign(**added)
 
     def _table(self, name: str) -> pd.DataFrame:
         if years := self.record.get("years"):

@@ -176,7 +176,10 @@ class Settings(ModelOptions):
         f"Any of {', '.join(FIGURES)}. By default all; in each of several years, emissions and "
         "daily.", '["all"]')
     format: Names = option(("png", "pdf"), DRAWING, "LIST", "Any of png, pdf, svg, tiff and eps.")
-    width: str = option("double", DRAWING, "WIDTH", "double (175 mm) or single (85 mm).")
+    width: str = option("double", DRAWING, "WIDTH",
+        "double (175 mm), single (85 mm), or a number of mm.")
+    columns: int | None = option(None, DRAWING, "N", "How many maps stand side by side.", "2")
+    caveat: bool = option(True, DRAWING, "", "Print the line about uncertainty; or --no-caveat.")
     language: str = option("en", DRAWING, "CODE", "en, or zh for Chinese labels.")
     colour_scale: str = option("classed", DRAWING, "KIND", "classed, or log for a smooth one.")
     zoom: Joined | None = option(None, DRAWING, "WHERE",
@@ -187,7 +190,8 @@ class Settings(ModelOptions):
     points: TableFile | None = option(None, DRAWING, "FILE",
         "Cities or monitors to mark on the maps: name, lon and lat.", '"sites.csv"')
     labels: bool = option(False, DRAWING, "", "Name the regions on the maps.")
-    title: str | None = option(None, DRAWING, "TEXT", "In place of each figure's own.", '"June"')
+    title: str | None = option(None, DRAWING, "TEXT",
+        "In place of each figure's own. Give an empty text for no title.", '"June"')
     units: str | None = option(None, DRAWING, "UNIT",
         "Of the emission maps, as kg/ha, t or kg m-2 s-1; or of the concentration maps.", '"g/m2"')
     cmap: str | None = option(None, DRAWING, "NAME", "A matplotlib colour map.", '"viridis"')

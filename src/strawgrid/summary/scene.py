@@ -28,6 +28,7 @@ from strawgrid.geometry.cropland import Cropland
 from strawgrid.geometry.grid import Grid
 from strawgrid.geometry.sphere import Floats
 from strawgrid.readers.tables.workbook import cell_text
+from strawgrid.weights.weights import Weights
 
 COMPONENTS = ("OC", "EC", "Cl", "K_ion", "NH4", "SO4")
 
@@ -67,6 +68,10 @@ class Scene:
         period; and each row's share on each of the `dates`, which a folder of 0.1.0 lacks.
     neighbours
         The regions that a study area leaves out.
+    has_mean_fires
+        Whether the `fires` are a mean of several years, and so no count of the `dates`.
+    spans
+        For a mean of several runs, the `dates` of each.
     """
 
     country: Country
@@ -92,6 +97,8 @@ class Scene:
     neighbours: gpd.GeoDataFrame | None = None
     caveat: str = ""
     name: str = ""
+    has_mean_fires: bool = False
+    spans: tuple[tuple[np.datetime64, np.datetime64], ...] = ()
 
     @classmethod
     def of(cls, emissions: Emissions, boxes: Boxes | None = None, year: int | None = None) -> Self:
@@ -130,6 +137,7 @@ class Scene:
             gridded=gridded,
             gridded_days=by_day.astype(np.float32),
             caveat=str(emissions.attributes.get("caveat", "")),
+            has_mean_fires=any(map(_has_mean_fires, emissions.all_weights)),
         )
 
     @property
@@ -256,6 +264,12 @@ class Scene:
 def labelled(rows: pd.DataFrame, emissions: Emissions) -> pd.DataFrame:
     """Rows with each region under the label that it has on a map."""
     return rows.assign(region=list(map(emissions.label, rows["country"], rows["region"])))
+
+
+def _has_mean_fires(weights: Weights) -> bool:
+    """Only the built-in fires come with calendars."""
+    is_built_in = any(each.fires.calendars is not None for each in weights.by_region.values())
+    return is_built_in and weights.year not in weights.country.fire_years
 
 
 def _cropland(emissions: Emissions) -> Cropland | None:

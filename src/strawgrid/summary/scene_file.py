@@ -13,6 +13,7 @@ import shapely
 from affine import Affine
 from pyproj import CRS
 
+from strawgrid.common.packaged import BUILT_IN, is_word
 from strawgrid.countries.several import as_one, countries_named
 from strawgrid.emissions.saved import SavedEmissions
 from strawgrid.emissions.steps import DAY
@@ -43,6 +44,7 @@ def write_scene(scene: Scene, folder: Path) -> None:
         "grid": [scene.grid.shape, scene.grid.transform[:6], scene.grid.crs.to_wkt()],
         "regions": list(scene.regions["region"]),
         "caveat": scene.caveat,
+        "has_mean_fires": scene.has_mean_fires,
         "labels": {name: list(drawn[name]) for name in ("local_name", "code", "country")},
         "neighbours": [] if scene.neighbours is None else list(scene.neighbours["region"]),
         "columns": {name: list(getattr(scene, name)) for name in _TABLES},
@@ -85,7 +87,8 @@ def scene_size(scene: Scene) -> int:
 
 
 def read_scene(folder: Path) -> Scene:
-    if years := read_record(folder).get("years"):
+    record = read_record(folder)
+    if years := record.get("years"):
         raise InputError(f"{folder} holds several years. Give one, as {folder / str(years[0])}.")
     try:
         with np.load(folder / SCENE_FILE, allow_pickle=False) as file:
@@ -125,6 +128,10 @@ def read_scene(folder: Path) -> Scene:
         rows = ledger.pivot_table("gridded_kg", ["region", "season"], "species", "sum", sort=False)
         tables["gridded"] = rows.reset_index().assign(zone=lambda table: table["region"])
     grid = Grid(tuple(shape), Affine(*transform), CRS(wkt))
+    # A folder of 0.2.0 does not say whether its fires are a mean.
+    is_built_in = is_word(record["settings"].get("fires"), BUILT_IN)
+    was_mean = is_built_in and header["year"] not in (2012, 2016, *range(2018, 2024))
+    was_mean |= is_built_in and country.national is not None
     return Scene(
         country=country,
         grid=grid,
@@ -132,6 +139,7 @@ def read_scene(folder: Path) -> Scene:
         neighbours=drawn[count:] if len(drawn) > count else None,
         gridded_days=arrays.get("gridded_days"),
         caveat=header.get("caveat", ""),
+        has_mean_fires=header.get("has_mean_fires", was_mean),
         name=folder.resolve().name,
         dates=(first, last),
         cropland=cropland,

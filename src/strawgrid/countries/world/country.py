@@ -48,9 +48,10 @@ _CITATIONS = {
     _PARAMETERS: "Residues: IPCC 2019 Refinement, vol. 4, tables 11.1a and 2.6, and for "
     "sugarcane the 2006 Guidelines, table 2.4; read at second hand.",
     _TABLE: "Burnt shares: FAOSTAT's 10 %, which is no observation; Smerald, Rahimi and Scheer "
-    "2023, doi:10.35097/989, a model's result; and for India, Jain, Bhatia and Pathak 2014, "
+    "2023, doi:10.35097/989, a model's result.",
+    _STATES["IND"]: "States' shares of the crops: Directorate of Economics and Statistics, India. "
+    "One estimate of India's burnt share: Jain, Bhatia and Pathak 2014, "
     "doi:10.4209/aaqr.2013.01.0031.",
-    _STATES["IND"]: "States' shares of the crops: Directorate of Economics and Statistics, India.",
     AREAS: "Crop areas by province: SPAM 2020 v1r0, IFPRI, doi:10.7910/DVN/SWPENT.",
     HARVESTS: "Harvest months: GEOGLAM Crop Monitor; GGCMI Phase 3, Jägermeyr et al. 2021, "
     "doi:10.5281/zenodo.5062513; WorldCereal, Franch et al. 2022, "

@@ -15,6 +15,7 @@ from strawgrid.export.gis.view import known_view
 from strawgrid.geometry.frame import Frame
 from strawgrid.geometry.grid import LONLAT
 
+_ANIMATED = "1"
 _TIME_UNITS = {"day": "d", "hour": "d", "month": "mon", "season": "mon", "year": "y"}
 
 
@@ -38,10 +39,13 @@ def write_project(
     groups: Mapping[str, tuple[bool, Sequence[Layer]]],
     frame: Frame,
     period: np.ndarray,
-    step: str,
+    step: str | None,
     title: str,
 ) -> None:
-    """`groups` run from the top of the map down; each says whether it is shown."""
+    """`groups` run from the top of the map down; each says whether it is shown.
+
+    With the unit of a `step`, the project opens with the time slider on.
+    """
     root = Element("qgis", version=QGIS_VERSION, projectname=title)
     SubElement(root, "title").text = title
     code, view = known_view(frame)
@@ -84,8 +88,15 @@ def write_project(
     SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
     SubElement(SubElement(properties, "Measure"), "Ellipsoid", type="QString").text = "EPSG:7030"
     SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
+    if step is not None:
+        controller = SubElement(properties, "TemporalControllerWidget")
+        SubElement(controller, "NavigationMode", type="int").text = _ANIMATED
     clock = SubElement(
-        root, "ProjectTimeSettings", timeStep="1", timeStepUnit=_TIME_UNITS[step], frameRate="1"
+        root,
+        "ProjectTimeSettings",
+        timeStep="1",
+        timeStepUnit=_TIME_UNITS[step or "year"],
+        frameRate="1",
     )
     span = SubElement(clock, "TemporalRange")
     for name, moment in zip(("start", "end"), period, strict=True):
@@ -93,7 +104,15 @@ def write_project(
     totals = tree.find("*[@name='Totals']/*[@checked='Qt::Checked']")
     assert totals is not None
     classes = len(layers.findall(f"*[id='{totals.get('id')}']//item"))
-    SubElement(root, "Layouts").append(print_layout(title, view, totals, classes))
+    over, under = (
+        tree.findall(f"*[@name='{name}']/*[@checked='Qt::Checked']")
+        for name in ("Borders and fires", "Background")
+    )
+    degrees = frame.lonlat_bounds[2] - frame.lonlat_bounds[0]
+    layout = print_layout(
+        title, view, totals, classes, [*over, totals, *under], degrees, _crs(CRS(4326))
+    )
+    SubElement(root, "Layouts").append(layout)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(f"{path.stem}.qgs", document(root))
 

@@ -46,7 +46,7 @@ def reference_layers(scene: Scene, folder: Path) -> tuple[list[Layer], list[Laye
         over.insert(
             0,
             layer(
-                "Fires used",
+                "Fires used: a mean of several years" if scene.has_mean_fires else "Fires used",
                 "fires",
                 "Point",
                 [*dot, styles.between_fields("date", "until")],
@@ -69,4 +69,13 @@ def reference_layers(scene: Scene, folder: Path) -> tuple[list[Layer], list[Laye
                 "fill", color="#d4d4d4", outline_color="#404040", outline_width="0.15"
             )
             under.append(layer("No data", "no_data", "Polygon", grey))
+    land = country.neighbours(footprint(scene.grid).bounds)
+    if len(land):
+        package.add_table(
+            folder / PACKAGE, "countries", gpd.GeoDataFrame(geometry=land, crs=LONLAT)
+        )
+        plain = styles.plain_style(
+            "fill", color="#f6f6f6", outline_color="#b0b0b0", outline_width="0.15"
+        )
+        under.append(layer("Countries", "countries", "Polygon", plain))
     return over, under

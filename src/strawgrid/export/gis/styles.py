@@ -4,10 +4,10 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgba
 
 from strawgrid.geometry.sphere import Floats
-from strawgrid.summary.classes import class_limits
+from strawgrid.summary.classes import NEGLIGIBLE, class_limits, has_negligible_class
 
 QGIS_VERSION = "3.22.0"
 _BORDER = {"outline_color": "#404040", "outline_width": "0.15"}
@@ -17,6 +17,8 @@ def classes(values: Floats, palette: str, units: str) -> list[tuple[float, float
     """Each class's lower and upper limit, colour and label."""
     limits = [0.0, *class_limits(values), np.inf]
     colours = mpl.colormaps[palette](np.linspace(0.08, 1, len(limits) - 1))
+    if has_negligible_class(values, np.array(limits[1:])):
+        colours[0] = to_rgba(NEGLIGIBLE)
     return [
         (
             low,

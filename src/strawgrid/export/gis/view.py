@@ -6,15 +6,15 @@ from pyproj import CRS, Transformer
 from strawgrid.geometry.frame import Frame
 from strawgrid.geometry.grid import Bounds
 
-# Conic projections, each with the west, south, east and north of the centres that it suits.
+# Each with the west, south, east and north of the centres that it suits. All are on WGS 84, as the
+# data are, so that QGIS asks no question about datums.
 _CONTINENTS = {
     "EPSG:7755": (62, 5, 88, 36),
     "ESRI:102025": (60, 15, 125, 75),
-    "ESRI:102013": (-15, 35, 45, 72),
     "ESRI:102022": (-20, -36, 52, 35),
-    "ESRI:102008": (-135, 15, -55, 75),
-    "ESRI:102033": (-82, -56, -34, 0),
-    "EPSG:3577": (115, -40, 150, -15),
+    "EPSG:8857": (-25, 35, 60, 72),
+    "EPSG:8858": (-135, -56, -34, 75),
+    "EPSG:8859": (115, -50, 180, -10),
 }
 _WIDEST_IN_UTM = 16
 

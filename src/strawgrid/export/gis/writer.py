@@ -6,6 +6,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from strawgrid.common.choices import SECTORS
 from strawgrid.common.progress import progress
@@ -22,6 +23,7 @@ from strawgrid.export.protocol import Exporter, Request, Shipment, TakeField
 from strawgrid.export.sizes import compressed_size
 from strawgrid.geometry.frame import Frame
 from strawgrid.geometry.sphere import Floats, polygon_area
+from strawgrid.readers.tables.workbook import cell_text
 from strawgrid.storage.netcdf import is_large
 from strawgrid.storage.tables import write_table
 from strawgrid.summary.classes import CONCENTRATION, EMISSION
@@ -120,7 +122,7 @@ def _write(
             _raster(folder, name, scene, mass / area * 1e3, f"{name}, {when}", shown=name == main)
         )
     field = scene.concentration(main)
-    title = f"Box-model {main}, {scene.fire_days:g} fire days"
+    title = f"The paper's box for {main}, {scene.fire_days:g} fire days"
     concentration = _raster(
         folder, f"{main}_concentration", scene, field, title, shown=False, units=_DENSITY
     )
@@ -144,24 +146,29 @@ def _write(
     over, under = reference_layers(scene, folder)
     package.add_styles(folder / PACKAGE, [*tables, *over, *under])
 
-    # The totals hide the steps, until the time slider takes them off the map.
-    aside = [
-        styles.between_moments(*np.array(["2999-01-01", "2999-01-02"], "datetime64[D]"))
-    ] * bool(steps)
+    period, unit = emissions.time_bounds[[0, -1], [0, 1]], emissions.timeline.unit
+    if steps:
+        # The project opens with the time slider on, so that only one raster is drawn. The slider's
+        # first place, just before the period, has the maps of the whole period.
+        before = pd.Timestamp(period[0]) - pd.DateOffset(
+            **{"months" if unit in ("month", "season") else "days": 1}
+        )
+        period = np.array([before.to_datetime64(), period[1]], dtype=period.dtype)
+        first_place = styles.between_moments(period[0].astype("datetime64[D]"), scene.dates[0])
+        totals = [replace(each, style=[*each.style, first_place]) for each in totals]
     groups = {
         "Borders and fires": (True, over),
-        "Totals": (True, [replace(each, style=[*each.style, *aside]) for each in totals]),
-        f"{main} by time step": (True, steps),
-        "Concentration": (True, [concentration]),
         "Tables": (True, tables),
+        "Concentration": (True, [concentration]),
+        "Totals": (True, totals),
+        f"{main} by time step": (True, steps),
         "Background": (True, under),
     }
-    period = emissions.time_bounds[[0, -1], [0, 1]]
     subject = str(emissions.attributes.get("sector", SECTORS["field"])).capitalize()
     heading = ". ".join(filter(None, [f"{subject}: {main}, {when}", scene.caveat]))
     if frame.inset is not None:  # a project has no inset, so its view reaches that far
         frame = Frame(frame.projection, (frame.extent[0], frame.inset[1], *frame.extent[2:]))
-    write_project(folder / "strawgrid.qgz", groups, frame, period, emissions.timeline.unit, heading)
+    write_project(folder / "strawgrid.qgz", groups, frame, period, unit if steps else None, heading)
 
 
 def _raster(
@@ -194,7 +201,13 @@ def _graduated(table: str, features: gpd.GeoDataFrame, column: str, title: str) 
 
 def _units(emissions: Emissions, units: gpd.GeoDataFrame, main: str, folder: Path) -> Layer:
     tonnes = (aggregate(emissions, units) / 1e3).add_suffix("_t")
-    write_table(tonnes.rename_axis("name").reset_index(), folder / "totals.csv")
+    # A GeoPackage does not tell capitals from small letters in the names of its fields.
+    own = units.loc[:, ~units.columns.str.lower().duplicated()]
+    own = own.drop(columns=[*tonnes, "area_km2", f"{main}_t_km2"], errors="ignore")
+    fields = pd.DataFrame(own).drop(columns="geometry").set_index("region").map(cell_text)
+    write_table(
+        tonnes.join(fields).fillna("").rename_axis("name").reset_index(), folder / "totals.csv"
+    )
     rest = tonnes[f"{main}_t"].iloc[-1] / max(tonnes[f"{main}_t"].sum(), 1e-300)
     if rest > 1e-3:
         warn(f"{rest:.1%} of the gridded {main} lies in none of the polygons of --aggregate.")
@@ -203,5 +216,6 @@ def _units(emissions: Emissions, units: gpd.GeoDataFrame, main: str, folder: Pat
     )
     features["area_km2"] = [polygon_area(shape) / 1e6 for shape in features.geometry]
     features[f"{main}_t_km2"] = features[f"{main}_t"] / features["area_km2"]
+    features = features.join(own.drop(columns=["region", "geometry"]))
     package.add_table(folder / PACKAGE, "totals", features)
     return _graduated("totals", features, f"{main}_t_km2", f"{main} by polygon")

@@ -32,6 +32,14 @@ def fire_map(scene: Scene, basemap: Basemap, style: Style) -> Maps:
     )
     places = scene.fires.groupby(["lon", "lat"], as_index=False)["count"].sum()
     total = style.say("{} cropland fires", f"{places['count'].sum():,.0f}")
+    when = words.period(style.language, *scene.dates)
+    if scene.spans:
+        when = words.years(style.language, scene.spans)
+    if scene.has_mean_fires:
+        first, last = (str(date)[5:] for date in scene.dates)
+        when = style.say("Mean of several years")
+        if (first, last) != ("01-01", "12-31"):
+            when += f", {style.say('{} to {}', first, last)}"
     places = places[places["count"] >= min(_LEAST_DRAWN, places["count"].max())]
     is_table = bool((scene.fires["end"] - scene.fires["start"] > pd.Timedelta(days=1)).any())
 
@@ -69,7 +77,7 @@ def fire_map(scene: Scene, basemap: Basemap, style: Style) -> Maps:
         basemap,
         [
             Panel(
-                words.period(style.language, *scene.dates) + f": {total}" * (style.zoom is None),
+                when + f": {total}" * (style.zoom is None),
                 paint,
             )
         ],

@@ -21,6 +21,26 @@ def draw_graticule(axes: Axes, frame: Frame, inches: float, bottom: bool, left: 
     up = next(
         (step for step in _SPACINGS[::-1] if step <= min(spacing, 30, (north - south) / 2)), spacing
     )
+    steps = [spacing, up]
+    for _ in range(3):  # an axis with fewer than two labels gets finer lines
+        named = _lines(frame, *steps)
+        ticks = [_ticks(frame, inches, axis, named[axis]) for axis in (0, 1)]
+        if min(map(len, ticks)) >= 2:
+            break
+        finer = [_SPACINGS[max(_SPACINGS.index(step) - 1, 0)] for step in steps]
+        steps = [steps[axis] if len(ticks[axis]) >= 2 else finer[axis] for axis in (0, 1)]
+    lines = [line for each in named for line in each.values()]
+    style = LineCollection(
+        lines, colors="#8c8c8c", linewidths=0.25, linestyles=[(0, (4, 4))], zorder=4
+    )
+    axes.add_collection(style, autolim=False)
+    for axis, own, is_shown in zip((axes.xaxis, axes.yaxis), ticks, (bottom, left), strict=True):
+        axis.set_ticks(list(own), [text * is_shown for text in own.values()])
+
+
+def _lines(frame: Frame, spacing: float, up: float) -> tuple[dict[str, np.ndarray], ...]:
+    """The meridians and the parallels, by their labels."""
+    west, south, east, north = frame.lonlat_bounds
     lons = np.arange(np.ceil(west / spacing), np.floor(east / spacing) + 1) * spacing
     lats = np.arange(np.ceil(south / up), np.floor(north / up) + 1) * up
     along, across = (
@@ -40,47 +60,73 @@ def draw_graticule(axes: Axes, frame: Frame, inches: float, bottom: bool, left: 
         for lat in lats
         if abs(lat) < 90
     }
-    lines = [*meridians.values(), *parallels.values()]
-    style = LineCollection(
-        lines, colors="#8c8c8c", linewidths=0.25, linestyles=[(0, (4, 4))], zorder=4
-    )
-    axes.add_collection(style, autolim=False)
+    return meridians, parallels
 
+
+def _ticks(
+    frame: Frame, inches: float, axis: int, named: dict[str, np.ndarray]
+) -> dict[float, str]:
+    """Where lines cross the bottom or the left edge, as far as their labels have room."""
     x0, y0, x1, y1 = frame.extent
+    edge = [(x0, y0), (x0, y1) if axis else (x1, y0)]
     per_inch = frame.width / inches
-    for axis, (named, edge, shown) in enumerate(
-        ((meridians, [(x0, y0), (x1, y0)], bottom), (parallels, [(x0, y0), (x0, y1)], left))
-    ):
-        room = _ROOM[axis] * per_inch
-        low, high = edge[0][axis] + _EDGE[axis] * per_inch, edge[1][axis] - _EDGE[axis] * per_inch
-        crossings = sorted(
-            (point[axis], text)
-            for text, line in named.items()
-            for point in shapely.get_coordinates(
-                shapely.LineString(line) & shapely.LineString(edge)
-            )
-        )
-        ticks: dict[float, str] = {}
-        for at, text in crossings:
-            if low < at < high and at - max(ticks, default=-np.inf) > room:
-                ticks[at] = text if shown else ""
-        (axes.xaxis, axes.yaxis)[axis].set_ticks(list(ticks), list(ticks.values()))
+    low, high = edge[0][axis] + _EDGE[axis] * per_inch, edge[1][axis] - _EDGE[axis] * per_inch
+    crossings = sorted(
+        (point[axis], text)
+        for text, line in named.items()
+        for point in shapely.get_coordinates(shapely.LineString(line) & shapely.LineString(edge))
+    )
+    ticks: dict[float, str] = {}
+    for at, text in crossings:
+        if low < at < high and at - max(ticks, default=-np.inf) > _ROOM[axis] * per_inch:
+            ticks[at] = text
+    return ticks
 
 
-def draw_scale_bar(axes: Axes, frame: Frame, inches: float) -> None:
-    left, bottom, _, _ = frame.extent
+def draw_scale_bar(axes: Axes, frame: Frame, inches: float, regions: np.ndarray) -> None:
+    """In a corner that has no data; or else above a wide map. A narrow one keeps its graticule."""
+    left, bottom, right, top = frame.extent
     per_inch = frame.width / inches
     longest = max(frame.width / 5, 0.45 * per_inch)
     lengths = np.array([1, 2, 5]) * 10 ** np.floor(np.log10(longest))
     metres = lengths[lengths <= longest].max()
-    x, y = left + 0.08 * per_inch, bottom + 0.07 * per_inch
+    across, up = max(metres, 0.45 * per_inch), 0.18 * per_inch
+    sides = (left + 0.08 * per_inch, right - 0.08 * per_inch - across)
+    corners = [
+        (x, y) for y in (bottom + 0.07 * per_inch, top - 0.05 * per_inch - up) for x in sides
+    ]
+    if frame.inset is not None:
+        del corners[1]
+    ground = frame.projected(regions, frame.width / 200)
+    free = [
+        (x, y)
+        for x, y in corners
+        if not shapely.intersects(ground, shapely.box(x, y, x + across, y + up)).any()
+    ]
+    if not free and inches < 3:
+        return
+    x, y = free[0] if free else (right - across, top + 0.04 * per_inch)
     for colour, width in (("white", 2.4), ("black", 1.2)):
         axes.plot(
-            [x, x + metres], [y, y], color=colour, linewidth=width, solid_capstyle="butt", zorder=6
+            [x, x + metres],
+            [y, y],
+            color=colour,
+            linewidth=width,
+            solid_capstyle="butt",
+            zorder=6,
+            clip_on=False,
+            scalex=False,
+            scaley=False,
         )
     backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6}
     axes.annotate(
-        f"{metres / 1e3:g} km", (x, y), (0, 3.5), textcoords="offset points", bbox=backing, zorder=6
+        f"{metres / 1e3:g} km",
+        (x, y),
+        (0, 3.5),
+        textcoords="offset points",
+        bbox=backing,
+        zorder=6,
+        annotation_clip=False,
     )
 
 

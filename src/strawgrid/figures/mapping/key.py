@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, LogNorm, Normalize
+from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, LogNorm, Normalize, to_rgba
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
@@ -18,7 +18,7 @@ from strawgrid.figures import words
 from strawgrid.figures.colours import CHANGE
 from strawgrid.figures.style import Style
 from strawgrid.geometry.sphere import Floats
-from strawgrid.summary.classes import class_limits
+from strawgrid.summary.classes import NEGLIGIBLE, class_limits, has_negligible_class
 
 _INCHES_PER_CHARACTER = 0.064
 
@@ -30,6 +30,7 @@ class Scale:
     norm: Normalize
     ticks: Floats
     ends: str = "both"
+    has_pale_class: bool = False
 
     @property
     def text_inches(self) -> float:
@@ -42,6 +43,20 @@ class Scale:
         shades = _shades(style, palette, 0.08)
         limits = _own_limits(style, class_limits(values))
         norm = style.norm or ("log" if style.colour_scale == "log" else None)
+        is_ours = all(
+            each is None for each in (norm, style.cmap, style.levels, style.vmin, style.vmax)
+        )
+        if is_ours and "image.cmap" not in style.users_rc and has_negligible_class(values, limits):
+            colours = ListedColormap(
+                [to_rgba(NEGLIGIBLE), *shades(np.linspace(0.04, 1, len(limits)))]
+            )
+            return cls(
+                title,
+                colours,
+                BoundaryNorm(limits, colours.N, extend="both"),
+                limits,
+                has_pale_class=True,
+            )
         return cls._of(title, shades, limits, norm, style)
 
     @classmethod

@@ -1,5 +1,6 @@
 """The maps."""
 
+import textwrap
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from strawgrid.common.field_units import FieldUnit, density_unit, duration, field_unit
-from strawgrid.common.seasons import dates_of
+from strawgrid.common.seasons import WHOLE_YEAR, dates_of
 from strawgrid.common.species import BOUNDS
 from strawgrid.emissions.steps import DAY
 from strawgrid.errors import InputError
@@ -90,11 +91,24 @@ def concentration_map(scene: Scene, basemap: Basemap, style: Style, species: str
     size, unit = _density(field, style)
     title = f"{style.say('Box-model {}', words.formula(species))} ({unit}){_caveat(scene, style)}"
     days = style.say("{} fire days", f"{scene.fire_days:g}")
-    heading = f"{words.period(style.language, *scene.dates)}: {days}"
+    heading = f"{style.period(scene)}: {days}"
     scale = Scale.sequential(_in_view(field * size, scene, basemap), CONCENTRATION, title, style)
     return Maps(
         basemap,
         [Panel(heading, partial(paint_cells, scene.grid, field * size, scale, style.dpi))],
+        scale,
+        True,
+    )
+
+
+def own_map(values: Floats, label: str, scene: Scene, basemap: Basemap, style: Style) -> Maps:
+    """A user's field, as it is. One with values below zero gets a diverging scale."""
+    scale = Scale.sequential(values[values > 0], EMISSION, label, style)
+    if (values < 0).any():
+        scale = Scale.diverging(values, label, style)
+    return Maps(
+        basemap,
+        [Panel("", partial(paint_cells, scene.grid, values, scale, style.dpi))],
         scale,
         True,
     )
@@ -168,7 +182,13 @@ def region_maps(
     """`values` has a row for each region and a column for each panel, in kg or in µg/m³. They are
     of whole regions and the whole year if `of_year`, and else of the grid and the period."""
     values = values.reindex(basemap.regions["region"]).fillna(0.0)
-    titles = [style.label(name, 30) for name in values]
+    seasons = set(scene.totals["season"])
+    titles = [
+        words.harvest(style.language, name) if name in seasons else style.label(name, 30)
+        for name in values
+    ]
+    if list(values) == [WHOLE_YEAR] and len(seasons) == 1:
+        titles = [style.period(scene)]
     if quantity == "emission":
         titles = _with_totals(titles, list(values.sum()), style)
         size, unit = words.mass_unit(values.to_numpy().max())
@@ -185,7 +205,9 @@ def region_maps(
         size, unit = _density(values.to_numpy(), style)
         phrase, palette = "Box-model {}", CONCENTRATION
     title = f"{style.say(phrase, words.formula(species))} ({unit})"
-    if not scene.is_whole:
+    if scene.spans:
+        title += f"\n{style.period(scene)}"
+    elif not scene.is_whole:
         period = words.period(style.language, *scene.dates)
         title += "\n" + (
             style.say("Whole regions, all of {}", scene.year)
@@ -247,7 +269,8 @@ def _density(values: Floats, style: Style) -> tuple[float, str]:
 
 
 def _caveat(scene: Scene, style: Style) -> str:
-    return f"\n{style.say(scene.caveat)}" if scene.caveat else ""
+    lines = textwrap.wrap(style.caveat_of(scene), int(style.inches * 14))
+    return "".join(f"\n{line}" for line in lines)
 
 
 def _unit(fields: Sequence[Floats], unit: str, thousandth: str) -> tuple[float, str]:

@@ -12,8 +12,9 @@ import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Patch
-from pyproj import Proj
+from pyproj import CRS, Proj
 
 from strawgrid.errors import InputError, expected
 from strawgrid.figures.mapping.basemap import NO_DATA, Basemap, Paint
@@ -21,6 +22,7 @@ from strawgrid.figures.mapping.graticule import draw_graticule, draw_scale_bar
 from strawgrid.figures.mapping.key import Scale, draw_key
 from strawgrid.figures.style import Style
 from strawgrid.geometry.frame import Frame
+from strawgrid.summary.classes import NEGLIGIBLE
 
 _LEFT, _RIGHT, _GAP, _TITLE, _TICKS, _BAR = 0.47, 0.06, 0.08, 0.21, 0.26, 0.09
 _SWATCHES, _TALLEST = 0.17, 8.3
@@ -73,6 +75,8 @@ def draw_maps(maps: Maps, style: Style, ax: Any = None) -> Axes:
                     axes, frame.aspect, maps.scale, style, number == count - 1
                 )
             if frame is usual:
+                # So that a user can add to the map, as with `rivers.to_crs(ax.crs).plot(ax=ax)`.
+                vars(axes).update(crs=CRS(frame.projection), projection=CRS(frame.projection))
                 basemap.draw(axes, frame, inches, panel.paint, gridded=maps.gridded)
                 is_low, is_left = ax is not None or number + columns >= count, number % columns == 0
                 draw_graticule(axes, frame, inches / grown, is_low, is_left)
@@ -80,12 +84,13 @@ def draw_maps(maps: Maps, style: Style, ax: Any = None) -> Axes:
                 basemap.draw_on_projection(axes, frame, inches, panel.paint)
             letter = f"({ascii_lowercase[number % 26]}) " if count > 1 else ""
             # A map that the user has cropped shows only a part of the total.
-            title = panel.title.partition(": ")[0] if is_cropped else panel.title
-            axes.set_title(
-                style.title if count == 1 and style.title is not None else letter + title
-            )
+            title = panel.title
+            if is_cropped:
+                title = " → ".join(part.partition(": ")[0] for part in title.split(" → "))
+            title = style.title if count == 1 and style.title is not None else letter + title
+            _set_fitting_title(axes, title, inches)
             if number == 0 and frame is usual:
-                draw_scale_bar(axes, frame, inches)
+                draw_scale_bar(axes, frame, inches, basemap.regions.geometry.to_numpy())
         if count > 1 and style.title:
             panels[0].figure.suptitle(style.title, y=0.995)
         if bar is not None:
@@ -99,6 +104,13 @@ def draw_maps(maps: Maps, style: Style, ax: Any = None) -> Axes:
                 grown,
             )
     return panels[0]
+
+
+def _set_fitting_title(axes: Axes, title: str, inches: float) -> None:
+    """In smaller letters if it would run into the next panel's."""
+    size = FontProperties(size=mpl.rcParams["axes.titlesize"]).get_size_in_points()
+    widths = sum(0.56 if char.isascii() else 0.9 for char in title)
+    axes.set_title(title, fontsize=max(min(size, inches * 72 / max(widths, 1)), 0.62 * size))
 
 
 def _has_extent(axes: Any) -> bool:
@@ -129,6 +141,7 @@ def _frame_on(axes: Any, usual: Frame) -> Frame:
 def _new_sheet(maps: Maps, style: Style) -> tuple[list[Axes], int, float, Axes | None, float]:
     count, is_wide, aspect = len(maps.panels), style.width == "double", maps.frame.aspect
     columns = min(count, 2 if count == 4 else 3) if is_wide else 1 + (count > 2)
+    columns = min(style.columns or columns, count)
     rows, grown = -(-count // columns), style.text_scale
     margin, ticks, title = _LEFT * grown, _TICKS * grown, _TITLE * grown
     under = maps.scale.text_inches + (0 if is_wide and grown < 1.3 else _SWATCHES)
@@ -159,7 +172,9 @@ def _new_sheet(maps: Maps, style: Style) -> tuple[list[Axes], int, float, Axes |
         for number in range(count)
     ]
     left, length = (
-        (margin + 0.3, 2.8 if maps.swatches else 3.9) if is_wide else (0.12, style.inches - 0.24)
+        (margin + 0.1, (0.41 if maps.swatches else 0.52) * style.inches)
+        if is_wide
+        else (0.12, style.inches - 0.24)
     )
     bar = placed(left, key - ticks - _BAR, length, _BAR) if style.colorbar else None
     return panels, columns, inches, bar, length
@@ -193,6 +208,11 @@ def _swatches(maps: Maps, style: Style) -> list[Artist]:
             Patch(
                 facecolor="white", edgecolor="#4d4d4d", linewidth=0.4, label=style.say(maps.blank)
             )
+        )
+    if maps.scale.has_pale_class:
+        label = style.say("Negligible")
+        swatches.append(
+            Patch(facecolor=NEGLIGIBLE, edgecolor="#4d4d4d", linewidth=0.4, label=label)
         )
     if maps.basemap.absent.intersects(shapely.box(*maps.frame.lonlat_bounds)).any() or (
         maps.gridded and len(maps.basemap.beyond_grid)

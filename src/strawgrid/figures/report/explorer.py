@@ -19,7 +19,7 @@ from strawgrid.emissions.steps import DAY, Step
 from strawgrid.figures import words
 from strawgrid.geometry.footprint import narrowest_bounds
 from strawgrid.geometry.sphere import Floats
-from strawgrid.summary.classes import EMISSION, class_limits
+from strawgrid.summary.classes import EMISSION, NEGLIGIBLE, class_limits
 from strawgrid.summary.scene import Scene, shown_names
 
 # A value is kept as its logarithm, in steps of a tenth of a percent, in 16 bits.
@@ -28,7 +28,7 @@ _MOST_ENTRIES, _MOST_SPECIES, _MOST_CORNERS = 250_000, 12, 25_000
 
 
 def explorer_of(scene: Scene, emissions: Emissions, language: str) -> dict[str, Any]:
-    emissions = emissions.only(emissions.species[:_MOST_SPECIES])
+    emissions, own_unit = emissions.only(emissions.species[:_MOST_SPECIES]), emissions.timeline.unit
     if emissions.timeline.unit == "hour":
         emissions = emissions.in_days()
     burning = np.count_nonzero(np.bincount(emissions.period_shares.row))
@@ -42,7 +42,7 @@ def explorer_of(scene: Scene, emissions: Emissions, language: str) -> dict[str, 
     bounds = emissions.time_bounds.astype("datetime64[D]")
     titles = [words.period(language, start, end - DAY) for start, end in bounds]
     kg = by_region[names.get_indexer(scene.regions["region"])]
-    return packed(
+    data = packed(
         scene,
         emissions.species,
         titles,
@@ -51,6 +51,8 @@ def explorer_of(scene: Scene, emissions: Emissions, language: str) -> dict[str, 
         kg,
         language,
     )
+    unit = emissions.timeline.unit
+    return data | {"addedTo": unit if unit != own_unit else None}
 
 
 def explorer_of_years(scenes: Sequence[Scene], language: str) -> dict[str, Any]:
@@ -116,7 +118,7 @@ def packed(
     codes = np.concatenate(
         [[base], _coded(kg / sizes[:, None, None] / decoded, _MIDDLE) * (base > 0)]
     )
-    step = grid.transform
+    step, paths = grid.transform, _outlines(scene, stride)
     return {
         "species": [words.formula(name) for name in species],
         "first": species.index(scene.main_species) if scene.main_species in species else 0,
@@ -126,6 +128,7 @@ def packed(
         "shape": [grid.shape[0] / stride, grid.shape[1] / stride],
         "across": across,
         "merged": stride > 1,
+        "stride": stride,
         "squeeze": step.a / step.e * (np.cos(np.radians(grid.y.mean())) if grid.is_lonlat else 1),
         "degrees": [step.c, step.f, step.a * stride, step.e * stride] if grid.is_lonlat else None,
         "cells": _bytes(np.diff(cells, prepend=0).astype("<u4")),
@@ -134,8 +137,9 @@ def packed(
         "limits": [
             [class_limits(v).tolist() for v in (each.sum(axis=0), each)] for each in intensity
         ],
-        "colours": [to_hex(colour) for colour in mpl.colormaps[EMISSION](np.linspace(0.08, 1, 32))],
-        "regions": _outlines(scene, stride, language),
+        "colours": [NEGLIGIBLE, *map(to_hex, mpl.colormaps[EMISSION](np.linspace(0.08, 1, 31)))],
+        "regions": list(zip(shown_names(scene.regions, language), paths, strict=False)),
+        "others": "".join(paths[len(scene.regions) :]),
     }
 
 
@@ -163,8 +167,8 @@ def _by_month(emissions: Emissions) -> Emissions:
     return replace(emissions, timeline=replace(timeline, unit="month", steps=steps))
 
 
-def _outlines(scene: Scene, stride: int, language: str) -> list[tuple[str, str]]:
-    """Each region's name, and its SVG path in the map's cells."""
+def _outlines(scene: Scene, stride: int) -> list[str]:
+    """SVG paths in the map's cells: the regions, and then what else the static map draws."""
     grid, step, regions = scene.grid, scene.grid.transform, scene.regions
 
     def in_cells(points: Floats) -> Floats:
@@ -180,14 +184,23 @@ def _outlines(scene: Scene, stride: int, language: str) -> list[tuple[str, str]]
         np.ptp(np.reshape(narrowest_bounds(regions), (2, 2)), axis=0).max() / 1_500,
         shapely.length(shapes).sum() / _MOST_CORNERS / 4,
     )
+    others = [] if scene.neighbours is None else list(scene.neighbours.geometry)
+    if scene.country.holds(shapes):
+        others += list(
+            scene.country.divisions_without(pd.concat([regions, scene.neighbours])).geometry
+        )
+        others += [line() for line in scene.country.lines.values()]
+    shapes = np.array([*shapes, *others], dtype=object)
     shapes = shapely.transform(shapely.simplify(shapes, detail, preserve_topology=False), in_cells)
     digits = 1 + (max(grid.shape) / stride < 150) + (max(grid.shape) / stride < 15)
 
     def path(shape: shapely.Geometry) -> str:
-        rings = (
-            shapely.get_coordinates(ring).round(digits).ravel()
-            for ring in shapely.get_rings(shapely.get_parts(shape))
+        parts = shapely.get_parts(shape)
+        is_area = shapely.get_dimensions(shape) == 2
+        lines = shapely.get_rings(parts) if is_area else parts
+        numbers = (shapely.get_coordinates(line).round(digits).ravel() for line in lines)
+        return "".join(
+            f"M{' '.join(f'{n:g}' for n in each)}{'Z' * int(is_area)}" for each in numbers
         )
-        return "".join(f"M{' '.join(f'{value:g}' for value in ring)}Z" for ring in rings)
 
-    return list(zip(shown_names(regions, language), map(path, shapes), strict=True))
+    return list(map(path, shapes))

@@ -1,62 +1,68 @@
-"""A paragraph of methods, for just what a run did."""
+"""The paragraph of methods, from the statements that a run recorded; and the references."""
 
-from collections.abc import Mapping
-from functools import partial
-from typing import Any
+import re
+from collections.abc import Mapping, Sequence
+from html import escape
 
-import pandas as pd
+from strawgrid.errors import listing
+from strawgrid.figures.report.phrases import phrase, translated
 
-from strawgrid.figures import words
-from strawgrid.figures.report.phrases import phrase
-from strawgrid.summary.scene import Scene
-from strawgrid.version import __version__
+Statements = Sequence[Sequence[str]]
 
-_FOLLOWS = {
-    "blend": "smoothed satellite fire detections on cropland, with cropland as a background",
-    "counts": "counts of satellite fire detections",
-    "frp": "fire radiative power",
-    "cropland": "cropland",
-    "area": "land area",
-    "proxy": "a proxy raster",
+_TITLES = {
+    "10.5194/acp-17-4957-2017": "Multi-pollutant emissions from the burning of major agricultural "
+    "residues in China and the related health-economic effects",
+    "10.5194/acp-17-14821-2017": "Open burning of rice, corn and wheat straws: primary emissions, "
+    "photochemical aging, and secondary organic aerosol formation",
+    "10.5194/acp-19-8523-2019": "Emission of trace gases and aerosols from biomass burning: an "
+    "updated assessment",
+    "10.1016/j.atmosenv.2017.08.063": "PM2.5 emissions and source profiles from open burning of "
+    "crop residues",
+    "10.4209/aaqr.2013.01.0031": "Emission of air pollutants from crop residue burning in India",
+    "10.35097/989": "A global dataset for the production and usage of cereal residues",
+    "10.7910/DVN/SWPENT": "Global spatially-disaggregated crop production statistics data for 2020",
+    "10.5281/zenodo.5062513": "GGCMI Phase 3 crop calendar",
+    "10.1080/15481603.2022.2079273": "Global crop calendars of maize and wheat in the framework of "
+    "the WorldCereal project",
+    "10.1111/j.1466-8238.2010.00551.x": "Crop planting dates: an analysis of global patterns",
+    "10.5067/MODIS/MCD12C1.006": "MODIS/Terra+Aqua Land Cover Type Yearly L3 Global 0.05Deg CMG",
 }
-_TIMINGS = {
-    "after-harvest": "Straw burns from its harvest until the next.",
-    "harvest": "Each total burns within its own season.",
-    "year": "Each annual total is spread over the whole year.",
-}
 
 
-def methods(
-    scene: Scene, settings: Mapping[str, Any], ledger: pd.DataFrame, period: str, language: str
-) -> str:
-    say = partial(phrase, language)
-    sentences = [say("Emissions of {} were estimated with strawgrid {}.", period, __version__)]
-    if settings["emissions"] is not None:
-        sentences.append(say("Each region's total was given."))
-    elif settings["activity"] is not None:
-        sentences.append(say("Each region's emission is the mass burnt times the emission factor."))
-    else:
-        sentences.append(
-            say(
-                "Each region's emission is its crop production times the residue ratio, the "
-                "dry-matter share, the share burnt (scenario {}), the burning efficiency and the "
-                "emission factor.",
-                scene.scenario,
-            )
-        )
-        if scene.country.national and settings["production"] is None:
-            sentences.append(
-                say("National totals were shared among the regions by their cropland and fires.")
-            )
-    method = ledger.groupby("method")["input_kg"].sum().idxmax().partition("+")[0]
-    rows, columns = scene.grid.shape
-    how = columns, rows, say(_FOLLOWS[method]), say(settings["step"].casefold())
-    sentences.append(
-        say("The totals were allocated to {} × {} cells by {}, in steps of one {}.", *how)
+def paragraph(statements: Statements, language: str) -> str:
+    sentences = (
+        phrase(language, wording, *(translated(language, value) for value in values))
+        for wording, *values in statements
     )
-    sentences.append(say(_TIMINGS[settings["timing"]]))
-    if settings["scale"] is not None:
-        sentences.append(say("Some emissions were scaled by the rules of an experiment."))
-    if scene.caveat:
-        sentences.append(words.say(language, scene.caveat) + ("。" if language == "zh" else "."))
     return ("" if language == "zh" else " ").join(sentences)
+
+
+def of_all_years(by_year: Mapping[int, Statements]) -> list[list[str]]:
+    """Each statement once. One that names its own year names all the years for which it holds."""
+    years: dict[tuple[str | None, ...], list[int]] = {}
+    for year, statements in by_year.items():
+        scope: list[str] = []
+        for statement in statements:
+            if statement[0] == "{}:":  # it names the countries of the next statement
+                scope = list(statement[1:])
+                continue
+            parts = (None if part == str(year) else part for part in statement)
+            years.setdefault((listing(scope), *parts), []).append(year)
+            scope = []
+    merged = []
+    for (countries, *parts_of_all), own in years.items():
+        is_dated = len(own) == len(by_year) or None in parts_of_all
+        if prefix := listing(filter(None, [countries, "" if is_dated else listing(own, 30)])):
+            merged.append(["{}:", prefix])
+        merged.append([listing(own, 30) if part is None else part for part in parts_of_all])
+    return merged
+
+
+def reference(text: str) -> str:
+    """As HTML, with each DOI as a link, after the title of its work."""
+
+    def linked(found: re.Match[str]) -> str:
+        title = f"<i>{_TITLES[found[1]]}</i>, " if found[1] in _TITLES else ""
+        return f'{title}<a href="https://doi.org/{found[1]}">doi:{found[1]}</a>'
+
+    return re.sub(r"doi:(10\.[\w./-]*\w)", linked, escape(text))

@@ -32,6 +32,7 @@ async function explore(box) {
   const data = JSON.parse(box.querySelector("script").textContent);
   const [canvas, species, slider, when, key, reading] =
     ["canvas", "select", "input", "output", ".key", ".reading"].map(name => box.querySelector(name));
+  const [previous, next, region] = [".previous", ".next", ".region"].map(name => box.querySelector(name));
   const [cells, km2, codes] = await Promise.all([
     unpacked(data.cells, Uint32Array), unpacked(data.km2, Float32Array), unpacked(data.values, Uint16Array),
   ]);
@@ -40,7 +41,7 @@ async function explore(box) {
   const count = cells.length + data.regions.length, layer = count * data.steps.length;
   const outlines = data.regions.map(([, path]) => new Path2D(path));
   const [rows, columns] = data.shape, context = canvas.getContext("2d");
-  let pointer = null;
+  let pointer = null, isHeld = false;
 
   // The slider's first place is the whole period.
   function kilograms(place) {
@@ -77,6 +78,13 @@ async function explore(box) {
     context.strokeStyle = "#333";
     context.lineWidth = (outlines.length > 200 ? 0.2 : 0.6) * devicePixelRatio;
     context.stroke(borders);
+    const others = new Path2D();
+    others.addPath(new Path2D(data.others), toPixels);
+    context.strokeStyle = "#888";
+    context.stroke(others);
+    slider.setAttribute("aria-valuetext", step ? data.steps[step - 1] : box.dataset.whole);
+    previous.disabled = !step;
+    next.disabled = step === data.steps.length;
     when.textContent = `${step ? data.steps[step - 1] : box.dataset.whole}: ${mass(total)}`;
     key.replaceChildren(...colours.map((colour, n) => {
       const item = document.createElement("span");
@@ -88,32 +96,51 @@ async function explore(box) {
   }
 
   function read() {
+    if (region.selectedIndex > 0) {
+      reading.textContent = `${region.value}: ${mass(kilograms(cells.length + region.selectedIndex - 1))}`;
+      return;
+    }
     if (!pointer) return;
     const [x, y] = pointer, place = places.get(Math.floor(y) * data.across + Math.floor(x));
     const kg = place === undefined ? 0 : kilograms(place);
-    let text = box.dataset.cell;
+    let text = box.dataset.cell + (data.stride > 1 ? ` (${data.stride} × ${data.stride})` : "");
     if (data.degrees) {
       const [west, south, wide, tall] = data.degrees;
       const lon = (west + (Math.floor(x) + 0.5) * wide + 180) % 360 - 180, lat = south + (Math.floor(y) + 0.5) * tall;
       text += ` ${+Math.abs(lon).toFixed(3)}°${lon < 0 ? "W" : "E"} ${+Math.abs(lat).toFixed(3)}°${lat < 0 ? "S" : "N"}`;
     }
     text += `: ${mass(kg)}, ${number(kg && kg / 1e3 / km2[place])} t km⁻²`;
-    const region = outlines.findIndex(outline => context.isPointInPath(outline, x, y, "evenodd"));
-    if (region >= 0) text += `\n${data.regions[region][0]}: ${mass(kilograms(cells.length + region))}`;
+    const found = outlines.findIndex(outline => context.isPointInPath(outline, x, y, "evenodd"));
+    if (found >= 0) text += `\n${data.regions[found][0]}: ${mass(kilograms(cells.length + found))}`;
+    if (isHeld) text += `\n${box.dataset.held}`;
     reading.textContent = text;
   }
 
   for (const name of ["pointermove", "pointerdown", "click"]) {
     canvas.addEventListener(name, event => {
+      if (name !== "click" && (isHeld || region.selectedIndex > 0)) return;
+      const was = String(pointer?.map(Math.floor));
       const { left, bottom, width, height } = canvas.getBoundingClientRect();
       pointer = [(event.clientX - left) / width * columns, (bottom - event.clientY) / height * rows];
+      // A click holds a cell, and a second click on that cell lets it go.
+      if (name === "click") isHeld = !(isHeld && was === String(pointer.map(Math.floor)));
+      region.selectedIndex = 0;
       read();
     });
   }
   species.replaceChildren(...data.species.map(name => new Option(name)));
-  species.selectedIndex = data.first;
+  region.replaceChildren(new Option(""), ...data.regions.map(([name]) => new Option(name)));
   slider.max = data.steps.length;
-  species.onchange = slider.oninput = draw;
+  // The browser's history keeps the choice, so that going back restores it.
+  species.selectedIndex = history.state?.species ?? data.first;
+  slider.value = history.state?.step ?? 0;
+  const remember = () => history.replaceState({ species: species.selectedIndex, step: slider.valueAsNumber }, "");
+  species.onchange = () => { draw(); remember(); };
+  slider.oninput = draw;
+  slider.onchange = remember;
+  previous.onclick = () => { slider.stepDown(); draw(); remember(); };
+  next.onclick = () => { slider.stepUp(); draw(); remember(); };
+  region.onchange = read;
   addEventListener("resize", draw);
   draw();
   box.dataset.ready = "true";

@@ -46,6 +46,19 @@ CITATIONS = {
         "neiva": "Crop-residue factors: NEIVA v1.0, Binte Shahid et al. 2024, GMD 17, 7679.",
     }.items()
 }
+# What a paragraph of methods calls each set.
+SHORT_NAMES = {
+    "default": "Li et al. (2017) for particles, Fang et al. (2017) for the main gases, and "
+    "published compilations for the rest",
+    "andreae2019": "Andreae (2019)",
+    "li2017": "Li et al. (2017)",
+    "fang2017": "Fang et al. (2017)",
+    "ni2017": "Ni et al. (2017)",
+    "cao2008": "Cao et al. (2008)",
+    "cui2015": "Cui et al. (2015)",
+    "finn25": "FINN v2.5",
+    "neiva": "NEIVA v1.0",
+}
 _PARTS_OF_DEFAULT = {
     "fang2017": ("CO2", "CO", "NOx", "NH3", "SO2", "OFP", "OA_aged_low", "OA_aged_high"),
     "finn25": ("CH4", "NMOC"),

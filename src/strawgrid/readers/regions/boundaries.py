@@ -55,7 +55,11 @@ def read_boundaries(
 
 
 def named_regions(
-    boundaries: Boundaries, region_field: str | None, hints: Collection[str], gazetteer: Gazetteer
+    boundaries: Boundaries,
+    region_field: str | None,
+    hints: Collection[str],
+    gazetteer: Gazetteer,
+    keeps_fields: bool = False,
 ) -> gpd.GeoDataFrame:
     """`hints` are names that the regions should have, which can show the field that holds them."""
     label, frame = boundaries.label, boundaries.frame
@@ -74,6 +78,9 @@ def named_regions(
     groups.sort(key=lambda rows: rows[0])
     firsts = [rows[0] for rows in groups]
     columns = {"region": list(names[firsts])}
+    for name in frame.columns.drop(frame.geometry.name) if keeps_fields else ():
+        is_taken = fold(name) in ("region", "name", "geometry", "geom", "fid")
+        columns[f"own_{name}" if is_taken else name] = list(frame[name].iloc[firsts])
     zone = next((name for name in frame.columns if fold(name) == "zone"), None)
     local = next(
         (name for name in frame.columns if fold(name) in _LOCAL_NAMES and name != field), None

@@ -230,7 +230,7 @@ class Table:
         if unit_column is not None:
             sizes = self.converted(unit_column, size_of, f"Use {known}.").to_numpy(dtype=float)
             if size is not None:
-                rule = f"The header {column!r} gives another unit. Which is right? State only that one."
+                rule = f"The header {column!r} gives another unit. State only the right one."
                 self.refuse(~np.isclose(sizes, size, atol=0), unit_column, rule)
             for each in self.cells[unit_column].unique():
                 self._enter_unit(column, each)

@@ -16,6 +16,7 @@ from strawgrid.errors import choose
 from strawgrid.figures import words
 from strawgrid.figures.gallery import Gallery, save_years
 from strawgrid.figures.report.explorer import explorer_of
+from strawgrid.figures.report.methods import of_all_years
 from strawgrid.figures.report.page import Page, write_report, write_years_report
 from strawgrid.figures.saving import formats_of
 from strawgrid.figures.style import Style
@@ -23,6 +24,7 @@ from strawgrid.inventory.factors.built_in import CITATIONS
 from strawgrid.storage.folder import WAYS, read_record
 from strawgrid.storage.tables import read_result_table
 from strawgrid.study.job import Job
+from strawgrid.study.methods import statements_of
 from strawgrid.study.record import InputFile, as_used
 from strawgrid.study.settings import Settings
 from strawgrid.summary.scene import Scene
@@ -87,6 +89,8 @@ class Presentation:
             run.emissions.mass_balance,
             _sources(run.inputs, run.job.countries),
             log.messages,
+            statements_of(run.studies, run.emissions),
+            run.job.is_one_of_years,
         )
         write_report(folder / REPORT, page, run.emissions, explorer, log.account)
 
@@ -121,12 +125,15 @@ def present_years(
     page = Page(
         scenes[0],
         style.language,
-        style.say("{} to {}", years[0], years[-1]),
+        words.years(style.language, [scene.dates for scene in scenes]),
         pictures,
         read_record(runs[0])["settings"] | {"year": years, "out": job.settings.out},
         pd.concat(read_result_table(run / "mass_balance.csv") for run in runs),
         _sources(inputs, job.countries),
         messages,
+        of_all_years(
+            {year: read_record(run)["methods"] for year, run in zip(years, runs, strict=True)}
+        ),
     )
     write_years_report(folder / REPORT, page, scenes)
 
@@ -153,6 +160,8 @@ def style_of(settings: Settings) -> Style:
         norm=settings.norm,
         colorbar=settings.colorbar,
         dpi=settings.dpi,
+        columns=settings.columns,
+        caveat=settings.caveat,
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from strawgrid.analysis.box_model import harvest_concentrations
 from strawgrid.emissions.emissions import Emissions
 from strawgrid.errors import InputError
+from strawgrid.inventory.production import is_estimated
 from strawgrid.study.study import Study
 from strawgrid.summary.scene import COMPONENTS, Scene, field_of, labelled
 
@@ -54,4 +55,5 @@ def _fine_particles(study: Study) -> pd.DataFrame:
 
 def _is_estimate(study: Study) -> bool:
     country = study.country
-    return study.settings.production is None and study.year == country.year and not country.national
+    is_built_in = study.settings.production is None and country.national is None
+    return is_built_in and is_estimated(country, study.year)
