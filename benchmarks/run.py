@@ -119,6 +119,21 @@ def years() -> None:
     _compare("Years and countries", rows)
 
 
+def world() -> None:
+    """In processor time, with the workers'. The memory is that of the largest process."""
+    codes = "IND,PAK,NPL,BGD,THA,VNM,MMR,KHM,PHL,IDN,UKR,TUR,EGY,NGA,ETH,FRA,POL,MEX,ARG,ZAF"
+    monthly = [*RUN, "--year", "2020", "--grid", "0.5", "--write", "cf", "--country"]
+    jobs = {
+        "China's default run, with `--write cf`": [*RUN, "--write", "cf"],
+        "2 countries at 0.5°": [*monthly, codes[:7]],
+        "20 countries at 0.5°": [*monthly, codes],
+        "The world at 0.5°": [*monthly, "all"],
+    }
+    rows = {name: measured(words) for name, words in jobs.items()}
+    rows = {name: replace(row, seconds=row.processor_seconds) for name, row in rows.items()}
+    table("Countries, in processor time", rows)
+
+
 def release() -> None:
     """EARLIER_PYTHON names the Python of an environment that has an earlier release.
 
@@ -159,7 +174,7 @@ def _compare(title: str, jobs: dict[str, list[str]]) -> None:
 
 SECTIONS = {
     each.__name__: each
-    for each in (area, fires, wrfchem, cmaq, raster, scaling, commands, years, release)
+    for each in (area, fires, wrfchem, cmaq, raster, scaling, commands, years, world, release)
 }
 
 if __name__ == "__main__":

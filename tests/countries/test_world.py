@@ -49,7 +49,8 @@ def test_punjab_burns_in_november_and_says_what_the_share_rests_on(india):
 
 def test_no_state_burns_more_than_it_grows():
     days = np.arange("2020-01-01", "2021-01-01", dtype="datetime64[D]")
-    seen = fires(*((77.1 + n / 2_000, 28.75, day) for n, day in enumerate(days)))  # all in Delhi
+    days = np.tile(days, 30)
+    seen = fires(*((77.1 + n / 60_000, 28.75, day) for n, day in enumerate(days)))  # all in Delhi
     options = {
         "fires": seen,
         "fire_cover": "all",

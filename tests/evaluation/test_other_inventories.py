@@ -144,7 +144,7 @@ def test_both_totals(name, run, tmp_path):
         ({"stamps": [152]}, {}, "how long its step is", {"step": "month"}),
         ({"name": "cofire"}, {"species": "PM25"}, "is CO", {"species": "CO"}),
         ({}, {"unit": "t"}, "contradicts", {}),
-        ({"sectors": "0: Energy; 1: Agriculture"}, {}, "Set --sector", {"sector": 1}),
+        ({"sectors": "0: Energy; 1: Agriculture"}, {}, "set --sector", {"sector": 1}),
     ],
 )
 def test_what_is_not_plain_is_asked(layout, options, cause, cure, run, tmp_path):

@@ -125,7 +125,7 @@ def test_qgis_opens_a_moved_project_styled_placed_and_timed(run, program, tmp_pa
     assert found["alone"] == ["singlebandpseudocolor", "graduatedSymbol"]
     darkest = "#800026"
     assert (found["colour"], first_day["colour"]) == (darkest, darkest)
-    assert third_day["colour"] == "#ffffff"  # the day before the second step
+    assert third_day["colour"] == "#f6f6f6"  # the day before the second step
     assert found["crs"].startswith(("EPSG:", "ESRI:"))
     assert found["labelled"] == ["Borders"]
     assert "Grid outline" in layers

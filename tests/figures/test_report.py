@@ -63,7 +63,7 @@ def test_the_page_fits_sorts_and_keeps_names_as_text(width, out, program, tmp_pa
         *flags, *offline, f"--user-data-dir={tmp_path}", (out / "probe.html").as_uri()
     )
     seen = json.loads(unescape(re.search("<pre>(.*?)</pre>", dom)[1]))
-    assert seen["title"] == "Crop-residue burning, 2012"
+    assert seen["title"] == f"Crop-residue burning, {HOSTILE}, Mid, 安徽, 2012"
     assert seen["width"] <= width
     assert (seen["images"], seen["fetched"]) == ([1240, 1240], 0)
     assert seen["lost"] == []
@@ -93,7 +93,7 @@ def test_the_default_report_has_its_numbers_caveats_and_sources(default_run):
         "acp-17-4957",
     ):
         assert text in page
-    assert not re.search(r"(src|href)=\"(?!data:|#)", page)
+    assert not re.search(r"(src|href)=\"(?!data:|#|https://doi.org/)", page)
     assert len(page.encode()) < 5e6
     assert "FAOSTAT" not in page
 

@@ -4,7 +4,7 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
-from helpers import fires
+from cases import fires
 
 import strawgrid as sg
 from strawgrid.figures.report.methods import of_all_years, paragraph
@@ -52,7 +52,7 @@ def test_it_names_what_was_borrowed(tmp_path):
 def test_years_share_their_statements():
     by_year = {year: [["Fires of {}.", str(year)], ["Same."]] for year in (2016, 2020)}
     by_year[2020].append(["Odd."])
-    assert paragraph(of_all_years(by_year), "en") == "Fires of 2016, 2020. Same. 2020: Odd."
+    assert paragraph(of_all_years(by_year), "en") == "Fires of 2016, 2020. Same. Odd (2020)."
 
 
 def test_a_finished_run_is_summed_over_polygons_with_their_fields(tmp_path):
@@ -62,7 +62,7 @@ def test_a_finished_run_is_summed_over_polygons_with_their_fields(tmp_path):
     sg.run(regions=square, emissions=totals, out=tmp_path, **plain)
     shapes = [shapely.box(9, -1, 10.5, 2), shapely.box(10.5, -1, 13, 2)]
     units = gpd.GeoDataFrame({"name": "Same", "key": ["01", "02"]}, geometry=shapes, crs=4326)
-    june = sg.open_run(tmp_path).sum_over(units).query("start == '2012-06-01'")
+    june = sg.open_run(tmp_path).sum_over(units).query("start.dt.month == 6")
     assert dict(zip(june["key"], june["PM25_kg"], strict=True)) == pytest.approx(
         {"01": 60, "02": 180}
     )

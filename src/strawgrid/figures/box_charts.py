@@ -9,7 +9,7 @@ from strawgrid.figures import words
 from strawgrid.figures.colours import CATEGORIES
 from strawgrid.figures.style import Style
 
-MOST_SITES, _MOST_SOURCES = 8, 6
+MOST_SITES = 8
 
 
 def box_chart(sites: pd.DataFrame, style: Style) -> Axes:
@@ -33,16 +33,20 @@ def box_chart(sites: pd.DataFrame, style: Style) -> Axes:
 
 
 def sources_chart(sources: pd.DataFrame, style: Style) -> Axes:
+    """A region has the same colour at every site."""
+    largest = sources.groupby("region")["share"].sum().nlargest(len(CATEGORIES) - 1).index
+    colours = dict(zip(largest, CATEGORIES, strict=False)) | {"Other": CATEGORIES[-1]}
+    named = sources["region"].where(sources["region"].isin(largest), "Other")
     with style.applied():
-        panels = _panels(sources, style)
+        panels = _panels(sources.assign(region=named), style)
         for ax, rows in panels:
             shares = 100 * rows.pivot_table("share", "date", "region", "sum")
-            ranked = shares.sum().sort_values(ascending=False).index
-            shown = shares[ranked[:_MOST_SOURCES]].rename(columns=style.label)
-            if len(ranked) > _MOST_SOURCES:
-                shown["Other"] = shares[ranked[_MOST_SOURCES:]].sum(axis=1)
-            colours = [*CATEGORIES[:_MOST_SOURCES], "#cccccc"]
-            ax.stackplot(shown.index, shown.T, labels=list(shown), colors=colours, step="mid")
+            names = [name for name in colours if name in shares]
+            looks: dict = {
+                "labels": list(map(style.label, names)),
+                "colors": [colours[n] for n in names],
+            }
+            ax.stackplot(shares.index, shares[names].T, step="mid", **looks)
             ax.set(ylim=(0, 100), ylabel="Share of the emission\nin the circle (%)")
             ax.margins(x=0)
             ax.legend(loc="center left", bbox_to_anchor=(1.01, 0.5), reverse=True)

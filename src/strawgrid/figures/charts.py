@@ -44,7 +44,7 @@ def straw_chart(scene: Scene, style: Style, ax: Axes | None) -> Axes:
             table.rename(columns=partial(words.harvest, style.language)) / size, style, ax
         )
         ax.set_xlabel(f"{style.say('Straw, dry')} ({unit})")
-        _set_title(
+        set_title(
             ax, style, "" if scene.is_whole else style.say("Whole regions, all of {}", scene.year)
         )
         if scene.estimated:
@@ -64,7 +64,7 @@ def composition_chart(scene: Scene, style: Style, ax: Axes | None) -> Axes:
             xlim=(0, max(100, percent.sum(axis=1).max())),
             xlabel=f"{style.say('Share of {}', words.formula('PM25'))} (%)",
         )
-        _set_title(ax, style, "")
+        set_title(ax, style, "")
     return ax
 
 
@@ -77,7 +77,7 @@ def daily_chart(scene: Scene, style: Style, species: str, ax: Axes | None) -> Ax
     chosen = scene.country.gazetteer.find(map(str, names or ()), scene.regions["region"])
     is_cut = bool(chosen) and scene.gridded_days is not None
     series = (scene.of_regions(list(chosen.values())) if is_cut else scene).daily(species)
-    series = without_empty_columns(series)
+    series = without_empty_columns(series).asfreq("D").fillna(0.0)
     series = series[series.sum().sort_values(ascending=False).index]
     if series.shape[1] > MOST_SERIES:
         named = series.drop(columns="Other", errors="ignore").iloc[:, : MOST_SERIES - 1]
@@ -111,10 +111,17 @@ def daily_chart(scene: Scene, style: Style, species: str, ax: Axes | None) -> Ax
         )
         finish_chart(ax, 6 if style.width == "double" else 2)
         subject = listing(
-            [*(chosen.values() if is_cut else ()), words.period(style.language, *scene.dates)]
+            [
+                *(chosen.values() if is_cut else ()),
+                words.years(style.language, scene.spans) if scene.spans else style.period(scene),
+            ]
         )
         title = style.say("{}: {} on the grid", subject, words.mass(series.to_numpy().sum()))
-        _set_title(ax, style, ". ".join(filter(None, [title, style.say(scene.caveat)])))
+        if scene.has_mean_fires:
+            ax.set_xlabel(
+                f"{ax.get_xlabel()}. {style.say('The fires are a mean of several years')}"
+            )
+        set_title(ax, style, ". ".join(filter(None, [title, style.caveat_of(scene)])))
     return ax
 
 
@@ -167,18 +174,18 @@ def trend_chart(
             if scenes[0].is_whole
             else style.say("On the grid, {}", style.say("{} to {}", first, last))
         )
-        _set_title(ax, style, ". ".join(filter(None, [title, style.caveat_of(scenes[0])])))
+        set_title(ax, style, ". ".join(filter(None, [title, style.caveat_of(scenes[0])])))
     return ax
 
 
-def _set_title(ax: Axes, style: Style, usual: str) -> None:
+def set_title(ax: Axes, style: Style, usual: str) -> None:
     """Above the legend."""
     legend = ax.get_legend()
     rows = -(-len(legend.get_texts()) // getattr(legend, "_ncols", 1)) if legend else 0
     rows += sum(text.get_text().count("\n") for text in legend.get_texts()) if legend else 0
     title = usual if style.title is None else style.title
     ax.set_title(
-        title
+        textwrap.fill(title, int(style.inches * 15))
         if style.width == "double"
         else "\n".join(textwrap.fill(part, 40) for part in title.split(". ")),
         pad=5 + 11 * rows * style.text_scale,

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from strawgrid.common.seasons import MONTH_NAMES
 from strawgrid.figures import words
-from strawgrid.figures.charts import finish_chart, new_chart
+from strawgrid.figures.charts import finish_chart, new_chart, set_title
 from strawgrid.figures.colours import CATEGORIES
 from strawgrid.figures.style import Style
 from strawgrid.summary.classes import EMISSION
@@ -37,11 +37,12 @@ def parts_chart(
         ax.set_ylabel(f"{style.say('{} emission', words.formula(species))} ({unit})")
         ax.set_ylim(0, 1.05 * below.max() or 1)
         ax.xaxis.set_major_locator(MaxNLocator(12 if style.width == "double" else 5, integer=True))
-        finish_chart(ax, 4 if style.width == "double" else 2)
+        finish_chart(ax, 5 if style.width == "double" else 2)
         usual = words.years(style.language, [scene.dates for scene in scenes])
         if by == "crop" and not scenes[0].is_whole:
             usual = style.say("Whole regions and years")
-        ax.set_title(usual if style.title is None else style.title)
+        set_title(ax, style, usual)
+        ax.set_xlim(table.index.min() - 0.6, table.index.max() + 0.6)
     return ax
 
 

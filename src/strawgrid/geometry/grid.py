@@ -244,7 +244,7 @@ def check_cell_count(cells: int) -> None:
         most = min(most, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // _BYTES_A_CELL)
     if cells > most:
         raise InputError(
-            f"The grid would have {cells:,} cells; the limit on this computer is {most:,}. "
+            f"The grid would have {cells:,} cells; the limit is {most:,} on this computer. "
             "Use larger cells or a smaller domain."
         )
 

@@ -24,9 +24,7 @@ _MASSES = [
 def write_table(table: pd.DataFrame, path: Path, comments: Sequence[str] = ()) -> None:
     """Write CSV that a spreadsheet opens as it was meant: no formulas, no garbled names."""
     guarded = {
-        name: _as_text(table[name])
-        for name in table
-        if not pd.api.types.is_numeric_dtype(table[name])
+        name: _as_text(table[name]) for name in table if table[name].dtype.kind not in "biufM"
     }
     text = "".join(f"# {line}\n" for line in comments)
     text += table.assign(**guarded).to_csv(index=False, float_format="%.15g", lineterminator="\n")

@@ -128,9 +128,15 @@ def _air(
         given = found.get(number, pd.DataFrame(columns=["wind"], dtype=float))
         days = given.reindex(dates)
         gap = days.isna().any(axis=1)
-        if not gap.all() and gap.groupby((~gap).cumsum()).sum().max() <= _LONGEST_GAP_DAYS:
+        is_long = gap & (
+            gap.groupby((gap != gap.shift()).cumsum()).transform("sum") > _LONGEST_GAP_DAYS
+        )
+        if not gap.all() and is_long.mean() <= 0.25 and not is_long.iloc[[0, -1]].any():
             days = days.interpolate(limit_direction="both")
-            filled += int(gap.sum())
+            days[is_long] = np.nan
+            filled += int((gap & ~is_long).sum())
+            if is_long.any() and number < len(sites):
+                warn(f"The weather near {name} has long gaps, so {is_long.sum()} days are blank.")
         elif number < len(sites):
             held = given.dropna().index
             has = (

@@ -56,7 +56,7 @@ def statements_of(studies: list[Study], emissions: Emissions) -> list[Statement]
     found += [[text] for timing, text in _TIMINGS.items() if timing in timings]
     if settings.seasons is not None:
         found.append(["The seasons were {}.", _named(settings.seasons)])
-    if emissions.timeline.in_utc or not is_word(settings.diurnal, str(Settings().diurnal)):
+    if emissions.timeline.in_utc or "diurnal" in studies[0].job.given:
         found.append(["The hours of the day follow the profile {}.", _named(settings.diurnal)])
     if settings.scale is not None:
         found.append(["Some emissions were scaled by the rules in {}.", _named(settings.scale)])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from strawgrid.errors import warn
+from strawgrid.errors import collected_warnings, warn
 from strawgrid.inventory.burning_rates import MEAN, SATELLITE
 from strawgrid.inventory.carried_rates import scaled_by_fires
 from strawgrid.inventory.chain import Chain, Tables, read_chain, weight_column
@@ -72,7 +72,8 @@ def _following_fires(study: Study) -> Chain:
     tables = Tables(chain.factors, country.seasons)
     if not has_own_production:
         tables = tables._replace(crop_parameters=study.job.inputs.table("crop_parameters"))
-    base = read_chain(country, country.year, MEAN, tables)
+    with collected_warnings():  # they are of another year
+        base = read_chain(country, country.year, MEAN, tables)
     provinces = country.gazetteer.match(
         study.regions["region"],
         base.rates.table.index,

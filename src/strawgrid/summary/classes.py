@@ -29,7 +29,7 @@ def class_limits(values: Floats, most: int = 8) -> Floats:
     top = positive[min(mass.searchsorted(0.95), len(mass) - 1)]
     powers = range(int(np.floor(np.log10(top))) - 5, int(np.floor(np.log10(top))) + 1)
     low = positive[mass.searchsorted(NEGLIGIBLE_SHARE)]
-    if top > low * 10 ** ((most - 2) / 3):
+    if top > low * 10 ** ((most - 4) / 3):
         return _wide_limits(low, top, most + 1)
     tries = []
     for ladder in _LADDERS:

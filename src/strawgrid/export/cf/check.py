@@ -23,6 +23,8 @@ from strawgrid.readers.files.netcdf import open_netcdf
 
 
 def checks(folder: Path, record: dict[str, Any]) -> Iterator[Check]:
+    if "years" in record:  # each year's folder has a record of its own
+        return
     for name in record["files"]:
         if Path(name).name == "emissions.nc":
             yield name, partial(_checked, folder / name, record, name)

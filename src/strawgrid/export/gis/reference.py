@@ -69,7 +69,12 @@ def reference_layers(scene: Scene, folder: Path) -> tuple[list[Layer], list[Laye
                 "fill", color="#d4d4d4", outline_color="#404040", outline_width="0.15"
             )
             under.append(layer("No data", "no_data", "Polygon", grey))
-    land = country.neighbours(footprint(scene.grid).bounds)
+    # They are only a background, so they are cut to the surroundings and simplified.
+    west, south, east, north = footprint(scene.grid).bounds
+    reach = max(east - west, north - south)
+    land = shapely.simplify(country.neighbours((west, south, east, north)), reach / 1_000)
+    land = shapely.clip_by_rect(land, west - reach, south - reach, east + reach, north + reach)
+    land = land[~shapely.is_empty(land)]
     if len(land):
         package.add_table(
             folder / PACKAGE, "countries", gpd.GeoDataFrame(geometry=land, crs=LONLAT)

@@ -7,6 +7,7 @@ from matplotlib.collections import LineCollection
 
 from strawgrid.geometry.frame import Frame
 
+_WORLD_METRES = 2e7
 _SPACINGS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60)
 # The least room for a label along the bottom and up the side, in inches: from the next, and
 # from the corner.
@@ -76,6 +77,8 @@ def _ticks(
         for text, line in named.items()
         for point in shapely.get_coordinates(shapely.LineString(line) & shapely.LineString(edge))
     )
+    if axis and frame.width > _WORLD_METRES:  # its parallels end before they reach the edge
+        crossings = sorted((line[0, 1], text) for text, line in named.items())
     ticks: dict[float, str] = {}
     for at, text in crossings:
         if low < at < high and at - max(ticks, default=-np.inf) > _ROOM[axis] * per_inch:
@@ -85,6 +88,8 @@ def _ticks(
 
 def draw_scale_bar(axes: Axes, frame: Frame, inches: float, regions: np.ndarray) -> None:
     """In a corner that has no data; or else above a wide map. A narrow one keeps its graticule."""
+    if frame.width > _WORLD_METRES:  # no one scale holds on a map of the world
+        return
     left, bottom, right, top = frame.extent
     per_inch = frame.width / inches
     longest = max(frame.width / 5, 0.45 * per_inch)

@@ -269,7 +269,7 @@ def _density(values: Floats, style: Style) -> tuple[float, str]:
 
 
 def _caveat(scene: Scene, style: Style) -> str:
-    lines = textwrap.wrap(style.caveat_of(scene), int(style.inches * 14))
+    lines = textwrap.wrap(style.caveat_of(scene), max(int(style.inches * 9.5), 52))
     return "".join(f"\n{line}" for line in lines)
 
 

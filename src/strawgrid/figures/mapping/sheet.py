@@ -1,6 +1,7 @@
 """Laying out panels of maps on a page. Margins are fixed in inches, since matplotlib's own
 layouts clip the labels of axes with a set aspect."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_lowercase
@@ -107,10 +108,13 @@ def draw_maps(maps: Maps, style: Style, ax: Any = None) -> Axes:
 
 
 def _set_fitting_title(axes: Axes, title: str, inches: float) -> None:
-    """In smaller letters if it would run into the next panel's."""
+    """If it would run into the next panel's, a season keeps only its months, in smaller letters."""
     size = FontProperties(size=mpl.rcParams["axes.titlesize"]).get_size_in_points()
-    widths = sum(0.56 if char.isascii() else 0.9 for char in title)
-    axes.set_title(title, fontsize=max(min(size, inches * 72 / max(widths, 1)), 0.62 * size))
+    if 0.56 * size * len(title) > 72 * inches:
+        title = re.sub(r"\w+ \((\w+–\w+)\)", r"\1", title)
+    if 0.56 * size * len(title) > 72 * inches:
+        size -= 1
+    axes.set_title(title, fontsize=size)
 
 
 def _has_extent(axes: Any) -> bool:
@@ -140,7 +144,7 @@ def _frame_on(axes: Any, usual: Frame) -> Frame:
 
 def _new_sheet(maps: Maps, style: Style) -> tuple[list[Axes], int, float, Axes | None, float]:
     count, is_wide, aspect = len(maps.panels), style.width == "double", maps.frame.aspect
-    columns = min(count, 2 if count == 4 else 3) if is_wide else 1 + (count > 2)
+    columns = min(count, 2 if count == 4 else 3 + (count > 12)) if is_wide else 1 + (count > 2)
     columns = min(style.columns or columns, count)
     rows, grown = -(-count // columns), style.text_scale
     margin, ticks, title = _LEFT * grown, _TICKS * grown, _TITLE * grown

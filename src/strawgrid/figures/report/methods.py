@@ -30,10 +30,14 @@ _TITLES = {
 
 
 def paragraph(statements: Statements, language: str) -> str:
-    sentences = (
-        phrase(language, wording, *(translated(language, value) for value in values))
-        for wording, *values in statements
-    )
+    sentences, scope = [], ""
+    for wording, *values in statements:
+        if wording == "{}:":  # it names the countries or the years for which the next one holds
+            scope = f" ({values[0]})"
+            continue
+        text = phrase(language, wording, *(translated(language, value) for value in values))
+        sentences.append(text[:-1] + scope + text[-1])
+        scope = ""
     return ("" if language == "zh" else " ").join(sentences)
 
 

@@ -168,6 +168,8 @@ def _read_file(
         return read_table(path, keys, what)
     except NoHeader as error:
         first = re.split(r"[,;\t]", read_text(path).lstrip().partition("\n")[0])
+        if len(first) < 2:
+            raise
         try:
             table = read_table(path, [header_key(cell.strip('" \r')) for cell in first], what)
         except InputError:
