@@ -1,6 +1,7 @@
 """Joining an inventory to weights."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -206,10 +207,10 @@ def _sources(
     def pool_for(region: str, season: str, crop: str | None) -> AnyPool | MonthlyPool:
         own = weights.by_crop.get(crop or "", {}).get(region, weights.by_region[region])
         if (id(own), season) not in made:
-            pool = pool_of(own, season_days(windows[region, season], weights.year), weights.method)
-            made[id(own), season] = pool
-            if has_calendars and own.nearby_months is not None:
-                made[id(own), season] = MonthlyPool(pool)
+            window = season_days(windows[region, season], weights.year)
+            make = partial(pool_of, own, window, weights.method)
+            is_monthly = has_calendars and own.nearby_months is not None
+            made[id(own), season] = MonthlyPool(make) if is_monthly else make()
         return made[id(own), season]
 
     pools = [pool_for(*key) for key in keys]

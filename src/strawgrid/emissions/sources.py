@@ -25,36 +25,48 @@ class MonthlyPool:
     """A pool whose crops have months of their own.
 
     The fitting of those months, the steps and the mass balance all ask for whole months, so the
-    shares of each are kept.
+    shares of each are kept. The pool itself is large. It stays behind when this is sent from one
+    process to another, and is made again only if a part of a month is asked for.
     """
 
-    def __init__(self, pool: AnyPool) -> None:
-        self._pool = pool
+    def __init__(self, make: Callable[[], AnyPool]) -> None:
+        self._make = make
+        pool = self._pool
         self.region = pool.region
         self.fires_used = pool.fires_used
         self.method = pool.method
         self.window = pool.window
-        self._kept: dict[bytes, tuple[Indices, Floats]] = {}
-        self.by_month = np.zeros(12)
+        self._by_day = pool.by_day()
         months = month_of_day(len(pool.window))
-        for month in range(12):
-            days = (months == month).astype(float)
-            cells, shares = pool.shares(days)
-            self.by_month[month] = shares.sum()
-            if len(cells) <= _MOST_KEPT_CELLS:
-                self._kept[_mark(days)] = cells, shares
+        parts = [pool.shares((months == month).astype(float)) for month in range(12)]
+        self.by_month = np.array([shares.sum() for _, shares in parts])
+        is_small = max(len(cells) for cells, _ in parts) <= _MOST_KEPT_CELLS
+        self._months = parts if is_small else []
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_pool"}
+
+    @cached_property
+    def _pool(self) -> AnyPool:
+        return self._make()
 
     def by_day(self) -> Floats:
-        return self._pool.by_day()
+        return self._by_day
 
     def shares(self, days: np.ndarray) -> tuple[Indices, Floats]:
-        if days.max() == 1 and days.sum() == np.count_nonzero(days) and _mark(days) in self._kept:
-            return self._kept[_mark(days)]
-        return self._pool.shares(days)
-
-
-def _mark(days: np.ndarray) -> bytes:
-    return np.packbits(days != 0).tobytes()
+        if not days.any():
+            return np.zeros(0, dtype=np.int64), np.zeros(0)
+        months = month_of_day(len(days))
+        factors = days[months.searchsorted(np.arange(12))]
+        if not (self._months and (factors[months] == days).all()):
+            return self._pool.shares(days)
+        parts = [
+            (self._months[n][0], self._months[n][1] * factors[n]) for n in factors.nonzero()[0]
+        ]
+        if all(cells is parts[0][0] for cells, _ in parts):
+            return parts[0][0], np.sum([shares for _, shares in parts], axis=0)
+        cells, shares = map(np.concatenate, zip(*parts, strict=True))
+        return cells, shares
 
 
 class YearPool:

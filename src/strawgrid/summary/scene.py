@@ -371,9 +371,9 @@ def _fires_used(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
     for group in emissions.sources.groups:
         windows[group.id] = windows.get(group.id, False) | group.pool.window
     years = year_numbers(emissions.timeline.dates)
-    parts = []
+    tables = []
     for weights in emissions.all_weights:
-        new_year = np.datetime64(f"{weights.year}-01-01T00:00:00")
+        parts = []
         for name, region in weights.by_region.items():
             window = windows.get(region_id(weights.country.iso3, name))
             if window is None:
@@ -383,13 +383,17 @@ def _fires_used(emissions: Emissions, in_period: np.ndarray) -> pd.DataFrame:
             count = fires.count
             if not days.all():
                 count = count * fires.share_in(days)
-            starts = new_year + fires.first_day * DAY
-            ends = new_year + fires.end_day * DAY
-            parts.append([each[count > 0] for each in (fires.lon, fires.lat, starts, ends, count)])
-    columns = map(np.concatenate, zip(*parts, strict=True))
-    rows = pd.DataFrame(dict(zip(("lon", "lat", "start", "end", "count"), columns, strict=True)))
-    if emissions.weights.from_counts:
-        rows = (
-            rows.groupby(["lon", "lat", "start", "end"], as_index=False).sum().round({"count": 6})
-        )
+            columns = (fires.lon, fires.lat, fires.first_day, fires.end_day, count)
+            parts.append([each[count > 0] for each in columns])
+        if not parts:
+            continue
+        arrays = map(np.concatenate, zip(*parts, strict=True))
+        rows = pd.DataFrame(dict(zip(("lon", "lat", "start", "end", "count"), arrays, strict=True)))
+        if weights.from_counts:
+            sums = rows.groupby(["lon", "lat", "start", "end"], as_index=False).sum()
+            rows = sums.round({"count": 6})
+        new_year = np.datetime64(f"{weights.year}-01-01T00:00:00")
+        dates = {name: new_year + rows[name].to_numpy() * DAY for name in ("start", "end")}
+        tables.append(rows.assign(**dates))
+    rows = pd.concat(tables, ignore_index=True)
     return rows[emissions.grid.cell_at(rows["lon"].to_numpy(), rows["lat"].to_numpy()) >= 0]

@@ -1,8 +1,9 @@
 """The built-in summary of the world's field fires, of which a run reads its own countries."""
 
+import io
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -105,9 +106,15 @@ class MeanFires:
     @cached_property
     def _arrays(self) -> dict[str, np.ndarray]:
         prefix = f"{self.iso3}/"
-        with np.load(self.cells) as archive:
-            names = [name for name in archive.files if name.startswith(prefix)]
-            return {name.removeprefix(prefix): archive[name] for name in names}
+        archive = _archive(self.cells)
+        names = [name for name in archive.files if name.startswith(prefix)]
+        return {name.removeprefix(prefix): archive[name] for name in names}
+
+
+@cache
+def _archive(path: Path) -> np.lib.npyio.NpzFile:
+    """It stays packed, in memory, since its index of all countries is slow to read."""
+    return np.load(io.BytesIO(path.read_bytes()))
 
 
 def _window(row: np.ndarray, column: np.ndarray) -> tuple[Grid, int, int]:

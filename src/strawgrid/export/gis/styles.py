@@ -124,11 +124,14 @@ def between_fields(start: str, end: str) -> Element:
     return Element("temporal", enabled="1", mode="2", startField=start, endField=end)
 
 
-def between_moments(start: np.datetime64, end: np.datetime64) -> Element:
+def between_moments(start: np.datetime64 | None, end: np.datetime64) -> Element:
     """QGIS counts a range that only touches a frame as in it, so both ends are a second inside."""
     temporal = Element("temporal", enabled="1", mode="0", fetchMode="0")
     span = SubElement(temporal, "fixedRange")
-    SubElement(span, "start").text = f"{start.astype('datetime64[s]') + 1}Z"
+    # With no start, the range is all the time before its end.
+    SubElement(span, "start").text = (
+        None if start is None else f"{start.astype('datetime64[s]') + 1}Z"
+    )
     SubElement(span, "end").text = f"{end.astype('datetime64[s]') - 1}Z"
     return temporal
 

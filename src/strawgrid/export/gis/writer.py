@@ -154,7 +154,7 @@ def _write(
             **{"months" if unit in ("month", "season") else "days": 1}
         )
         period = np.array([before.to_datetime64(), period[1]], dtype=period.dtype)
-        first_place = styles.between_moments(period[0].astype("datetime64[D]"), scene.dates[0])
+        first_place = styles.between_moments(None, scene.dates[0])
         totals = [replace(each, style=[*each.style, first_place]) for each in totals]
     groups = {
         "Borders and fires": (True, over),
