@@ -7,8 +7,10 @@ from pathlib import Path
 import geopandas as gpd
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
+import xarray as xr
 from cases import box_area, fires, gridded, model_grid, one_fire, regions, totals, write_small_case
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import QuadMesh
@@ -212,3 +214,21 @@ def test_map_redraws_a_moved_run_whose_inputs_are_gone(command, tmp_path):
     ):
         status, _, said = command("map", "moved", *words)
         assert (status, message in said) == (2, True), said
+
+
+def test_a_users_own_field_is_drawn_as_it_is():
+    values = np.arange(12.0).reshape(3, 4)
+    places = {"lat": [34.5, 33.5, 32.5], "lon": [114.5, 115.5, 116.5, 117.5]}
+    axes = sg.plot_emissions(xr.DataArray(values, places, attrs={"units": "kg"}))
+    np.testing.assert_array_equal(mesh_of(axes).get_array().filled(0).reshape(3, 4), values[::-1])
+    assert axes.crs.is_projected
+
+
+def test_the_mean_of_years_and_their_trend(tmp_path):
+    rows = pd.DataFrame({"region": "A", "year": [2019, 2020], "PM25 (t)": [10, 30]})
+    plain = {"weights": "area", "fires": "none", "land_cover": "none", "grid": 1, "write": "cf"}
+    run = sg.run(
+        emissions=rows, regions=regions(A=GRID.bounds), year="2019-2020", out=tmp_path, **plain
+    )
+    assert sg.plot_emissions(run, mean=True).get_title("left") == "Mean of 2019, 2020: 20 t"
+    assert [bar.get_height() for bar in sg.plot_trend(run).patches] == pytest.approx([10, 30])

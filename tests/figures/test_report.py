@@ -28,9 +28,22 @@ PROBE = """<pre></pre>
       clientX: place.left + place.width / 6, clientY: place.top + place.height / 2}}));
     readings.push(box.querySelector(".reading").textContent);
   }}
+  const slider = box.querySelector("input"), at = across => {{
+    const place = canvas.getBoundingClientRect();
+    return {{clientX: place.left + place.width * across, clientY: place.top + place.height / 2}};
+  }};
+  box.querySelector(".next").click();
+  const stepped = [slider.getAttribute("aria-valuetext"), frames[0].history.state.step];
+  canvas.dispatchEvent(new MouseEvent("click", at(1 / 6)));
+  canvas.dispatchEvent(new PointerEvent("pointermove", at(5 / 6)));
+  const held = box.querySelector(".reading").textContent;
+  box.querySelector(".region").value = "Mid";
+  box.querySelector(".region").dispatchEvent(new Event("change"));
+  const byKeys = box.querySelector(".reading").textContent;
   const lost = [...page.querySelectorAll("nav a")].filter(link => !page.querySelector(link.hash));
   document.querySelector("pre").textContent = JSON.stringify({{
-    readings, lost, orders, title: page.title, width: page.documentElement.scrollWidth,
+    stepped, held, byKeys, readings, lost, orders,
+    title: page.title, width: page.documentElement.scrollWidth,
     images: [...page.images].map(image => image.naturalWidth),
     fetched: frames[0].performance.getEntriesByType("resource").length}});
 }}</script>"""
@@ -71,6 +84,8 @@ def test_the_page_fits_sorts_and_keeps_names_as_text(width, out, program, tmp_pa
         f"Cell 0.5°E 0.5°N: 9 t, 0.000728 t km⁻²\n{HOSTILE}: 9 t",
         f"Cell 0.5°E 0.5°N: 29 t, 0.00234 t km⁻²\n{HOSTILE}: 29 t",
     ]
+    assert seen["stepped"] == ["2012-03-01 to 2012-03-31", 3]
+    assert seen["held"].startswith("Cell 0.5°E") and seen["byKeys"].startswith("Mid: ")
     by_mass = ["Mid", "安徽", HOSTILE]
     assert seen["orders"] == [by_mass, by_mass, by_mass[::-1], [HOSTILE, "Mid", "安徽"]]
 

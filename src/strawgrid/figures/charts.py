@@ -44,9 +44,8 @@ def straw_chart(scene: Scene, style: Style, ax: Axes | None) -> Axes:
             table.rename(columns=partial(words.harvest, style.language)) / size, style, ax
         )
         ax.set_xlabel(f"{style.say('Straw, dry')} ({unit})")
-        set_title(
-            ax, style, "" if scene.is_whole else style.say("Whole regions, all of {}", scene.year)
-        )
+        title = "" if scene.is_whole else style.say("Whole regions, all of {}", scene.year)
+        set_title(ax, style, style.period(scene) if scene.spans else title)
         if scene.estimated:
             ax.set_xlabel(f"{ax.get_xlabel()}\n{style.say('From estimated production')}")
     return ax
@@ -230,7 +229,10 @@ def _stacked_bars(table: pd.DataFrame, style: Style, ax: Axes | None) -> Axes:
 
 def _date_axis(ax: Axes, edges: np.ndarray, style: Style) -> None:
     days, most = len(edges) - 1, 12 if style.width == "double" else 6
-    if days > 100:
+    if days > 800:
+        starts = edges[:-1][edges[:-1] == edges[:-1].astype("datetime64[Y]")]
+        ticks = starts[:: -(-len(starts) // most)]
+    elif days > 100:
         starts = edges[edges == edges.astype("datetime64[M]")][
             : -1 if edges[-1] == edges[-1].astype("datetime64[M]") else None
         ]
@@ -241,6 +243,8 @@ def _date_axis(ax: Axes, edges: np.ndarray, style: Style) -> None:
     def text(value: float, _: int) -> str:
         date = mdates.num2date(value)
         month = style.say(MONTH_NAMES[date.month - 1][:3].capitalize())
+        if days > 800:
+            return str(date.year)
         if days > 100:
             return month
         return f"{month}{date.day}日" if style.language == "zh" else f"{date.day} {month}"

@@ -47,7 +47,7 @@ class Inputs:
         self.rules = Input(partial(Rules.read, settings.scale))
         self.cancer_risks = Input(partial(risks_from_composition, settings.composition))
         self._tables: dict[str, Input[Table]] = {}
-        keys: tuple[str, ...] = ("country",)
+        keys: tuple[str, ...] = ("country", "element")  # the second is in FAOSTAT's download
         if home.national is not None or is_shared:
             keys += CROP  # a table of the whole nation needs no column of regions
         names = partial(_polygon_names, self.boundaries if settings.regions is not None else None)

@@ -94,7 +94,9 @@ def scene_around(array: "xr.DataArray") -> tuple[Scene, Floats]:
         (day, day),
         1,
         1,
-        totals=nothing,
+        totals=regions[["region"]].assign(
+            scenario="", season=WHOLE_YEAR, species="value", mass_kg=1.0
+        ),
         by_day=nothing,
         fires=nothing,
         cropland=None,
