@@ -12,7 +12,7 @@ validation:
   unrecognized_links: warn
 markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences]
 nav:
-  - index.md
+  - Home: index.md
   - install.md
   - trust.md
   - Lessons:
@@ -47,7 +47,7 @@ nav:
   - Reference:
       - reference/commands.md
       - reference/options.md
-      - reference/api.md
+      - Python API: reference/api.md
       - reference/results.md
       - glossary.md
   - Method and evidence:

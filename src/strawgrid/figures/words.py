@@ -34,6 +34,7 @@ _CHINESE = {
     "The fires are a mean of several years": "火点为多年平均值",
     "Mean of several years": "多年平均",
     "Whole regions and years": "完整区域、全年",
+    # Folders of 0.2.0 have this caveat.
     "A first estimate, uncertain by a factor of two or more": "初步估算，不确定性可达两倍或以上",
     "Burning rates of {} kept: no ban has any effect": "沿用{}年焚烧比例：假定禁烧无效",
     "Rates follow the MODIS fires, which miss small and evening ones":

@@ -43,8 +43,9 @@ from strawgrid.export.catalogue import EXPORTERS, ModelOptions
 @dataclass(frozen=True, kw_only=True)
 class Settings(ModelOptions):
     year: Years = option(DEFAULT_YEAR, INVENTORY, "YEAR",
-        "The inventory's year; for a run also several, as 2016-2023 or 2018,2020. China's "
-        "production is built in for 2012 and 2016 to 2024, and other countries' for 2000 to 2023.")
+        "The year of the inventory, from 2000 to next year. A run also takes several, as "
+        "2016-2023 or 2018,2020. After the last year of statistics, that year's production stands "
+        "in.")
     country: Joined | None = option(None, INVENTORY, "NAMES",
         "One or more countries, by their usual names or ISO codes. The word all means every "
         "country that has fields on the grid. The default is China.", '"India"')
@@ -70,9 +71,11 @@ class Settings(ModelOptions):
         f"Emission factors: files, or {', '.join(FACTOR_SETS)}. Later ones fill gaps.",
         words=FACTOR_SETS)
     rate_trend: str = option("keep", INVENTORY, "MODE",
-        "For another year: keep the rates of 2012, or scale them by that year's fires.")
+        "How the burning rates change from year to year: keep them as they are, or scale them by "
+        "each year's number of fires (the word fires).")
     sector: str = option("field", INVENTORY, "NAME",
-        "field; stoves, with the share burnt at home as burning_rates; or other.")
+        "What burns: field for straw in the open, stoves for straw at home, or other. For stoves, "
+        "give --burning-rates the share that is burnt at home.")
     activity: TableFile | None = option(None, INVENTORY, "FILE",
         "Masses of fuel burnt, in place of production and burning rates.", '"activity.csv"')
     emissions: TableFile | None = option(None, INVENTORY, "FILE",
@@ -95,8 +98,9 @@ class Settings(ModelOptions):
         "them from NASA; none; or built-in, for our summary.",
         words=("none", BUILT_IN, DOWNLOAD), globs=True)
     fire_cover: Joined | None = option(None, FIRES, "COVER",
-        "What your fires were downloaded for: all; or the first and last date, a box, or both. By "
-        "default their own dates and extent.", '"2012-06-01,2012-06-30,110,30,122,38"')
+        "The dates and the area that your fires cover: a first and a last date, a box, or both. "
+        "The word all says that nothing else burnt. By default, the fires' own dates and extent.",
+        '"2012-06-01,2012-06-30,110,30,122,38"')
     land_cover: File = option("built-in", FIRES, "FILE",
         "A raster of classes or cropland fractions; none; the built-in shares; or "
         "built-in-mask, the pixels whose main class is cropland.",
@@ -112,15 +116,17 @@ class Settings(ModelOptions):
         "Drop sites that burn in this many months of a year or more; 0 keeps them.")
 
     weights: str = option("blend", WEIGHTS, "METHOD",
-        "What mass follows: blend, counts, frp, cropland or area.")
+        "The surrogate of the spatial allocation: blend (smoothed fires on cropland), counts, "
+        "frp, cropland or area.")
     crop_map: NamedFiles | None = option(None, WEIGHTS, "CROP=FILE",
         "A raster of where one crop grows, in hectares or fractions.", '["rice=rice.tif"]')
     proxy: File | None = option(None, WEIGHTS, "FILE",
         "A raster of people, or of anything else, to follow in place of fires and cropland.",
         '"population.tif"')
     timing: str | None = option(None, WEIGHTS, "MODE",
-        "after-harvest lets straw burn until the next harvest; harvest keeps it in its season; "
-        "year ignores seasons. By default the first for production, and else the second.",
+        "When straw can burn: after-harvest (until the next harvest), harvest (only in its "
+        "season) or year. The default is after-harvest for crop production, and harvest for given "
+        "totals.",
         '"harvest"')
 
     grid: GridSpec = option("0.25", GRID, "SPEC",
@@ -142,8 +148,9 @@ class Settings(ModelOptions):
 
     mixing_height: float = option(500, BOX, "METRES", "The height of the box.")
     fire_days: Pairs | None = option(None, BOX, "LIST",
-        "Days by season; or fires, to count them from the detections. By default 54 in summer "
-        "and 60 in autumn.", '["summer=54", "autumn=60"]')
+        "The days over which the paper's box spreads each harvest. Or the word fires, to count "
+        "them from the detections. China's default is 54 in summer and 60 in autumn.",
+        '["summer=54", "autumn=60"]')
     composition: TableFile | None = option(None, BOX, "FILE",
         "Carcinogens in each crop's smoke, in place of the built-in cancer risks.",
         '"composition.csv"')
@@ -210,8 +217,8 @@ class Settings(ModelOptions):
         "A folder in which to save weights, and to find them again for the same inputs.",
         '"weights"')
     scheduler: str | None = option(None, RESULTS, "ADDRESS",
-        "A Dask scheduler, for years, raster tiles and days of model files. By default local "
-        "cores.",
+        "The address of a Dask scheduler, for years, countries, raster tiles and days of model "
+        "files. By default, local cores do the work.",
         '"tcp://10.0.0.5:8786"')
     aggregate: File | None = option(None, RESULTS, "FILE",
         "Also sum the grid over these polygons, or the provinces, or China's prefectures or "

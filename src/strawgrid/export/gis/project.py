@@ -39,12 +39,13 @@ def write_project(
     groups: Mapping[str, tuple[bool, Sequence[Layer]]],
     frame: Frame,
     period: np.ndarray,
-    step: str | None,
+    step: str,
     title: str,
 ) -> None:
     """`groups` run from the top of the map down; each says whether it is shown.
 
-    With the unit of a `step`, the project opens with the time slider on.
+    With daily steps the time slider starts on, or QGIS would draw hundreds of rasters at once.
+    With months it starts off, since QGIS 3.22 would open at the first month and not at the total.
     """
     root = Element("qgis", version=QGIS_VERSION, projectname=title)
     SubElement(root, "title").text = title
@@ -88,14 +89,14 @@ def write_project(
     SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
     SubElement(SubElement(properties, "Measure"), "Ellipsoid", type="QString").text = "EPSG:7030"
     SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
-    if step is not None:
+    if _TIME_UNITS[step] == "d":
         controller = SubElement(properties, "TemporalControllerWidget")
         SubElement(controller, "NavigationMode", type="int").text = _ANIMATED
     clock = SubElement(
         root,
         "ProjectTimeSettings",
         timeStep="1",
-        timeStepUnit=_TIME_UNITS[step or "year"],
+        timeStepUnit=_TIME_UNITS[step],
         frameRate="1",
     )
     span = SubElement(clock, "TemporalRange")

@@ -148,11 +148,9 @@ def _write(
 
     period, unit = emissions.time_bounds[[0, -1], [0, 1]], emissions.timeline.unit
     if steps:
-        # The project opens with the time slider on, so that only one raster is drawn. The slider's
-        # first place, just before the period, has the maps of the whole period.
-        before = pd.Timestamp(period[0]) - pd.DateOffset(
-            **{"months" if unit in ("month", "season") else "days": 1}
-        )
+        # The time slider's first place, just before the period, has the maps of the whole period.
+        lead = pd.DateOffset(months=1) if unit in ("month", "season") else pd.DateOffset(days=1)
+        before = pd.Timestamp(period[0]) - lead
         period = np.array([before.to_datetime64(), period[1]], dtype=period.dtype)
         first_place = styles.between_moments(None, scene.dates[0])
         totals = [replace(each, style=[*each.style, first_place]) for each in totals]
@@ -168,7 +166,9 @@ def _write(
     heading = ". ".join(filter(None, [f"{subject}: {main}, {when}", scene.caveat]))
     if frame.inset is not None:  # a project has no inset, so its view reaches that far
         frame = Frame(frame.projection, (frame.extent[0], frame.inset[1], *frame.extent[2:]))
-    write_project(folder / "strawgrid.qgz", groups, frame, period, unit if steps else None, heading)
+    write_project(
+        folder / "strawgrid.qgz", groups, frame, period, unit if steps else "year", heading
+    )
 
 
 def _raster(
