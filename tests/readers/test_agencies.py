@@ -79,3 +79,18 @@ def test_real_downloads():
         masses(SAMPLES / "usda_quick_stats_yields.csv")
     with pytest.raises(sg.InputError, match="HTML"):
         masses(SAMPLES / "india_des_report.xls", "India")
+
+
+def test_a_unit_may_stand_in_the_name_of_the_quantity():
+    kinds = ["Harvested production (1000 t)", "Area (1000 ha)"]
+    rows = pd.DataFrame(
+        {"geo": "Bayern", "crop": "Wheat", "strucpro": kinds, "OBS_VALUE": [3400, 500]}
+    )
+    plain = pd.DataFrame({"region": ["Bayern"], "wheat (kt)": 3400})
+    assert masses(rows, "Germany") == pytest.approx(masses(plain, "Germany"))
+
+
+def test_one_oxide_of_nitrogen_alone_is_not_dropped_in_silence():
+    own = pd.DataFrame({"species": ["NO"], "factor (g/kg)": [1]})
+    with pytest.warns(sg.StrawgridWarning, match="NO alone"):
+        sg.build_inventory(factors=[own, "default"])

@@ -33,7 +33,7 @@ from strawgrid.readers.tables.headers import split_header
 from strawgrid.readers.tables.leftovers import KINDS, PARTS, TIMES, account_for, quantity_columns
 from strawgrid.readers.tables.table import REMARKS, UNIT, YEAR, Table
 
-_PRODUCTION = ("production", "mass", "value", "产量")
+_PRODUCTION = ("production", "mass", "value", "obs_value", "产量", "数值")
 # Statistics round a crop and its part separately, so the part can come out a little larger.
 _ROUNDING = 1.005
 

@@ -157,7 +157,8 @@ def _write_trend(folder: Path, years: list[int], ways: list[pd.DataFrame | None]
     given = [tuple(rows["input_kg"].round(3)) for rows in ledgers.values()]
     if len(set(given)) < len(given):
         warn(
-            "Some years have the very same totals. A table with no column 'year' serves every year."
+            "Some years have the very same totals, so they show no trend. That happens after the "
+            "last year of statistics, or if your table has no column 'year'."
         )
     if len(ways) > 1 and all(each is not None for each in ways):
         write_table(pd.concat(ways)[["year", "rate_trend", "species", "mass_kg"]], folder / WAYS)

@@ -113,6 +113,18 @@ class Factors:
 
     def note_unused(self, species: Sequence[str], crops: Sequence[str]) -> None:
         """Warn of a user's rows that another set hides, or whose crop the inventory lacks."""
+        for layer in self.layers:
+            oxides = set(layer.rows["species"]) & _NITROGEN
+            if (
+                layer.is_own
+                and oxides
+                and not oxides & set(self.species)
+                and oxides < {"NO", "NO2"}
+            ):
+                warn(
+                    f"{layer.label} has {oxides.pop()} alone, which is not used, since a later set "
+                    "has all of NOx. Give both NO and NO2, or give NOx."
+                )
         if not any(layer.is_own for layer in self.layers):
             return
         used = self._masses.iloc[[self._place(name, crop) for name in species for crop in crops]]

@@ -10,12 +10,13 @@ from strawgrid.common.account import understood
 from strawgrid.common.names import fold
 from strawgrid.common.units import is_trade_unit, kilograms_per
 from strawgrid.errors import InputError, listing, warn
-from strawgrid.readers.tables.headers import header_key
+from strawgrid.readers.tables.headers import header_key, split_header
 from strawgrid.readers.tables.table import UNIT, Table
 
 _PRODUCTION = r"(?i)\bproduction\b|\boutput\b|(?<!单位面积)产量"
 _OTHER_QUANTITY = (
-    r"(?i)\b(?:area|acres|acreage|yield|planted|harvested|price|value|stocks?|index|animals|laying)\b"
+    r"(?i)\b(?:area|acres|acreage|yield|planted|harvested(?! production)"
+    r"|price|value|stocks?|index|animals|laying)\b"
     r"|\$|面积|单产"
 )
 _NOT_KINDS = ("note", "notes", "source", "remarks", "comment", "flagdescription", "domain")
@@ -75,7 +76,10 @@ def production_only(table: Table) -> Table:
             continue
         table = _kept(table, texts.isin(distinct[is_production]), texts)
         if header_key(name) not in UNIT and table.cells[name].nunique() == 1:
+            unit = split_header(table.cells[name].iloc[0])[1]  # as in "Production (1000 t)"
             table = replace(table, cells=table.cells.drop(columns=name))
+            if unit is not None and table.find(*UNIT) is None:
+                table = table.with_column("unit", unit)
         break
     if table.is_download:
         labels = [name for name in table.cells if re.search(r"(?i)\bcode\b|^domain$|^flag", name)]

@@ -35,7 +35,7 @@ from strawgrid.readers.tables.numbers import (
 )
 
 UNIT = ("unit", "units", "单位")
-YEAR = ("year", "年份", "年度", "crop_year", "harvest_year", "yr")
+YEAR = ("year", "年份", "年度", "crop_year", "harvest_year", "yr", "time_period")
 # Columns that describe a row and hold no quantity.
 REMARKS = (
     "source", "note", "notes", "remark", "remarks", "comment", "comments", "status", "zone",
