@@ -2,7 +2,7 @@
 
     pip install ".[bench]" && python benchmarks/run.py [SECTION ...]
 
-All sections take about 20 minutes, 4 GB of memory and 7 GB of temporary disk.
+All sections take about 25 minutes, 4 GB of memory and 7 GB of temporary disk.
 """
 
 import contextlib
