@@ -128,9 +128,7 @@ def _air(
         given = found.get(number, pd.DataFrame(columns=["wind"], dtype=float))
         days = given.reindex(dates)
         gap = days.isna().any(axis=1)
-        is_long = gap & (
-            gap.groupby((gap != gap.shift()).cumsum()).transform("sum") > _LONGEST_GAP_DAYS
-        )
+        is_long = _in_long_gap(gap)
         if not gap.all() and is_long.mean() <= 0.25 and not is_long.iloc[[0, -1]].any():
             days = days.interpolate(limit_direction="both")
             days[is_long] = np.nan
@@ -159,6 +157,13 @@ def _air(
     if filled:
         warn(f"Short gaps in the weather were filled from the days round them: {filled} in all.")
     return air
+
+
+def _in_long_gap(is_missing: pd.Series) -> pd.Series:
+    """Whether each day lies in a row of missing days that is too long to fill."""
+    spell = (is_missing != is_missing.shift()).cumsum()
+    missing_days = is_missing.groupby(spell).transform("sum")
+    return is_missing & (missing_days > _LONGEST_GAP_DAYS)
 
 
 def _boxed(kg: np.ndarray, area_m2: float, air: pd.DataFrame, species: str) -> pd.DataFrame:
