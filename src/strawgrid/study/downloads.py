@@ -37,7 +37,7 @@ def with_downloaded_fires(
     box = _area(settings, inputs, countries)
     names = [firms_country(country.name) for country in countries]
     # A model's hours are in UTC, and reach into the local days on either side.
-    margin = timedelta(days=int(settings.start is not None))
+    margin = timedelta(days=0 if settings.start is None else 1)
     firms = firms or Firms(download_folder())
     fetched = firms.fires(names, box, first, last, margin)
     reached = max(end for _, end in fetched.spans)

@@ -65,7 +65,7 @@ def _values(table: Table, species: str) -> tuple[Table, np.ndarray]:
     if (kind := table.find("parameter", "species", "pollutant")) is not None:
         held = list(table.cells[kind].unique())
         table = table.rows(table.cells[kind].map(species_name) == species)
-        columns = [table.require("value", "concentration")] * bool(len(table))
+        columns = [table.require("value", "concentration")] if len(table) else []
     else:
         held = list(table.cells)
         columns = [name for name in held if species_name(split_header(name)[0]) == species]
