@@ -142,8 +142,10 @@ def _joined(
         if fires.is_own:
             fires.own(job.settings.year)  # here, and not once in each process
         results = in_processes(allocated, tasks, "Countries", "country")
+    # The parts' messages are merged and said together. Their accounts are passed on one by one.
+    messages = merged(message for _, log in results for message in log.messages)
+    Log(messages, {}).repeat()
     parts = []
-    Log(merged(message for _, log in results for message in log.messages), {}).repeat()
     for emissions, log in results:
         Log([], log.account).repeat()
         parts.append(replace(emissions, timeline=timeline))
